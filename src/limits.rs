@@ -1,0 +1,27 @@
+//! The limits of `docs/limits.md`. A release may raise one, and never lowers one.
+
+/// Order of a field that is not prime.
+pub(crate) const EXTENSION_ORDER: u64 = 1 << 20;
+/// Prime fields stay below this order.
+pub(crate) const PRIME_ORDER: u64 = 1 << 31;
+/// Symbols in a codeword.
+pub(crate) const LENGTH: u64 = 1 << 26;
+/// Degree of `a` and of `u` on a `plane` curve.
+pub(crate) const DEGREE: u64 = 4096;
+/// Levels of a tower.
+pub(crate) const LEVELS: u64 = 25;
+/// Bytes in a spec: room for the canonical spec of any curve within the other limits.
+pub(crate) const SPEC_BYTES: usize = 1 << 18;
+/// Symbols in the array that the base transform works on.
+pub(crate) const GRID: u64 = 1 << 28;
+/// Field multiplications in one transform.
+pub(crate) const WORK: u64 = 1 << 35;
+/// The largest domain whose points are counted before the length is judged. A larger one would
+/// make the refusal slow, so there every fibre is taken to be full.
+pub(crate) const COUNTED_DOMAIN: u64 = 1 << 20;
+/// Shards of the curve kind.
+pub(crate) const CURVE_SHARDS: usize = 4096;
+/// Shards of the MDS kind.
+pub(crate) const MDS_SHARDS: usize = 65536;
+/// Threads in one call.
+pub(crate) const THREADS: usize = 256;
