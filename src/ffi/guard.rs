@@ -1,0 +1,147 @@
+//! Runs the body of an exported function, so that a panic becomes a status and prints nothing.
+
+use std::cell::Cell;
+use std::panic::{self, AssertUnwindSafe, PanicHookInfo};
+use std::sync::OnceLock;
+
+use super::failure::{Failure, Outcome};
+use super::raw;
+use super::status::{AGC_OK, agc_error, agc_status};
+
+thread_local! {
+    static INSIDE: Cell<bool> = const { Cell::new(false) };
+}
+
+/// Linked statically into a Rust program, we share its panic hook. So ours keeps quiet only about
+/// threads inside a call, and hands every other panic to the hook that it replaced.
+fn install_hook() {
+    type Hook = Box<dyn Fn(&PanicHookInfo<'_>) + Send + Sync>;
+    static HOST_HOOK: OnceLock<Hook> = OnceLock::new();
+
+    // Changing the hook from a destructor that runs during unwinding would abort.
+    if std::thread::panicking() {
+        return;
+    }
+    HOST_HOOK.get_or_init(|| {
+        let host_hook = panic::take_hook();
+        // The closure captures nothing, so boxing it cannot fail.
+        panic::set_hook(Box::new(|info| {
+            if !INSIDE.get() {
+                HOST_HOOK.wait()(info);
+            }
+        }));
+        host_hook
+    });
+}
+
+fn catch<T>(body: impl FnOnce() -> Outcome<T>) -> Outcome<T> {
+    install_hook();
+    let outer = INSIDE.replace(true);
+    let outcome = panic::catch_unwind(AssertUnwindSafe(body));
+    INSIDE.set(outer);
+    outcome.unwrap_or_else(|payload| Err(Failure::Panic(payload)))
+}
+
+/// The status of `body`.
+pub(super) fn call(body: impl FnOnce() -> Outcome) -> agc_status {
+    catch(body).map_or_else(|failure| failure.status(), |()| AGC_OK)
+}
+
+/// Stores a handle to what `build` makes in `out`, or else NULL there and the cause in `why`.
+///
+/// # Safety
+/// `out` and `why` are each NULL or valid for a write.
+pub(super) unsafe fn construct<T>(
+    out: *mut *mut T,
+    why: *mut agc_error,
+    build: impl FnOnce() -> Outcome<T>,
+) -> agc_status {
+    let outcome = catch(|| {
+        if out.is_null() {
+            return Err(Failure::Null("out"));
+        }
+        raw::into_handle(build()?)
+    });
+    let (handle, status, cause) = match outcome {
+        Ok(handle) => (handle, AGC_OK, agc_error::new("")),
+        Err(failure) => (std::ptr::null_mut(), failure.status(), agc_error::new(failure)),
+    };
+    if !out.is_null() {
+        // SAFETY: not NULL, so valid for a write.
+        unsafe { out.write(handle) };
+    }
+    if !why.is_null() {
+        // SAFETY: likewise.
+        unsafe { why.write(cause) };
+    }
+    status
+}
+
+/// Frees a handle.
+///
+/// # Safety
+/// `handle` is NULL or came from [`construct`], and is not used again.
+pub(super) unsafe fn destroy<T>(handle: *mut T) {
+    if !handle.is_null() {
+        call(|| {
+            // SAFETY: `raw::into_handle` allocated it as a `Box` would, and we are its last user.
+            drop(unsafe { Box::from_raw(handle) });
+            Ok(())
+        });
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::ffi::status::AGC_ERR_INTERNAL;
+
+    /// The hook belongs to the process, so the test runs itself again, alone, and reads stderr.
+    #[test]
+    fn our_panics_become_a_status_and_only_the_hosts_are_reported() {
+        const CHILD: &str = "AGCFFT_PANIC_CHILD";
+        if std::env::var_os(CHILD).is_some() {
+            return play_the_host();
+        }
+        let child = std::process::Command::new(std::env::current_exe().unwrap())
+            .args(["--nocapture", "--exact", std::thread::current().name().unwrap()])
+            .env(CHILD, "1")
+            .output()
+            .unwrap();
+        let reported = String::from_utf8_lossy(&child.stderr);
+        assert_eq!(reported, "host: unwinding\nhost: other thread\nhost: afterwards\n");
+        assert!(child.status.success());
+    }
+
+    fn play_the_host() {
+        struct CallsOnDrop;
+        impl Drop for CallsOnDrop {
+            fn drop(&mut self) {
+                assert_eq!(call(|| Ok(())), AGC_OK);
+            }
+        }
+
+        panic::set_hook(Box::new(|info| {
+            eprintln!("host: {}", info.payload().downcast_ref::<&str>().unwrap_or(&"formatted"));
+        }));
+        let first_call = panic::catch_unwind(|| {
+            let _calls = CallsOnDrop;
+            panic!("unwinding");
+        });
+        assert!(first_call.is_err());
+
+        let status = call(|| {
+            assert!(std::thread::spawn(|| panic!("other thread")).join().is_err());
+            panic!("ours");
+        });
+        assert_eq!(status, AGC_ERR_INTERNAL);
+
+        let (mut out, mut why) = (std::ptr::dangling_mut::<u8>(), agc_error::new(""));
+        // SAFETY: both pointers come from references.
+        let status = unsafe { construct(&mut out, &mut why, || panic!("ours after {status}")) };
+        assert_eq!((status, out), (AGC_ERR_INTERNAL, std::ptr::null_mut()));
+        assert_eq!(why.message, agc_error::new("internal error: ours after 12").message);
+
+        assert!(panic::catch_unwind(|| panic!("afterwards")).is_err());
+    }
+}

@@ -1,0 +1,130 @@
+//! From C pointers to Rust references, and back. No slice is formed before its length is checked.
+
+use std::alloc::Layout;
+use std::ffi::{c_char, c_void};
+use std::slice;
+
+use super::failure::{Failure, Outcome};
+use crate::{limits, memory};
+
+/// `Box::into_raw(Box::new(value))`, but a failed allocation is an error.
+pub(super) fn into_handle<T>(value: T) -> Outcome<*mut T> {
+    const { assert!(size_of::<T>() > 0) };
+    // SAFETY: the size is not zero.
+    let handle = unsafe { std::alloc::alloc(Layout::new::<T>()) }.cast::<T>();
+    if handle.is_null() {
+        return Err(memory::exhausted().into());
+    }
+    // SAFETY: just allocated, with the layout of a `T`.
+    unsafe { handle.write(value) };
+    Ok(handle)
+}
+
+/// A handle or struct that may not be NULL.
+pub(super) fn required<'a, T>(pointer: Option<&'a T>, name: &'static str) -> Outcome<&'a T> {
+    pointer.ok_or(Failure::Null(name))
+}
+
+/// An array whose length is the library's own figure, not the caller's.
+///
+/// # Safety
+/// `start` is NULL or points to `count` elements that nobody changes during `'a`.
+pub(super) unsafe fn array<'a, T>(
+    start: *const T,
+    count: usize,
+    name: &'static str,
+) -> Outcome<&'a [T]> {
+    if start.is_null() {
+        return Err(Failure::Null(name));
+    }
+    // SAFETY: not NULL, so the caller's promise applies.
+    Ok(unsafe { slice::from_raw_parts(start, count) })
+}
+
+/// Reads at most one byte past the limit, so a string that lacks its NUL is not followed for ever.
+///
+/// # Safety
+/// `spec` is NULL, or readable and unchanging during `'a` up to a NUL or one byte past the limit.
+pub(super) unsafe fn spec<'a>(spec: *const c_char) -> Outcome<&'a str> {
+    if spec.is_null() {
+        return Err(Failure::Null("spec"));
+    }
+    let limit = limits::SPEC_BYTES;
+    // SAFETY: the scan ends at the first NUL, or one byte past the limit.
+    let length = (0..=limit).find(|&i| unsafe { *spec.add(i) } == 0);
+    let length = length.ok_or(Failure::Limit { what: "the spec's length in bytes", limit })?;
+    // SAFETY: those bytes have just been read.
+    let bytes = unsafe { slice::from_raw_parts(spec.cast(), length) };
+    str::from_utf8(bytes).map_err(|_| Failure::NotUtf8)
+}
+
+/// Refuses a length that no buffer at `start` can have.
+pub(super) fn check_span(start: usize, bytes: usize) -> Outcome {
+    let possible = isize::try_from(bytes).is_ok() && start.checked_add(bytes).is_some();
+    if possible { Ok(()) } else { Err(Failure::Length) }
+}
+
+/// A buffer as the caller describes it, and the length it must have (`None` after an overflow).
+pub(super) struct Buffer {
+    pub(super) start: *const c_void,
+    pub(super) bytes: usize,
+    pub(super) expected: Option<usize>,
+}
+
+/// # Safety
+/// Each buffer is NULL, or has the wrong length, or is ours to read (`input`) or to write
+/// (`output`) during `'a`.
+pub(super) unsafe fn input_and_output<'a>(
+    input: Buffer,
+    output: Buffer,
+) -> Outcome<(&'a [u8], &'a mut [u8])> {
+    if input.start.is_null() || output.start.is_null() {
+        return Err(Failure::Null("a buffer"));
+    }
+    for buffer in [&input, &output] {
+        if buffer.expected != Some(buffer.bytes) {
+            return Err(Failure::Length);
+        }
+        check_span(buffer.start.addr(), buffer.bytes)?;
+    }
+    let (from, to) = (input.start.addr(), output.start.addr());
+    if from < to + output.bytes && to < from + input.bytes {
+        return Err(Failure::Overlap);
+    }
+    // SAFETY: the caller's promise applies to both, and they are disjoint.
+    Ok(unsafe {
+        (
+            slice::from_raw_parts(input.start.cast(), input.bytes),
+            slice::from_raw_parts_mut(output.start.cast_mut().cast(), output.bytes),
+        )
+    })
+}
+
+/// Lets `fill` write `count` integers to `out`, through a copy if `out` is not aligned.
+///
+/// # Safety
+/// `out` is NULL, or `count` is not `expected`, or `out` is valid for writing `count` integers.
+pub(super) unsafe fn fill_integers(
+    out: *mut u32,
+    count: usize,
+    expected: usize,
+    fill: impl FnOnce(&mut [u32]) -> crate::error::Result<()>,
+) -> Outcome {
+    if out.is_null() {
+        return Err(Failure::Null("out"));
+    }
+    if count != expected {
+        return Err(Failure::Length);
+    }
+    let bytes = count.saturating_mul(size_of::<u32>());
+    check_span(out.addr(), bytes)?;
+    if out.is_aligned() {
+        // SAFETY: aligned, and the caller's promise applies.
+        return Ok(fill(unsafe { slice::from_raw_parts_mut(out, count) })?);
+    }
+    let mut aligned = memory::filled(0, count)?;
+    fill(&mut aligned)?;
+    // SAFETY: `out` has room for `bytes`, and the copy is a fresh allocation of that size.
+    unsafe { out.cast::<u8>().copy_from_nonoverlapping(aligned.as_ptr().cast(), bytes) };
+    Ok(())
+}

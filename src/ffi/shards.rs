@@ -1,0 +1,154 @@
+//! Shards
+//!
+//! Systematic erasure coding: the data shards stay as they are, parity shards are added, and lost
+//! shards are rebuilt from the rest. The caller must know which are lost, so store a checksum with
+//! each. All shards of a call have the same length, `shard_bytes`, from 1 up. Shards that are only
+//! read may share memory. To read a set later, keep its kind and its two counts.
+
+use super::failure::{Failure, Outcome};
+use super::guard::{call, destroy};
+use super::options::agc_shards_new_with;
+use super::status::{agc_error, agc_status};
+use super::{raw, stripe};
+use crate::{Options, ShardKind, Shards};
+
+/// Reed-Solomon, for up to 65,536 shards. It survives the loss of any `parity_count` of them.
+/// Above 256 shards it works in GF(2^16), and `shard_bytes` must be even.
+pub const AGC_SHARDS_MDS: i32 = 1;
+/// A code over GF(256) on a curve of genus g <= 120, for up to 4,096 shards. Above 256 shards it is
+/// not MDS: it survives any `parity_count` - g losses, and nearly every larger set of losses up to
+/// `parity_count`.
+pub const AGC_SHARDS_CURVE: i32 = 2;
+
+/// An erasure code for fixed numbers of data and parity shards.
+pub struct agc_shards {
+    pub(super) code: Shards,
+}
+
+impl agc_shards {
+    pub(super) fn new(kind: i32, data: usize, parity: usize, options: Options) -> Outcome<Self> {
+        let kind = match kind {
+            AGC_SHARDS_MDS => ShardKind::Mds,
+            AGC_SHARDS_CURVE => ShardKind::Curve,
+            _ => return Err(Failure::Parameter("kind is not one of the AGC_SHARDS_ values")),
+        };
+        Ok(Self { code: Shards::with_options(kind, data, parity, options)? })
+    }
+
+    pub(super) fn count(&self) -> usize {
+        self.code.data_count() + self.code.parity_count()
+    }
+}
+
+/// Builds an erasure code. `kind` is AGC_SHARDS_MDS or AGC_SHARDS_CURVE, and has no default. Each
+/// count is at least 1, and there may be more parity than data.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn agc_shards_new(
+    kind: i32,
+    data_count: usize,
+    parity_count: usize,
+    out: *mut *mut agc_shards,
+    why: *mut agc_error,
+) -> agc_status {
+    // SAFETY: the C contract.
+    unsafe { agc_shards_new_with(kind, data_count, parity_count, None, out, why) }
+}
+
+/// Frees an erasure code. NULL is fine.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn agc_shards_free(shards: *mut agc_shards) {
+    // SAFETY: the C contract.
+    unsafe { destroy(shards) }
+}
+
+/// Computes the `parity_count` shards of `parity` from the `data_count` shards of `data`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn agc_shards_encode(
+    shards: Option<&agc_shards>,
+    data: *const *const u8,
+    parity: *const *mut u8,
+    shard_bytes: usize,
+) -> agc_status {
+    call(|| {
+        let code = &raw::required(shards, "shards")?.code;
+        // SAFETY: the C contract.
+        let (data, mut parity) = unsafe {
+            let data = raw::array(data, code.data_count(), "data")?;
+            let parity = raw::array(parity, code.parity_count(), "parity")?;
+            stripe::split(data, parity, shard_bytes)?
+        };
+        Ok(code.encode(&data, &mut parity)?)
+    })
+}
+
+/// Rebuilds lost shards in place. `all` and `present` have `data_count` + `parity_count` entries,
+/// data first, and present[i] == 0 marks shard i as lost. A lost shard whose pointer is NULL is
+/// skipped.
+///
+/// It succeeds whenever the surviving shards determine the data. Otherwise it returns
+/// AGC_ERR_UNRECOVERABLE and writes nothing.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn agc_shards_recover(
+    shards: Option<&agc_shards>,
+    all: *const *mut u8,
+    present: *const u8,
+    shard_bytes: usize,
+) -> agc_status {
+    call(|| {
+        let shards = raw::required(shards, "shards")?;
+        // SAFETY: the C contract.
+        let mut all = unsafe {
+            let all = raw::array(all, shards.count(), "all")?;
+            let present = raw::array(present, shards.count(), "present")?;
+            stripe::mixed(all, shard_bytes, |i| present[i] != 0, |_| true)?
+        };
+        Ok(shards.code.recover(&mut all)?)
+    })
+}
+
+/// Checks a complete set of shards, data first. It returns AGC_OK if the parity matches the data,
+/// and AGC_ERR_NOT_A_CODEWORD if not.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn agc_shards_verify(
+    shards: Option<&agc_shards>,
+    all: *const *const u8,
+    shard_bytes: usize,
+) -> agc_status {
+    call(|| {
+        let shards = raw::required(shards, "shards")?;
+        // SAFETY: the C contract.
+        let (all, _) =
+            unsafe { stripe::split(raw::array(all, shards.count(), "all")?, &[], shard_bytes) }?;
+        if shards.code.verify(&all)? { Ok(()) } else { Err(Failure::NotACodeword) }
+    })
+}
+
+/// A proved bound: the loss of this many shards, whichever they are, can always be repaired.
+#[unsafe(no_mangle)]
+pub extern "C" fn agc_shards_guaranteed_losses(shards: Option<&agc_shards>) -> usize {
+    shards.map_or(0, |shards| shards.code.guaranteed_losses())
+}
+
+/// The number of data shards.
+#[unsafe(no_mangle)]
+pub extern "C" fn agc_shards_data_count(shards: Option<&agc_shards>) -> usize {
+    shards.map_or(0, |shards| shards.code.data_count())
+}
+
+/// The number of parity shards.
+#[unsafe(no_mangle)]
+pub extern "C" fn agc_shards_parity_count(shards: Option<&agc_shards>) -> usize {
+    shards.map_or(0, |shards| shards.code.parity_count())
+}
+
+/// What `shard_bytes` must be a multiple of: 1 or 2.
+#[unsafe(no_mangle)]
+pub extern "C" fn agc_shards_symbol_bytes(shards: Option<&agc_shards>) -> usize {
+    shards.map_or(0, |shards| shards.code.symbol_bytes())
+}
+
+/// The genus of the curve. It is 0 when the code is MDS.
+#[unsafe(no_mangle)]
+pub extern "C" fn agc_shards_genus(shards: Option<&agc_shards>) -> u64 {
+    shards.map_or(0, |shards| shards.code.genus())
+}
