@@ -1,0 +1,3 @@
+module agcfft
+
+go 1.24
