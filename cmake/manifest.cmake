@@ -1,0 +1,10 @@
+# Reads a string from Cargo.toml, the one place where the versions are written.
+function(agcfft_manifest_value key out)
+  set(manifest "${CMAKE_CURRENT_FUNCTION_LIST_DIR}/../Cargo.toml")
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS "${manifest}")
+  file(STRINGS "${manifest}" line REGEX "^${key} *=" LIMIT_COUNT 1 ENCODING UTF-8)
+  if(NOT line MATCHES "\"(.+)\"")
+    message(FATAL_ERROR "${manifest} gives no ${key}.")
+  endif()
+  set(${out} "${CMAKE_MATCH_1}" PARENT_SCOPE)
+endfunction()
