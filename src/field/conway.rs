@@ -1,0 +1,132 @@
+//! Arithmetic modulo a polynomial over F_p, and the search for Conway polynomials.
+//!
+//! The Conway polynomial of degree e is the first, in a signed lexicographic order, whose root α
+//! generates GF(p^e)* and has α^((p^e - 1)/(p^d - 1)) a root of that of degree d, for each d | e.
+
+use super::integer::{digits, prime_factors};
+
+/// The highest degree of a field within the limits.
+const MAX_DEGREE: usize = 20;
+
+/// F_p[x] modulo a monic polynomial of degree e. Elements are integers, as in a field.
+#[derive(Clone, Copy)]
+pub(super) struct Ring {
+    pub p: u32,
+    pub e: u32,
+    pub modulus: u32,
+}
+
+impl Ring {
+    pub fn mul(self, a: u32, b: u32) -> u32 {
+        let (p, e) = (self.p, self.e as usize);
+        if e == 1 {
+            return (u64::from(a) * u64::from(b) % u64::from(p)) as u32;
+        }
+        if p == 2 {
+            return (0..u32::BITS - b.leading_zeros()).rev().fold(0, |sum, bit| {
+                (sum << 1) ^ ((sum >> (e - 1)) * self.modulus) ^ ((b >> bit & 1) * a)
+            });
+        }
+        // p < 2^10 here, so the unreduced sums stay far below 2^32.
+        let mut product = [0; 2 * MAX_DEGREE];
+        let add_multiple = |product: &mut [u32], factor: u32, of: u32| {
+            if factor != 0 {
+                product[..e].iter_mut().zip(digits(of, p)).for_each(|(c, d)| *c += factor * d);
+            }
+        };
+        for (i, digit) in digits(b, p).take(e).enumerate() {
+            add_multiple(&mut product[i..], digit, a);
+        }
+        for i in (0..e - 1).rev() {
+            let top = product[i + e] % p;
+            add_multiple(&mut product[i..], (p - top) % p, self.modulus);
+        }
+        product[..e].iter().rev().fold(0, |sum, c| sum * p + c % p)
+    }
+
+    pub fn pow(self, base: u32, exponent: u64) -> u32 {
+        (0..u64::BITS - exponent.leading_zeros()).rev().fold(1, |power, bit| {
+            let square = self.mul(power, power);
+            if exponent >> bit & 1 == 1 { self.mul(square, base) } else { square }
+        })
+    }
+
+    /// The value at `x` of the polynomial over F_p whose digits are `polynomial`.
+    fn evaluate(self, polynomial: u32, x: u32) -> u32 {
+        let p = self.p;
+        let higher = if polynomial < p { 0 } else { self.mul(self.evaluate(polynomial / p, x), x) };
+        higher - higher % p + (higher + polynomial % p) % p
+    }
+
+    fn generates(self, x: u32) -> bool {
+        let units = self.p.pow(self.e) - 1;
+        self.pow(x, units.into()) == 1
+            && prime_factors(units).all(|r| self.pow(x, (units / r).into()) != 1)
+    }
+
+    /// The least generator of the units. The ring must be a field.
+    pub fn generator(self) -> u32 {
+        (1..).find(|&x| self.generates(x)).expect("a finite field has a generator")
+    }
+
+    /// Whether the modulus has no monic factor of degree 1 to e / 2.
+    pub fn is_field(self) -> bool {
+        let p = self.p;
+        (1..=self.e / 2).all(|e| {
+            (p.pow(e)..2 * p.pow(e)).all(|modulus| {
+                let x = if e == 1 { (p - modulus % p) % p } else { p };
+                Self { p, e, modulus }.evaluate(self.modulus, x) != 0
+            })
+        })
+    }
+}
+
+/// The Conway polynomial of GF(p^e), e > 1, as its base-p digits.
+pub(super) fn conway(p: u32, e: u32) -> u32 {
+    let q = p.pow(e);
+    let norm = Ring { p, e: 1, modulus: 0 }.generator();
+    let subfields: Vec<(u32, u32)> = (2..e)
+        .filter(|&d| e.is_multiple_of(d))
+        .map(|d| ((q - 1) / (p.pow(d) - 1), conway(p, d)))
+        .collect();
+    let signed = |word: u32| {
+        let terms = digits(word, p).zip(0..e);
+        q + terms
+            .map(|(a, i)| p.pow(i) * if (e - i) % 2 == 1 { (p - a) % p } else { a })
+            .sum::<u32>()
+    };
+    // The last letter of the word is the norm of α, which the case d = 1 fixes.
+    (0..q / p)
+        .map(|rank| Ring { p, e, modulus: signed(rank * p + norm) })
+        .find(|ring| {
+            let fits =
+                |&(power, lower): &(u32, u32)| ring.evaluate(lower, ring.pow(p, power.into())) == 0;
+            subfields.iter().rev().all(fits) && ring.generates(p)
+        })
+        .expect("every finite field has a Conway polynomial")
+        .modulus
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn finds_the_published_polynomials() {
+        for (e, modulus) in [(2, 7), (8, 0x11d), (10, 0x46f), (16, 0x1002d), (20, 0x1006f3)] {
+            assert_eq!(conway(2, e), modulus, "2^{e}");
+        }
+        // x^4 + 2x^3 + 2, and x^2 + 6x + 3.
+        assert_eq!(conway(3, 4), 81 + 54 + 2);
+        assert_eq!(conway(7, 2), 49 + 42 + 3);
+    }
+
+    #[test]
+    fn counts_the_irreducible_polynomials() {
+        for (p, e, count) in [(2, 8, 30), (3, 4, 18), (5, 3, 40), (7, 2, 21)] {
+            let q = u32::pow(p, e);
+            let fields = (q..2 * q).filter(|&modulus| Ring { p, e, modulus }.is_field());
+            assert_eq!(fields.count(), count, "{p}^{e}");
+        }
+    }
+}

@@ -1,0 +1,55 @@
+//! Factoring and digits of the small integers that name fields and groups.
+
+use crate::error::{Result, refuse};
+use crate::limits;
+
+/// The prime factors of `n`, ascending, with multiplicity.
+pub(crate) fn prime_factors(mut n: u32) -> impl Iterator<Item = u32> {
+    let mut trial = 2;
+    std::iter::from_fn(move || {
+        if n <= 1 {
+            return None;
+        }
+        while !n.is_multiple_of(trial) {
+            trial = if trial > n / trial { n } else { trial + 1 };
+        }
+        n /= trial;
+        Some(trial)
+    })
+}
+
+pub(crate) fn gcd(a: u64, b: u64) -> u64 {
+    if b == 0 { a } else { gcd(b, a % b) }
+}
+
+/// The j with base^j = n, if there is one.
+pub(crate) fn exact_log(n: u64, base: u64) -> Option<u32> {
+    n.checked_ilog(base).filter(|&j| base.pow(j) == n)
+}
+
+/// The digits of `n` from the lowest, and then zeros without end.
+pub(super) fn digits(mut n: u32, base: u32) -> impl Iterator<Item = u32> {
+    std::iter::repeat_with(move || {
+        let digit = n % base;
+        n /= base;
+        digit
+    })
+}
+
+/// Splits q into (p, e), or says why there is no such field here.
+pub(crate) fn split_order(q: u64) -> Result<(u32, u32)> {
+    if q >= limits::PRIME_ORDER {
+        refuse!(
+            Limit,
+            "q={q} is past the field size limit: primes below 2^31, prime powers up to 2^20"
+        );
+    }
+    let least = prime_factors(q as u32).next();
+    let Some((p, e)) = least.and_then(|p| Some((p, exact_log(q, p.into())?))) else {
+        refuse!(Parameter, "q={q} is not a prime power");
+    };
+    if e > 1 && q > limits::EXTENSION_ORDER {
+        refuse!(Limit, "q={q} is past the field size limit of 2^20 for a field that is not prime");
+    }
+    Ok((p, e))
+}

@@ -1,0 +1,162 @@
+//! GF(p^e) one element at a time, for set-up. An element is the integer whose base-p digits are
+//! its coefficients in the polynomial basis.
+
+mod conway;
+mod integer;
+mod polynomial;
+mod roots;
+
+pub(crate) use integer::{exact_log, gcd, prime_factors, split_order};
+pub(crate) use polynomial::Polynomial;
+pub(crate) use roots::Roots;
+
+use crate::error::{Result, refuse};
+use crate::memory::{filled, with_capacity};
+use conway::{Ring, conway};
+
+pub(crate) struct Field {
+    ring: Ring,
+    q: u32,
+    generator: u32,
+    /// Powers of the generator, twice over, so that a sum of logarithms needs no reduction. This
+    /// and `log` are empty for an odd prime field.
+    exp: Vec<u32>,
+    log: Vec<u32>,
+}
+
+impl Field {
+    pub fn new(q: u64, modulus: Option<u64>) -> Result<Self> {
+        let (p, e) = split_order(q)?;
+        if e == 1 && modulus.is_some() {
+            refuse!(Parameter, "`modulus` has no use in the prime field of order {q}");
+        }
+        if let Some(given) = modulus.filter(|given| !(q..2 * q).contains(given)) {
+            refuse!(
+                Parameter,
+                "modulus={given} is not a monic polynomial of degree {e} in base-{p} digits"
+            );
+        }
+        let modulus = if e == 1 { 0 } else { modulus.map_or_else(|| conway(p, e), |m| m as u32) };
+        let ring = Ring { p, e, modulus };
+        if !ring.is_field() {
+            refuse!(Parameter, "modulus={modulus} is not irreducible over GF({p})");
+        }
+        let (q, generator) = (q as u32, ring.generator());
+        let (mut exp, mut log) = (Vec::new(), Vec::new());
+        if e > 1 || p == 2 {
+            (exp, log) = (with_capacity(2 * q as usize)?, filled(0, q as usize)?);
+            let mut power = 1;
+            for i in 0..q - 1 {
+                exp.push(power);
+                log[power as usize] = i;
+                power = ring.mul(power, generator);
+            }
+            exp.extend_from_within(..);
+        }
+        Ok(Self { ring, q, generator, exp, log })
+    }
+
+    pub fn order(&self) -> u32 {
+        self.q
+    }
+
+    pub fn characteristic(&self) -> u32 {
+        self.ring.p
+    }
+
+    pub fn degree(&self) -> u32 {
+        self.ring.e
+    }
+
+    /// The modulus as base-p digits, and 0 for a prime field.
+    pub fn modulus(&self) -> u32 {
+        self.ring.modulus
+    }
+
+    /// The least generator of the multiplicative group.
+    pub fn generator(&self) -> u32 {
+        self.generator
+    }
+
+    pub fn symbol_bytes(&self) -> usize {
+        match self.q {
+            ..=0x100 => 1,
+            0x101..=0x10000 => 2,
+            _ => 4,
+        }
+    }
+
+    /// The logarithm of `a` to the generator, and 0 for 0. Not for odd prime fields.
+    pub fn log(&self, a: u32) -> u32 {
+        self.log[a as usize]
+    }
+
+    /// The inverse of [`Self::log`], for logarithms below 2(q - 1).
+    pub fn exp(&self, log: u32) -> u32 {
+        self.exp[log as usize]
+    }
+
+    #[inline]
+    pub fn add(&self, a: u32, b: u32) -> u32 {
+        let Ring { p, e, .. } = self.ring;
+        if p == 2 {
+            a ^ b
+        } else if e == 1 {
+            (a + b).min((a + b).wrapping_sub(p))
+        } else if a == 0 {
+            b
+        } else {
+            // a (1 + b/a): adding one touches only the lowest digit.
+            let ratio = self.div(b, a);
+            self.mul(a, if ratio % p == p - 1 { ratio + 1 - p } else { ratio + 1 })
+        }
+    }
+
+    pub fn neg(&self, a: u32) -> u32 {
+        self.mul(a, self.ring.p - 1)
+    }
+
+    pub fn sub(&self, a: u32, b: u32) -> u32 {
+        self.add(a, self.neg(b))
+    }
+
+    #[inline]
+    pub fn mul(&self, a: u32, b: u32) -> u32 {
+        if self.log.is_empty() {
+            (u64::from(a) * u64::from(b) % u64::from(self.q)) as u32
+        } else if a == 0 || b == 0 {
+            0
+        } else {
+            self.exp(self.log(a) + self.log(b))
+        }
+    }
+
+    /// 1 / a, and 0 for 0.
+    #[inline]
+    pub fn inv(&self, a: u32) -> u32 {
+        match a {
+            0 | 1 => a,
+            _ if self.log.is_empty() => self.pow(a, u64::from(self.q) - 2),
+            _ => self.exp(self.q - 1 - self.log(a)),
+        }
+    }
+
+    pub fn div(&self, a: u32, b: u32) -> u32 {
+        self.mul(a, self.inv(b))
+    }
+
+    /// a^exponent, for an exponent below 2^32.
+    pub fn pow(&self, a: u32, exponent: u64) -> u32 {
+        match exponent {
+            0 => 1,
+            1 => a,
+            _ if self.log.is_empty() || a == 0 => self.ring.pow(a, exponent),
+            _ => self.exp((u64::from(self.log(a)) * exponent % u64::from(self.q - 1)) as u32),
+        }
+    }
+
+    /// The image of an integer in the prime field.
+    pub fn integer(&self, n: usize) -> u32 {
+        (n % self.ring.p as usize) as u32
+    }
+}

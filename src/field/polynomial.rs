@@ -1,0 +1,106 @@
+//! Sparse polynomials over a field: the equations of curves and of subgroups.
+
+use super::Field;
+use crate::error::Result;
+use crate::memory::{collect, filled};
+
+/// Terms (degree, coefficient) by falling degree, with no zero coefficient.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Polynomial(Vec<(usize, u32)>);
+
+impl Polynomial {
+    /// The sum of `terms`, in any order.
+    pub fn sum(field: &Field, terms: impl IntoIterator<Item = (usize, u32)>) -> Result<Self> {
+        let mut terms = collect(terms)?;
+        terms.sort_unstable_by(|a, b| b.cmp(a));
+        terms.dedup_by(|next, kept| {
+            if next.0 == kept.0 {
+                kept.1 = field.add(kept.1, next.1);
+            }
+            next.0 == kept.0
+        });
+        terms.retain(|term| term.1 != 0);
+        Ok(Self(terms))
+    }
+
+    pub fn from_dense(field: &Field, coefficients: &[u32]) -> Result<Self> {
+        Self::sum(field, coefficients.iter().copied().enumerate())
+    }
+
+    /// The coefficients, constant first.
+    pub fn to_dense(&self) -> Result<Vec<u32>> {
+        let mut dense = filled(0, self.degree() + 1)?;
+        self.terms().for_each(|(degree, c)| dense[degree] = c);
+        Ok(dense)
+    }
+
+    pub fn terms(&self) -> impl ExactSizeIterator<Item = (usize, u32)> + Clone {
+        self.0.iter().copied()
+    }
+
+    /// The degree, taking that of zero as 0.
+    pub fn degree(&self) -> usize {
+        self.0.first().map_or(0, |term| term.0)
+    }
+
+    pub fn coefficient(&self, degree: usize) -> u32 {
+        self.terms().find(|term| term.0 == degree).map_or(0, |term| term.1)
+    }
+
+    pub fn evaluate(&self, field: &Field, x: u32) -> u32 {
+        let (value, degree) =
+            self.terms().fold((0, self.degree()), |(value, above), (degree, c)| {
+                (field.add(field.mul(value, field.pow(x, (above - degree) as u64)), c), degree)
+            });
+        field.mul(value, field.pow(x, degree as u64))
+    }
+
+    /// (self + shift) × factor.
+    pub fn affine(&self, field: &Field, shift: u32, factor: u32) -> Result<Self> {
+        Self::sum(field, self.terms().chain([(0, shift)]).map(|(d, c)| (d, field.mul(c, factor))))
+    }
+
+    /// The p-th power, which is as sparse as `self`.
+    pub fn frobenius(&self, field: &Field) -> Result<Self> {
+        let p = field.characteristic();
+        Self::sum(field, self.terms().map(|(d, c)| (d * p as usize, field.pow(c, p.into()))))
+    }
+
+    /// The coefficients of self^exponent, constant first.
+    pub fn dense_power(&self, field: &Field, exponent: usize) -> Result<Vec<u32>> {
+        let mut power = filled(0, self.degree() * exponent + 1)?;
+        power[0] = 1;
+        for done in 0..exponent {
+            for i in (0..=self.degree() * done).rev() {
+                let factor = std::mem::take(&mut power[i]);
+                for (degree, c) in self.terms().filter(|_| factor != 0) {
+                    power[i + degree] = field.add(power[i + degree], field.mul(factor, c));
+                }
+            }
+        }
+        Ok(power)
+    }
+
+    /// Whether it is prime to its derivative.
+    pub fn is_square_free(&self, field: &Field) -> Result<bool> {
+        let slopes = self.terms().filter(|term| term.0 > 0);
+        let derivative =
+            Self::sum(field, slopes.map(|(d, c)| (d - 1, field.mul(c, field.integer(d)))))?;
+        let (mut a, mut b) = (self.to_dense()?, derivative.to_dense()?);
+        loop {
+            while b.last() == Some(&0) {
+                b.pop();
+            }
+            let Some(&lead) = b.last() else { return Ok(a.len() == 1) };
+            let cancel = field.neg(field.inv(lead));
+            while a.len() >= b.len() {
+                let (start, factor) = (a.len() - b.len(), field.mul(a[a.len() - 1], cancel));
+                for (a, &b) in a[start..].iter_mut().zip(&b) {
+                    *a = field.add(*a, field.mul(factor, b));
+                }
+                a.pop();
+            }
+            std::mem::swap(&mut a, &mut b);
+        }
+    }
+}

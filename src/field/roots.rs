@@ -1,0 +1,70 @@
+//! m-th roots in a field, for m dividing q - 1.
+//!
+//! Write q - 1 = M c, where M holds the primes of m. With a m = 1 modulo c, v^a is an m-th root of
+//! v up to an error in the subgroup of order M, where logarithms are easy (Pohlig-Hellman).
+
+use super::{Field, prime_factors};
+use crate::error::Result;
+use crate::memory::collect;
+
+/// The largest table of logarithms, unless one prime needs more.
+const TABLE: u32 = 1 << 12;
+
+pub(crate) struct Roots {
+    m: u64,
+    a: u64,
+    /// M, and the inverse of a generator h of the subgroup of that order.
+    order: u64,
+    inverse: u32,
+    /// M as a product of table sizes: each lists (g^i, i) for a g of that order, sorted.
+    tables: Vec<Vec<(u32, u32)>>,
+}
+
+impl Roots {
+    pub fn new(field: &Field, m: u32) -> Result<Self> {
+        let units = field.order() - 1;
+        let mut sizes: Vec<u32> = Vec::new();
+        for prime in prime_factors(units).filter(|&prime| m.is_multiple_of(prime)) {
+            match sizes.last_mut() {
+                Some(size) if *size <= TABLE / prime => *size *= prime,
+                _ => sizes.push(prime),
+            }
+        }
+        let order: u32 = sizes.iter().product();
+        let (m, rest) = (u64::from(m), u64::from(units / order));
+        let multiple = (0..m).map(|i| i * rest + 1).find(|multiple| multiple % m == 0);
+        let mut tables = Vec::new();
+        for size in sizes {
+            let g = field.pow(field.generator(), (units / size).into());
+            let powers = std::iter::successors(Some(1), |&power| Some(field.mul(power, g)));
+            let mut table = collect(powers.zip(0..size))?;
+            table.sort_unstable();
+            tables.push(table);
+        }
+        Ok(Self {
+            m,
+            a: multiple.expect("m is prime to c") / m,
+            order: order.into(),
+            inverse: field.inv(field.pow(field.generator(), rest)),
+            tables,
+        })
+    }
+
+    /// Some m-th root of `v`, which is not zero.
+    pub fn of(&self, field: &Field, v: u32) -> Option<u32> {
+        if field.pow(v, u64::from(field.order() - 1) / self.m) != 1 {
+            return None;
+        }
+        let near = field.pow(v, self.a);
+        let error = field.div(field.pow(near, self.m), v);
+        let (mut log, mut known) = (0, 1);
+        for table in &self.tables {
+            let size = table.len() as u64;
+            let left = field.mul(error, field.pow(self.inverse, log));
+            let digit = field.pow(left, self.order / known / size);
+            log += known * u64::from(table[table.partition_point(|entry| entry.0 < digit)].1);
+            known *= size;
+        }
+        Some(field.mul(near, field.pow(self.inverse, log / self.m)))
+    }
+}

@@ -1,0 +1,159 @@
+//! Allocation that fails with an error instead of aborting, and scratch kept between calls.
+
+use std::ops::{Deref, DerefMut};
+use std::sync::{Mutex, OnceLock, PoisonError};
+
+use crate::error::{Error, ErrorKind, Result};
+
+/// Buffers start on a cache line, which also suits the widest vector.
+pub(crate) const ALIGN: usize = 64;
+
+/// What [`headroom`] asks for: far more than the boxes and messages of one constructor.
+const HEADROOM: usize = 16 << 10;
+
+pub(crate) fn exhausted() -> Error {
+    Error::new(ErrorKind::Memory, "out of memory")
+}
+
+/// Checks that memory is not about to run out. Stable Rust cannot allocate a box, a message or a
+/// thread fallibly, so this goes before those, and after each allocation that could starve them.
+pub(crate) fn headroom() -> Result<()> {
+    let mut probe = Vec::<u8>::new();
+    probe.try_reserve_exact(HEADROOM).map_err(|_| exhausted())?;
+    std::hint::black_box(&mut probe);
+    Ok(())
+}
+
+/// Makes room for `more` items.
+#[inline]
+pub(crate) fn reserve<T>(list: &mut Vec<T>, more: usize) -> Result<()> {
+    #[cold]
+    fn grow<T>(list: &mut Vec<T>, more: usize) -> Result<()> {
+        list.try_reserve(more).map_err(|_| exhausted())?;
+        if size_of::<T>() * list.capacity() >= HEADROOM / 4 { headroom() } else { Ok(()) }
+    }
+    if list.capacity() - list.len() >= more { Ok(()) } else { grow(list, more) }
+}
+
+pub(crate) fn with_capacity<T>(capacity: usize) -> Result<Vec<T>> {
+    let mut list = Vec::new();
+    reserve(&mut list, capacity)?;
+    Ok(list)
+}
+
+pub(crate) fn filled<T: Clone>(value: T, len: usize) -> Result<Vec<T>> {
+    let mut list = with_capacity(len)?;
+    list.resize(len, value);
+    Ok(list)
+}
+
+#[inline]
+pub(crate) fn push<T>(list: &mut Vec<T>, item: T) -> Result<()> {
+    reserve(list, 1)?;
+    list.push(item);
+    Ok(())
+}
+
+pub(crate) fn collect<T>(items: impl IntoIterator<Item = T>) -> Result<Vec<T>> {
+    let mut items = items.into_iter();
+    let (least, most) = items.size_hint();
+    let mut list = with_capacity(least)?;
+    if most == Some(least) {
+        list.extend(items);
+    } else {
+        items.try_for_each(|item| push(&mut list, item))?;
+    }
+    Ok(list)
+}
+
+/// The content of `cell`, built on first use. Racing threads each build it, and one copy is kept.
+pub(crate) fn lazily<T>(cell: &OnceLock<T>, build: impl FnOnce() -> Result<T>) -> Result<&T> {
+    if let Some(ready) = cell.get() {
+        return Ok(ready);
+    }
+    headroom()?;
+    let built = build()?;
+    Ok(cell.get_or_init(|| built))
+}
+
+/// Compiles `$body` apart for each short length: a call to copy a few bytes would cost many times
+/// what the copy does.
+macro_rules! with_length {
+    ($length:expr, |$len:ident| $body:expr) => {
+        with_length!(@ $length, $len, $body, 1 2 4 8 16 32)
+    };
+    (@ $length:expr, $len:ident, $body:expr, $($short:literal)+) => {
+        match $length {
+            $($short => {
+                let $len = $short;
+                $body
+            })+
+            $len => $body,
+        }
+    };
+}
+pub(crate) use with_length;
+
+/// Copies `len` bytes for each pair of offsets, into `to` and out of `from`.
+pub(crate) fn copy_rows(
+    to: &mut [u8],
+    from: &[u8],
+    len: usize,
+    offsets: impl Iterator<Item = (usize, usize)>,
+) {
+    with_length!(len, |len| for (i, j) in offsets {
+        to[i..][..len].copy_from_slice(&from[j..][..len]);
+    });
+}
+
+/// Aligned bytes.
+#[derive(Default)]
+pub(crate) struct Buffer {
+    bytes: Vec<u8>,
+    start: usize,
+}
+
+impl Buffer {
+    pub(crate) fn zeroed(len: usize) -> Result<Self> {
+        let mut bytes: Vec<u8> = with_capacity(len.checked_add(ALIGN).ok_or_else(exhausted)?)?;
+        let start = bytes.as_ptr().addr().wrapping_neg() % ALIGN;
+        bytes.resize(start + len, 0);
+        Ok(Self { bytes, start })
+    }
+}
+
+impl Deref for Buffer {
+    type Target = [u8];
+
+    fn deref(&self) -> &[u8] {
+        &self.bytes[self.start..]
+    }
+}
+
+impl DerefMut for Buffer {
+    fn deref_mut(&mut self) -> &mut [u8] {
+        &mut self.bytes[self.start..]
+    }
+}
+
+/// Scratch that outlives a call, since faulting in fresh pages costs more than a transform. It
+/// holds one buffer for each call that has run at the same time.
+#[derive(Default)]
+pub(crate) struct Pool(Mutex<Vec<Buffer>>);
+
+impl Pool {
+    /// Lends `job` aligned bytes of arbitrary content.
+    pub(crate) fn lend<T>(
+        &self,
+        len: usize,
+        job: impl FnOnce(&mut [u8]) -> Result<T>,
+    ) -> Result<T> {
+        let idle = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let kept = idle().pop().filter(|buffer| buffer.len() >= len);
+        let mut buffer = kept.map_or_else(|| Buffer::zeroed(len), Ok)?;
+        let result = job(&mut buffer[..len]);
+        // With no room to keep it, the buffer is freed and the next call allocates again.
+        push(&mut idle(), buffer).ok();
+        result
+    }
+}
