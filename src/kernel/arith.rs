@@ -1,0 +1,98 @@
+//! Vectors of field elements: what the butterflies and the other loops are written over.
+//!
+//! An *element* is how one field element lies in a buffer: 1, 2 or 4 bytes, and the symbol itself
+//! except in odd extension fields. A buffer of elements side by side is *plain*. Between passes a
+//! vector may lie in whatever *packed* form suits its arithmetic, in the same bytes.
+
+use super::simd::Simd;
+
+pub(super) type Reg<A> = <<A as Arith>::Simd as Simd>::Reg;
+
+pub(super) trait Arith: Send + Sync + 'static {
+    type Simd: Simd;
+    type Vector: Copy;
+    /// A multiplier that is the same in every lane.
+    type Constant: Copy;
+    /// A multiplier for each lane.
+    type Factors: Copy;
+
+    /// Whether the characteristic is 2.
+    const BINARY: bool;
+    /// Whether elements differ from symbols by more than their width.
+    const RECODED: bool = false;
+    /// Bytes in an element.
+    const ELEMENT: usize;
+    /// Bytes of a vector in memory.
+    const BYTES: usize;
+    /// How many radix-2 layers fit the registers at once.
+    const FUSED: usize;
+    /// The time of a butterfly by `Factors`, in halves of one by a `Constant`.
+    const FACTORS_COST: usize;
+
+    fn simd(&self) -> Self::Simd;
+
+    /// The element for a symbol.
+    fn element(&self, symbol: u32) -> u32 {
+        symbol
+    }
+    /// What tables hold for a symbol that is to become a `Constant`.
+    fn word(&self, symbol: u32) -> u32 {
+        self.element(symbol)
+    }
+    /// [`Self::element`] on 32-bit words, where `RECODED`.
+    #[inline(always)]
+    fn recode(&self, symbols: Reg<Self>) -> Reg<Self> {
+        symbols
+    }
+    /// The inverse of [`Self::recode`].
+    #[inline(always)]
+    fn decode(&self, elements: Reg<Self>) -> Reg<Self> {
+        elements
+    }
+
+    /// # Safety
+    /// `BYTES` bytes at `from` are readable.
+    unsafe fn load(&self, from: *const u8) -> Self::Vector;
+    /// # Safety
+    /// `BYTES` bytes at `to` are writable.
+    unsafe fn store(&self, to: *mut u8, a: Self::Vector);
+    /// Vector number `index` of a table.
+    #[inline(always)]
+    fn vector(&self, table: &[u8], index: usize) -> Self::Vector {
+        // SAFETY: the slice has `BYTES` bytes.
+        unsafe { self.load(table[index * Self::BYTES..][..Self::BYTES].as_ptr()) }
+    }
+    /// From a vector loaded plain to one fit for arithmetic.
+    #[inline(always)]
+    fn pack(&self, a: Self::Vector) -> Self::Vector {
+        a
+    }
+    #[inline(always)]
+    fn unpack(&self, a: Self::Vector) -> Self::Vector {
+        a
+    }
+
+    fn zero(&self) -> Self::Vector;
+    fn add(&self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
+    fn sub(&self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
+
+    fn constant(&self, word: u32) -> Self::Constant;
+    fn scale(&self, a: Self::Vector, by: &Self::Constant) -> Self::Vector;
+
+    /// Into the form that [`Self::mul`] takes and gives. It is linear.
+    #[inline(always)]
+    fn lift(&self, a: Self::Vector) -> Self::Vector {
+        a
+    }
+    #[inline(always)]
+    fn lower(&self, a: Self::Vector) -> Self::Vector {
+        a
+    }
+    /// What tables hold for a vector that is to become `Factors`. Linear in binary fields.
+    #[inline(always)]
+    fn prepare(&self, a: Self::Vector) -> Self::Vector {
+        self.lift(a)
+    }
+    fn factors(&self, prepared: Self::Vector) -> Self::Factors;
+    fn mul(&self, a: Self::Vector, by: &Self::Factors) -> Self::Vector;
+}

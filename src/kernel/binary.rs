@@ -1,0 +1,247 @@
+//! GF(2^e) on `P` planes of bytes.
+//!
+//! Multiplying by a constant is a P × P block of linear maps. Lanes with multipliers of their own
+//! are multiplied in the carrier field: evaluate both polynomials at `N` carrier points, multiply
+//! there, and interpolate and reduce by linear maps. If the carrier holds a root of the modulus,
+//! that one point is enough, and a whole transform can stay in the carrier.
+
+use std::array::from_fn;
+
+use super::arith::Arith;
+use super::bytewise::Bytewise;
+use crate::error::Result;
+use crate::field::Field;
+use crate::memory::collect;
+
+type Block<S, const ROWS: usize, const COLUMNS: usize> = [[<S as Bytewise>::Table; COLUMNS]; ROWS];
+
+pub(super) struct Binary<S: Bytewise, const P: usize, const N: usize> {
+    simd: S,
+    /// The multiplier of each value of each byte of a constant. Those of its bytes add up.
+    constants: Box<[[Block<S, P, P>; 256]; P]>,
+    evaluate: Block<S, N, P>,
+    interpolate: Block<S, P, N>,
+}
+
+/// The block of the linear map that takes bit i to `image(i)`.
+fn tabulate<S: Bytewise, const ROWS: usize, const COLUMNS: usize>(
+    image: impl Fn(usize) -> u64,
+) -> Block<S, ROWS, COLUMNS> {
+    let images: [[u64; 8]; COLUMNS] = from_fn(|c| from_fn(|i| image(8 * c + i)));
+    from_fn(|row| images.map(|of| S::tabulate(of.map(|v| (v >> (8 * row)) as u8))))
+}
+
+/// `N` carrier points whose values determine a product in the field.
+fn carrier_points<S: Bytewise, const N: usize>(field: &Field) -> [u8; N] {
+    let square = |x: u8| S::carrier_product(x, x);
+    let mut points = (0..=u8::MAX).filter(|&x| {
+        if N == 1 {
+            let bits = (0..=field.degree()).rev().map(|i| (field.modulus() >> i & 1) as u8);
+            return bits.fold(0, |value, bit| S::carrier_product(value, x) ^ bit) == 0;
+        }
+        // One root of each of several irreducible polynomials of degree 8.
+        let conjugates = std::iter::successors(Some(square(x)), |&y| Some(square(y)));
+        conjugates.take(7).all(|y| y > x)
+    });
+    from_fn(|_| points.next().expect("the carrier has such points"))
+}
+
+impl<S: Bytewise, const P: usize, const N: usize> Binary<S, P, N> {
+    pub fn new(simd: S, field: &Field) -> Result<Self> {
+        let (e, q) = (field.degree() as usize, field.order());
+        let constants = collect((0..P * 256).map(|i| {
+            let constant = (i as u32 % 256) << (i / 256 * 8) & (q - 1);
+            tabulate::<S, P, P>(
+                |bit| if bit < e { field.mul(constant, 1 << bit).into() } else { 0 },
+            )
+        }))?;
+        let constants = collect(constants.as_chunks::<256>().0.iter().copied())?;
+
+        // The values of x^i at the points, beside x^i in the field.
+        let points = carrier_points::<S, N>(field);
+        let mut powers = [1; N];
+        let mut pairs = [(0u64, 0u64); 64];
+        for (i, pair) in pairs.iter_mut().enumerate().take(if N == 1 { e } else { 8 * N }) {
+            let values = powers.iter().rev().fold(0, |values, &v| values << 8 | u64::from(v));
+            *pair = (values, field.pow(2, i as u64).into());
+            powers = from_fn(|j| S::carrier_product(powers[j], points[j]));
+        }
+        let evaluate = tabulate::<S, N, P>(|bit| if bit < e { pairs[bit].0 } else { 0 });
+        // After Gauss-Jordan elimination, each pair gives the image of its lowest bit.
+        for i in 0..pairs.len() {
+            let pivot = pairs[i];
+            let lowest = pivot.0 & pivot.0.wrapping_neg();
+            for (_, pair) in
+                pairs.iter_mut().enumerate().filter(|(j, p)| *j != i && p.0 & lowest != 0)
+            {
+                *pair = (pair.0 ^ pivot.0, pair.1 ^ pivot.1);
+            }
+        }
+        let interpolate = tabulate::<S, P, N>(|bit| {
+            pairs
+                .iter()
+                .find(|pair| pair.0.trailing_zeros() as usize == bit)
+                .map_or(0, |pair| pair.1)
+        });
+        let constants = constants.try_into().ok().expect("one table for each byte");
+        Ok(Self { simd, constants, evaluate, interpolate })
+    }
+
+    #[inline(always)]
+    fn maps<const ROWS: usize, const COLUMNS: usize>(
+        &self,
+        block: &Block<S, ROWS, COLUMNS>,
+    ) -> [[S::Map; COLUMNS]; ROWS] {
+        let mut maps = [[self.simd.map(&block[0][0]); COLUMNS]; ROWS];
+        for (map, table) in maps.as_flattened_mut().iter_mut().zip(block.as_flattened()) {
+            *map = self.simd.map(table);
+        }
+        maps
+    }
+
+    #[inline(always)]
+    fn apply<const ROWS: usize, const COLUMNS: usize>(
+        &self,
+        maps: &[[S::Map; COLUMNS]; ROWS],
+        a: [S::Reg; COLUMNS],
+    ) -> [S::Reg; ROWS] {
+        let mut sums = [self.simd.splat32(0); ROWS];
+        for (column, a) in a.into_iter().enumerate() {
+            for (sum, row) in sums.iter_mut().zip(maps) {
+                *sum = self.simd.xor(*sum, self.simd.apply(row[column], a));
+            }
+        }
+        sums
+    }
+
+    /// The values of `a` at the carrier points. With one point, lifting has taken it there.
+    #[inline(always)]
+    fn at_points(&self, a: [S::Reg; P]) -> [S::Reg; N] {
+        if N == 1 { [a[0]; N] } else { self.apply(&self.maps(&self.evaluate), a) }
+    }
+}
+
+impl<S: Bytewise, const P: usize, const N: usize> Arith for Binary<S, P, N> {
+    type Simd = S;
+    type Vector = [S::Reg; P];
+    type Constant = [[S::Map; P]; P];
+    type Factors = [S::Factor; N];
+
+    const BINARY: bool = true;
+    const ELEMENT: usize = P;
+    const BYTES: usize = P * S::BYTES;
+    /// The data takes half the registers.
+    const FUSED: usize =
+        if P > 2 || S::REGISTERS < 16 { 1 } else { (S::REGISTERS / P / 2).ilog2() as usize };
+    const FACTORS_COST: usize = 2 * S::PRODUCT_COST + if N == 1 { 1 } else { 4 };
+
+    #[inline(always)]
+    fn simd(&self) -> S {
+        self.simd
+    }
+
+    #[inline(always)]
+    unsafe fn load(&self, from: *const u8) -> Self::Vector {
+        let mut a = self.zero();
+        for (i, plane) in a.iter_mut().enumerate() {
+            // SAFETY: within the caller's `BYTES`.
+            *plane = unsafe { self.simd.load(from.add(i * S::BYTES)) };
+        }
+        a
+    }
+
+    #[inline(always)]
+    unsafe fn store(&self, to: *mut u8, a: Self::Vector) {
+        for (i, plane) in a.into_iter().enumerate() {
+            // SAFETY: within the caller's `BYTES`.
+            unsafe { self.simd.store(to.add(i * S::BYTES), plane) };
+        }
+    }
+
+    #[inline(always)]
+    fn pack(&self, mut a: Self::Vector) -> Self::Vector {
+        for _ in 0..P.ilog2() {
+            let old = a;
+            for i in 0..P / 2 {
+                [a[i], a[P / 2 + i]] = self.simd.unzip(old[2 * i], old[2 * i + 1]);
+            }
+        }
+        a
+    }
+
+    #[inline(always)]
+    fn unpack(&self, mut a: Self::Vector) -> Self::Vector {
+        for _ in 0..P.ilog2() {
+            let old = a;
+            for i in 0..P / 2 {
+                [a[2 * i], a[2 * i + 1]] = self.simd.zip::<1>(old[i], old[P / 2 + i]);
+            }
+        }
+        a
+    }
+
+    #[inline(always)]
+    fn zero(&self) -> Self::Vector {
+        [self.simd.splat32(0); P]
+    }
+
+    #[inline(always)]
+    fn add(&self, mut a: Self::Vector, b: Self::Vector) -> Self::Vector {
+        for i in 0..P {
+            a[i] = self.simd.xor(a[i], b[i]);
+        }
+        a
+    }
+
+    #[inline(always)]
+    fn sub(&self, a: Self::Vector, b: Self::Vector) -> Self::Vector {
+        self.add(a, b)
+    }
+
+    #[inline(always)]
+    fn constant(&self, word: u32) -> Self::Constant {
+        let bytes = word.to_le_bytes();
+        let mut sum = self.maps(&self.constants[0][usize::from(bytes[0])]);
+        for (tables, byte) in self.constants.iter().zip(bytes).skip(1) {
+            let block = &tables[usize::from(byte)];
+            for (map, table) in sum.as_flattened_mut().iter_mut().zip(block.as_flattened()) {
+                *map = self.simd.add_maps(*map, self.simd.map(table));
+            }
+        }
+        sum
+    }
+
+    #[inline(always)]
+    fn scale(&self, a: Self::Vector, by: &Self::Constant) -> Self::Vector {
+        self.apply(by, a)
+    }
+
+    #[inline(always)]
+    fn lift(&self, a: Self::Vector) -> Self::Vector {
+        if N == 1 { [self.apply(&self.maps(&self.evaluate), a)[0]; P] } else { a }
+    }
+
+    #[inline(always)]
+    fn lower(&self, a: Self::Vector) -> Self::Vector {
+        if N == 1 { self.apply(&self.maps(&self.interpolate), [a[0]; N]) } else { a }
+    }
+
+    #[inline(always)]
+    fn factors(&self, prepared: Self::Vector) -> Self::Factors {
+        let values = self.at_points(prepared);
+        let mut factors = [self.simd.factor(values[0]); N];
+        for i in 1..N {
+            factors[i] = self.simd.factor(values[i]);
+        }
+        factors
+    }
+
+    #[inline(always)]
+    fn mul(&self, a: Self::Vector, by: &Self::Factors) -> Self::Vector {
+        let mut values = self.at_points(a);
+        for i in 0..N {
+            values[i] = self.simd.product(values[i], by[i]);
+        }
+        if N == 1 { [values[0]; P] } else { self.apply(&self.maps(&self.interpolate), values) }
+    }
+}

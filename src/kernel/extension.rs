@@ -1,0 +1,236 @@
+//! GF(p^e) for odd p and e > 1, as `H` planes that each hold two 16-bit digits of every element.
+//!
+//! In memory an element is 32 bits: each half holds its digit of plane h in bits h b to (h+1) b,
+//! with b = 16 / H. A product a c is Σ a_i (c α^i), summed unreduced and then reduced once.
+
+use super::arith::Arith;
+use super::simd::Simd;
+use crate::field::Field;
+
+pub(super) struct Extension<S, const H: usize> {
+    simd: S,
+    p: u32,
+    e: usize,
+    /// floor(2^16 / p), for Barrett's reduction.
+    reciprocal: u32,
+    /// floor(2^20 / p) where e (p - 1)² overflows 16 bits, so that each product must be reduced.
+    wide: Option<u32>,
+    /// Selects digit e - 1.
+    top: [u32; H],
+    /// Minus the modulus, with its leading term if there is room: that clears the digit shifted up.
+    fold: [u32; H],
+}
+
+/// A number in both halves of a word.
+const fn twice(half: u32) -> u32 {
+    half << 16 | half
+}
+
+impl<S: Simd, const H: usize> Extension<S, H> {
+    const BITS: u32 = 16 / H as u32;
+
+    pub fn new(simd: S, field: &Field) -> Self {
+        let (p, e) = (field.characteristic(), field.degree() as usize);
+        assert!(e <= 2 * H && p <= 1 << Self::BITS.min(10));
+        let (mut top, mut fold, mut modulus) = ([0; H], [0; H], field.modulus());
+        top[(e - 1) / 2] = 0xffff << ((e - 1) % 2 * 16);
+        for i in 0..2 * H {
+            fold[i / 2] |= ((p - modulus % p) % p) << (i % 2 * 16);
+            modulus /= p;
+        }
+        let wide = (e as u32 * (p - 1) * (p - 1) > 0xffff).then_some((1 << 20) / p);
+        Self { simd, p, e, reciprocal: (1 << 16) / p, wide, top, fold }
+    }
+
+    /// Where digit i lies in an element.
+    #[inline(always)]
+    fn place(i: usize) -> u32 {
+        i as u32 % 2 * 16 + i as u32 / 2 * Self::BITS
+    }
+
+    #[inline(always)]
+    fn planes(&self, elements: S::Reg) -> [S::Reg; H] {
+        let (s, mut planes) = (self.simd, [elements; H]);
+        for (h, plane) in planes.iter_mut().enumerate().filter(|_| H > 1) {
+            let mask = s.splat32(twice((1 << Self::BITS) - 1));
+            *plane = s.and(s.shift_right32(elements, h as u32 * Self::BITS), mask);
+        }
+        planes
+    }
+
+    /// From [0, 2p) to [0, p).
+    #[inline(always)]
+    fn trim(&self, a: S::Reg) -> S::Reg {
+        self.simd.min16(a, self.simd.sub16(a, self.simd.splat32(twice(self.p))))
+    }
+
+    /// `a` less `quotient` times p.
+    #[inline(always)]
+    fn remainder(&self, a: S::Reg, quotient: S::Reg) -> S::Reg {
+        self.simd.sub16(a, self.simd.mul_low16(quotient, self.simd.splat32(twice(self.p))))
+    }
+
+    #[inline(always)]
+    fn reduce(&self, a: S::Reg) -> S::Reg {
+        let s = self.simd;
+        self.trim(self.remainder(a, s.mul_high16(a, s.splat32(twice(self.reciprocal)))))
+    }
+
+    /// sum + a b, congruent modulo p and small enough for e such terms.
+    #[inline(always)]
+    fn mul_add(&self, sum: S::Reg, a: S::Reg, b: S::Reg) -> S::Reg {
+        let s = self.simd;
+        let sum = s.add16(sum, s.mul_low16(a, b));
+        match self.wide {
+            // An estimate of a b / p that is at most 3 too low.
+            Some(reciprocal) if H == 1 => {
+                let ratio = s.mul_high16(s.shift_left32(b, 6), s.splat32(twice(reciprocal)));
+                self.remainder(sum, s.mul_high16(s.shift_left32(a, 6), ratio))
+            }
+            _ => sum,
+        }
+    }
+
+    #[inline(always)]
+    fn times_alpha(&self, mut a: [S::Reg; H]) -> [S::Reg; H] {
+        let s = self.simd;
+        let (mut top, mut carry) = (s.splat32(0), s.splat32(0));
+        for (plane, mask) in a.into_iter().zip(self.top) {
+            top = s.or(top, s.and(plane, s.splat32(mask)));
+        }
+        let [low, high] = s.spread16(top);
+        for (plane, fold) in a.iter_mut().zip(self.fold) {
+            let shifted = s.or(s.shift_left32(*plane, 16), carry);
+            carry = s.shift_right32(*plane, 16);
+            *plane = self.reduce(self.mul_add(shifted, s.or(low, high), s.splat32(fold)));
+        }
+        a
+    }
+}
+
+impl<S: Simd, const H: usize> Arith for Extension<S, H> {
+    type Simd = S;
+    type Vector = [S::Reg; H];
+    /// c α^i for each digit i.
+    type Constant = [[[S::Reg; H]; 2]; H];
+    type Factors = Self::Constant;
+
+    const BINARY: bool = false;
+    const RECODED: bool = true;
+    const ELEMENT: usize = 4;
+    const BYTES: usize = S::BYTES;
+    const FUSED: usize = if H == 1 && S::REGISTERS >= 16 { 2 } else { 1 };
+    const FACTORS_COST: usize = 3;
+
+    #[inline(always)]
+    fn simd(&self) -> S {
+        self.simd
+    }
+
+    fn element(&self, mut symbol: u32) -> u32 {
+        (0..self.e).fold(0, |element, i| {
+            let digit = symbol % self.p;
+            symbol /= self.p;
+            element | digit << Self::place(i)
+        })
+    }
+
+    #[inline(always)]
+    fn recode(&self, mut symbols: S::Reg) -> S::Reg {
+        let s = self.simd;
+        let mut elements = s.splat32(0);
+        for i in 0..self.e - 1 {
+            // Exact, since a symbol times p is below 2^32.
+            let quotient = s.mul_high32(symbols, s.splat32(u32::MAX / self.p + 1));
+            let digit = s.sub32(symbols, s.mul_low32(quotient, s.splat32(self.p)));
+            (symbols, elements) = (quotient, s.or(elements, s.shift_left32(digit, Self::place(i))));
+        }
+        s.or(elements, s.shift_left32(symbols, Self::place(self.e - 1)))
+    }
+
+    #[inline(always)]
+    fn decode(&self, elements: S::Reg) -> S::Reg {
+        let s = self.simd;
+        let mut symbols = s.splat32(0);
+        for i in (0..2 * H).rev() {
+            let digit =
+                s.and(s.shift_right32(elements, Self::place(i)), s.splat32((1 << Self::BITS) - 1));
+            symbols = s.add32(s.mul_low32(symbols, s.splat32(self.p)), digit);
+        }
+        symbols
+    }
+
+    #[inline(always)]
+    unsafe fn load(&self, from: *const u8) -> Self::Vector {
+        // SAFETY: the caller's promise.
+        self.planes(unsafe { self.simd.load(from) })
+    }
+
+    #[inline(always)]
+    unsafe fn store(&self, to: *mut u8, a: Self::Vector) {
+        let mut elements = a[0];
+        for (h, plane) in a.into_iter().enumerate().skip(1) {
+            elements = self.simd.or(elements, self.simd.shift_left32(plane, h as u32 * Self::BITS));
+        }
+        // SAFETY: the caller's promise.
+        unsafe { self.simd.store(to, elements) }
+    }
+
+    #[inline(always)]
+    fn zero(&self) -> Self::Vector {
+        [self.simd.splat32(0); H]
+    }
+
+    #[inline(always)]
+    fn add(&self, mut a: Self::Vector, b: Self::Vector) -> Self::Vector {
+        for h in 0..H {
+            a[h] = self.trim(self.simd.add16(a[h], b[h]));
+        }
+        a
+    }
+
+    #[inline(always)]
+    fn sub(&self, mut a: Self::Vector, b: Self::Vector) -> Self::Vector {
+        let s = self.simd;
+        for h in 0..H {
+            let difference = s.sub16(a[h], b[h]);
+            a[h] = s.min16(difference, s.add16(difference, s.splat32(twice(self.p))));
+        }
+        a
+    }
+
+    #[inline(always)]
+    fn constant(&self, word: u32) -> Self::Constant {
+        self.factors(self.planes(self.simd.splat32(word)))
+    }
+
+    #[inline(always)]
+    fn scale(&self, a: Self::Vector, by: &Self::Constant) -> Self::Vector {
+        let mut sums = self.zero();
+        for (plane, by) in a.into_iter().zip(by) {
+            let [low, high] = self.simd.spread16(plane);
+            for (h, sum) in sums.iter_mut().enumerate() {
+                *sum = self.mul_add(self.mul_add(*sum, low, by[0][h]), high, by[1][h]);
+            }
+        }
+        for sum in &mut sums {
+            *sum = self.reduce(*sum);
+        }
+        sums
+    }
+
+    #[inline(always)]
+    fn factors(&self, mut prepared: Self::Vector) -> Self::Factors {
+        let mut multiples = [[prepared; 2]; H];
+        for multiple in &mut multiples.as_flattened_mut()[1..] {
+            prepared = self.times_alpha(prepared);
+            *multiple = prepared;
+        }
+        multiples
+    }
+
+    #[inline(always)]
+    fn mul(&self, a: Self::Vector, by: &Self::Factors) -> Self::Vector {
+        self.scale(a, by)
+    }
+}

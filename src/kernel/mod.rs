@@ -1,0 +1,148 @@
+//! Vector arithmetic and the loops built on it, for each field and instruction set.
+//!
+//! An instruction set implements `Simd`. A field is an `Arith` over any `Simd`. Each loop is written
+//! once over `Arith`, and the rest of the crate reaches them through the safe trait [`Ops`].
+#![allow(unsafe_code)]
+
+mod arith;
+mod binary;
+mod bytewise;
+mod columns;
+mod extension;
+mod machine;
+#[cfg(target_arch = "aarch64")]
+mod neon;
+mod network;
+mod ops;
+mod pass;
+mod portable;
+mod prime;
+mod program;
+mod rows;
+mod simd;
+mod transpose;
+#[cfg(target_arch = "x86_64")]
+mod x86;
+
+use std::fmt;
+
+pub(crate) use columns::Columns;
+pub(crate) use ops::Ops;
+pub(crate) use pass::{Layer, Pass, Table};
+pub(crate) use program::{Builder, Program, Row};
+pub(crate) use transpose::Shape;
+
+use crate::error::{Result, refuse};
+use crate::field::Field;
+use binary::Binary;
+use bytewise::Bytewise;
+use extension::Extension;
+use prime::Prime;
+use simd::Simd;
+
+#[cfg(target_endian = "big")]
+compile_error!("agcfft supports little-endian targets only");
+
+/// The instructions that a handle computes with. All give the same bytes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Kernel {
+    /// Plain code, for any CPU.
+    Portable,
+    /// AVX2 on x86-64.
+    Avx2,
+    /// AVX2 with GFNI.
+    Avx2Gfni,
+    /// AVX-512 (F, BW, DQ and VL) with GFNI.
+    Avx512Gfni,
+    /// NEON on AArch64.
+    Neon,
+}
+
+/// Evaluates `$body` with the kernel's instructions as `$binary`, and as `$odd` for odd fields,
+/// which have no use for GFNI. Gives `None` if the CPU lacks them.
+macro_rules! with_simd {
+    ($kernel:expr, |$binary:pat_param, $odd:pat_param| $body:expr) => {
+        match $kernel {
+            Kernel::Portable => {
+                Some((portable::Portable, portable::Portable)).map(|($binary, $odd)| $body)
+            }
+            #[cfg(target_arch = "x86_64")]
+            Kernel::Avx2 => {
+                x86::Avx2::<false>::detect().map(|s| (s, s)).map(|($binary, $odd)| $body)
+            }
+            #[cfg(target_arch = "x86_64")]
+            Kernel::Avx2Gfni => x86::Avx2::<true>::detect()
+                .zip(x86::Avx2::<false>::detect())
+                .map(|($binary, $odd)| $body),
+            #[cfg(target_arch = "x86_64")]
+            Kernel::Avx512Gfni => {
+                x86::Avx512::detect().map(|s| (s, s)).map(|($binary, $odd)| $body)
+            }
+            #[cfg(target_arch = "aarch64")]
+            Kernel::Neon => neon::Neon::detect().map(|s| (s, s)).map(|($binary, $odd)| $body),
+            _ => None,
+        }
+    };
+}
+
+impl Kernel {
+    /// Every kernel. Of those that one CPU has, the later is the faster.
+    pub const ALL: &[Self] =
+        &[Self::Portable, Self::Avx2, Self::Avx2Gfni, Self::Avx512Gfni, Self::Neon];
+
+    /// The fastest kernel that this CPU has.
+    pub fn best() -> Self {
+        Self::ALL.iter().copied().rfind(|kernel| kernel.is_available()).unwrap_or(Self::Portable)
+    }
+
+    /// Whether this CPU has the kernel's instructions.
+    pub fn is_available(self) -> bool {
+        with_simd!(self, |_, _| ()).is_some()
+    }
+
+    /// `portable`, `avx2`, `avx2-gfni`, `avx512-gfni` or `neon`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Portable => "portable",
+            Self::Avx2 => "avx2",
+            Self::Avx2Gfni => "avx2-gfni",
+            Self::Avx512Gfni => "avx512-gfni",
+            Self::Neon => "neon",
+        }
+    }
+
+    pub(crate) fn ops(self, field: &Field) -> Result<Box<dyn Ops>> {
+        let even = field.characteristic() == 2;
+        match with_simd!(self, |a, b| if even { binary(a, field) } else { Ok(odd(b, field)) }) {
+            Some(ops) => ops,
+            None => refuse!(Kernel, "this CPU lacks the instructions of the {self} kernel"),
+        }
+    }
+}
+
+impl fmt::Display for Kernel {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
+
+fn binary<S: Bytewise>(simd: S, field: &Field) -> Result<Box<dyn Ops>> {
+    Ok(match field.degree() {
+        1 | 2 | 4 | 8 => Box::new(Binary::<S, 1, 1>::new(simd, field)?),
+        3 | 5..=7 => Box::new(Binary::<S, 1, 2>::new(simd, field)?),
+        9..=16 => Box::new(Binary::<S, 2, 4>::new(simd, field)?),
+        _ => Box::new(Binary::<S, 4, 5>::new(simd, field)?),
+    })
+}
+
+fn odd<S: Simd>(simd: S, field: &Field) -> Box<dyn Ops> {
+    match field.degree() {
+        1 => Box::new(Prime::new(simd, field.order())),
+        2 => Box::new(Extension::<S, 1>::new(simd, field)),
+        3 | 4 => Box::new(Extension::<S, 2>::new(simd, field)),
+        5 | 6 => Box::new(Extension::<S, 3>::new(simd, field)),
+        7 | 8 => Box::new(Extension::<S, 4>::new(simd, field)),
+        _ => Box::new(Extension::<S, 6>::new(simd, field)),
+    }
+}

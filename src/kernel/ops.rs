@@ -1,0 +1,298 @@
+//! The safe face of one field on one instruction set. Buffers are bytes that hold plain elements,
+//! and a *word* is a constant as [`Ops::word`] gives it.
+
+use super::arith::Arith;
+use super::machine::{self, Strip};
+use super::pass::{self, Pass};
+use super::program::Program;
+use super::rows::{self, update};
+use super::simd::Simd;
+use super::transpose::{Shape, transpose};
+use crate::error::Result;
+use crate::memory::{Buffer, collect};
+
+pub(crate) trait Ops: Send + Sync {
+    fn element_bytes(&self) -> usize;
+    fn vector_bytes(&self) -> usize;
+    /// The most radix-2 layers in one pass or tile.
+    fn fused(&self) -> usize;
+    /// The time of a butterfly with a twiddle for each lane, in halves of one with a single twiddle.
+    fn per_lane_cost(&self) -> usize;
+    /// Whether symbols of `width` bytes are elements as they stand.
+    fn is_direct(&self, width: usize) -> bool;
+
+    fn word(&self, symbol: u32) -> u32;
+    fn element(&self, symbol: u32) -> u32;
+    /// Writes the elements of `symbols`.
+    fn write(&self, symbols: &[u32], elements: &mut [u8]);
+    /// Makes whole vectors of elements into a table of twiddles for each lane.
+    fn prepare(&self, table: &mut [u8]);
+
+    /// Whether any symbol of `width` bytes is `bound` or more.
+    fn any_at_least(&self, symbols: &[u8], width: usize, bound: u32) -> bool;
+    fn import(&self, symbols: &[u8], width: usize, elements: &mut [u8]);
+    fn export(&self, elements: &[u8], symbols: &mut [u8], width: usize);
+
+    /// `temp` holds, for each of the threads, at least a vector for each row of a block.
+    fn pass(&self, pass: &Pass, data: &mut [u8], temp: &mut [u8], threads: usize);
+    fn to_tiles(&self, shape: Shape, rows: &[u8], tiles: &mut [u8]);
+    fn to_rows(&self, shape: Shape, tiles: &[u8], rows: &mut [u8]);
+
+    /// Multiplies each row of `row` bytes by its word.
+    fn scale(&self, data: &mut [u8], row: usize, words: &[u32]);
+    /// Adds `word` times `from`.
+    fn add_scaled(&self, to: &mut [u8], from: &[u8], word: u32);
+    /// Multiplies element by element.
+    fn multiply(&self, data: &mut [u8], by: &[u8]);
+    /// Multiplies by `by` plus a constant element.
+    fn multiply_shifted(&self, data: &mut [u8], by: &[u8], shift: u32);
+    /// Adds to row i of `to` the sum of `entries[i * inputs + j]` times row j of `from`. Rows are
+    /// `pitch` bytes apart, and `len` long: whole vectors. For GF(2^e) up to 2^16.
+    fn add_product(
+        &self,
+        to: &mut [u8],
+        entries: &[u16],
+        from: &[u8],
+        inputs: usize,
+        pitch: usize,
+        len: usize,
+    );
+
+    /// For GF(2^e) up to 2^16.
+    ///
+    /// # Safety
+    /// As for [`machine::execute`].
+    unsafe fn execute(&self, program: &Program, strip: &Strip) -> bool;
+}
+
+impl dyn Ops + '_ {
+    /// Elements in a vector.
+    pub fn lanes(&self) -> usize {
+        self.vector_bytes() / self.element_bytes()
+    }
+
+    pub fn is_zero(&self, elements: &[u8]) -> bool {
+        !self.any_at_least(elements, 1, 1)
+    }
+
+    /// The symbols of `elements`.
+    pub fn symbols(&self, elements: &[u8]) -> Result<Vec<u32>> {
+        let width = self.element_bytes();
+        let mut bytes = Buffer::zeroed(elements.len())?;
+        self.export(elements, &mut bytes, width);
+        collect(
+            bytes
+                .chunks_exact(width)
+                .map(|s| s.iter().rev().fold(0, |sum, &b| sum << 8 | u32::from(b))),
+        )
+    }
+
+    /// A buffer of `count` elements: those of `symbols`, and then zeros.
+    pub fn elements(&self, count: usize, symbols: impl IntoIterator<Item = u32>) -> Result<Buffer> {
+        let (mut buffer, mut symbols) =
+            (Buffer::zeroed(count * self.element_bytes())?, symbols.into_iter());
+        let mut batch = [0; 256];
+        for elements in buffer.chunks_mut(batch.len() * self.element_bytes()) {
+            let len =
+                batch.iter_mut().zip(&mut symbols).map(|(slot, symbol)| *slot = symbol).count();
+            self.write(&batch[..len], elements);
+        }
+        Ok(buffer)
+    }
+}
+
+/// Whether programs and matrices run on this arithmetic: their words are 16 bits.
+const fn has_programs<A: Arith>() -> bool {
+    A::BINARY && A::ELEMENT <= 2
+}
+
+fn tiles<A: Arith, const TO_TILES: bool>(arith: &A, shape: Shape, from: &[u8], to: &mut [u8]) {
+    if const { A::ELEMENT == 1 } {
+        transpose::<A::Simd, 1, TO_TILES>(arith.simd(), shape, A::BYTES, from, to);
+    } else if const { A::ELEMENT == 2 } {
+        transpose::<A::Simd, 2, TO_TILES>(arith.simd(), shape, A::BYTES, from, to);
+    } else {
+        transpose::<A::Simd, 4, TO_TILES>(arith.simd(), shape, A::BYTES, from, to);
+    }
+}
+
+/// Runs `$body` with the arithmetic's instructions enabled.
+macro_rules! entered {
+    ($arith:expr, $body:expr) => {
+        $arith.simd().enter(
+            #[inline(always)]
+            || $body,
+        )
+    };
+}
+
+impl<A: Arith> Ops for A {
+    fn element_bytes(&self) -> usize {
+        A::ELEMENT
+    }
+
+    fn vector_bytes(&self) -> usize {
+        A::BYTES
+    }
+
+    fn fused(&self) -> usize {
+        A::FUSED
+    }
+
+    fn per_lane_cost(&self) -> usize {
+        A::FACTORS_COST
+    }
+
+    fn is_direct(&self, width: usize) -> bool {
+        !A::RECODED && width == A::ELEMENT
+    }
+
+    fn word(&self, symbol: u32) -> u32 {
+        Arith::word(self, symbol)
+    }
+
+    fn element(&self, symbol: u32) -> u32 {
+        Arith::element(self, symbol)
+    }
+
+    fn write(&self, symbols: &[u32], elements: &mut [u8]) {
+        for (element, &symbol) in elements.chunks_exact_mut(A::ELEMENT).zip(symbols) {
+            element.copy_from_slice(&Arith::element(self, symbol).to_le_bytes()[..A::ELEMENT]);
+        }
+    }
+
+    fn prepare(&self, table: &mut [u8]) {
+        entered!(self, rows::prepare(self, table));
+    }
+
+    fn any_at_least(&self, symbols: &[u8], width: usize, bound: u32) -> bool {
+        entered!(self, rows::any_at_least(symbols, width, bound))
+    }
+
+    fn import(&self, symbols: &[u8], width: usize, elements: &mut [u8]) {
+        if A::BINARY || self.is_direct(width) {
+            elements.copy_from_slice(symbols);
+        } else {
+            entered!(self, rows::import(self, symbols, width, elements));
+        }
+    }
+
+    fn export(&self, elements: &[u8], symbols: &mut [u8], width: usize) {
+        if A::BINARY || self.is_direct(width) {
+            symbols.copy_from_slice(elements);
+        } else {
+            entered!(self, rows::export(self, elements, symbols, width));
+        }
+    }
+
+    fn pass(&self, pass: &Pass, data: &mut [u8], temp: &mut [u8], threads: usize) {
+        pass::run(self, pass, data, temp, threads);
+    }
+
+    fn to_tiles(&self, shape: Shape, rows: &[u8], tiles_out: &mut [u8]) {
+        tiles::<A, true>(self, shape, rows, tiles_out);
+    }
+
+    fn to_rows(&self, shape: Shape, tiles_in: &[u8], rows: &mut [u8]) {
+        tiles::<A, false>(self, shape, tiles_in, rows);
+    }
+
+    fn scale(&self, data: &mut [u8], row: usize, words: &[u32]) {
+        entered!(
+            self,
+            for (row, &word) in data.chunks_mut(row).zip(words) {
+                let by = self.constant(word);
+                update(
+                    self,
+                    row,
+                    None,
+                    #[inline(always)]
+                    |a, _| Arith::scale(self, a, &by),
+                );
+            }
+        );
+    }
+
+    fn add_scaled(&self, to: &mut [u8], from: &[u8], word: u32) {
+        entered!(
+            self,
+            if A::BINARY && word == 1 {
+                update(
+                    self,
+                    to,
+                    Some(from),
+                    #[inline(always)]
+                    |a, b| self.add(a, b),
+                );
+            } else {
+                let by = self.constant(word);
+                update(
+                    self,
+                    to,
+                    Some(from),
+                    #[inline(always)]
+                    |a, b| self.add(a, Arith::scale(self, b, &by)),
+                );
+            }
+        );
+    }
+
+    fn multiply(&self, data: &mut [u8], by: &[u8]) {
+        self.multiply_shifted(data, by, 0);
+    }
+
+    fn multiply_shifted(&self, data: &mut [u8], by: &[u8], shift: u32) {
+        let shifts = [(shift * (u32::MAX / (u32::MAX >> (32 - 8 * A::ELEMENT)))).to_le_bytes();
+            rows::MAX_VECTOR / 4];
+        entered!(self, {
+            let shift = self.pack(self.vector(shifts.as_flattened(), 0));
+            update(
+                self,
+                data,
+                Some(by),
+                #[inline(always)]
+                |a, b| {
+                    let factors = self.factors(Arith::prepare(self, self.add(b, shift)));
+                    self.lower(self.mul(self.lift(a), &factors))
+                },
+            );
+        });
+    }
+
+    fn add_product(
+        &self,
+        to: &mut [u8],
+        entries: &[u16],
+        from: &[u8],
+        inputs: usize,
+        pitch: usize,
+        len: usize,
+    ) {
+        if const { has_programs::<A>() } {
+            let outputs = entries.len() / inputs;
+            assert!(len.is_multiple_of(A::BYTES) && len <= pitch);
+            assert!(
+                outputs * pitch + len <= to.len() + pitch
+                    && inputs * pitch + len <= from.len() + pitch
+            );
+            let (to, from) = (to.as_mut_ptr(), from.as_ptr());
+            let (input, output) =
+                (|j| from.wrapping_add(j * pitch), |i| to.wrapping_add(i * pitch));
+            // SAFETY: the rows are within two separate slices, and `len <= pitch` keeps them apart.
+            entered!(self, unsafe {
+                rows::matrix::<A, true>(self, entries, inputs, input, output, len)
+            });
+        } else {
+            unreachable!("no matrices over this field");
+        }
+    }
+
+    unsafe fn execute(&self, program: &Program, strip: &Strip) -> bool {
+        if const { has_programs::<A>() } {
+            // SAFETY: the caller's promise.
+            unsafe { machine::execute(self, program, strip) }
+        } else {
+            unreachable!("no programs over this field")
+        }
+    }
+}

@@ -1,0 +1,110 @@
+//! F_p for odd p < 2^31, in 32-bit words, by Shoup's multiplication.
+//!
+//! With c' = floor(2^32 c / p), a c - floor(a c' / 2^32) p lies in [0, 2p). Tables hold c' alone,
+//! since c = floor((c' + 1) p / 2^32).
+
+use super::arith::Arith;
+use super::simd::Simd;
+
+pub(super) struct Prime<S> {
+    simd: S,
+    p: u32,
+    /// The word of 2^32 mod p, and -1/p mod 2^32: c' is (2^32 c mod p) times the latter.
+    radix: u32,
+    inverse: u32,
+}
+
+impl<S: Simd> Prime<S> {
+    pub fn new(simd: S, p: u32) -> Self {
+        let newton = |x: u32, _| x.wrapping_mul(2u32.wrapping_sub(p.wrapping_mul(x)));
+        let mut prime = Self { simd, p, radix: 0, inverse: (0..5).fold(1, newton).wrapping_neg() };
+        prime.radix = prime.word(((1 << 32) % u64::from(p)) as u32);
+        prime
+    }
+
+    /// From [0, 2p) to [0, p).
+    #[inline(always)]
+    fn reduce(&self, a: S::Reg) -> S::Reg {
+        self.simd.min32(a, self.simd.sub32(a, self.simd.splat32(self.p)))
+    }
+}
+
+impl<S: Simd> Arith for Prime<S> {
+    type Simd = S;
+    type Vector = S::Reg;
+    type Constant = [S::Reg; 2];
+    type Factors = [S::Reg; 2];
+
+    const BINARY: bool = false;
+    const ELEMENT: usize = 4;
+    const BYTES: usize = S::BYTES;
+    const FUSED: usize = if S::REGISTERS >= 16 { 3 } else { 1 };
+    const FACTORS_COST: usize = 3;
+
+    #[inline(always)]
+    fn simd(&self) -> S {
+        self.simd
+    }
+
+    fn word(&self, symbol: u32) -> u32 {
+        ((u64::from(symbol) << 32) / u64::from(self.p)) as u32
+    }
+
+    #[inline(always)]
+    unsafe fn load(&self, from: *const u8) -> S::Reg {
+        // SAFETY: the caller's promise.
+        unsafe { self.simd.load(from) }
+    }
+
+    #[inline(always)]
+    unsafe fn store(&self, to: *mut u8, a: S::Reg) {
+        // SAFETY: the caller's promise.
+        unsafe { self.simd.store(to, a) }
+    }
+
+    #[inline(always)]
+    fn zero(&self) -> S::Reg {
+        self.simd.splat32(0)
+    }
+
+    #[inline(always)]
+    fn add(&self, a: S::Reg, b: S::Reg) -> S::Reg {
+        self.reduce(self.simd.add32(a, b))
+    }
+
+    #[inline(always)]
+    fn sub(&self, a: S::Reg, b: S::Reg) -> S::Reg {
+        let difference = self.simd.sub32(a, b);
+        self.simd.min32(difference, self.simd.add32(difference, self.simd.splat32(self.p)))
+    }
+
+    #[inline(always)]
+    fn constant(&self, word: u32) -> [S::Reg; 2] {
+        let c = ((u64::from(word) + 1) * u64::from(self.p)) >> 32;
+        [self.simd.splat32(c as u32), self.simd.splat32(word)]
+    }
+
+    #[inline(always)]
+    fn scale(&self, a: S::Reg, by: &[S::Reg; 2]) -> S::Reg {
+        let s = self.simd;
+        let multiple = s.mul_low32(s.mul_high32(a, by[1]), s.splat32(self.p));
+        self.reduce(s.sub32(s.mul_low32(a, by[0]), multiple))
+    }
+
+    #[inline(always)]
+    fn prepare(&self, a: S::Reg) -> S::Reg {
+        let shifted = self.scale(a, &self.constant(self.radix));
+        self.simd.mul_low32(shifted, self.simd.splat32(self.inverse))
+    }
+
+    #[inline(always)]
+    fn factors(&self, prepared: S::Reg) -> [S::Reg; 2] {
+        let s = self.simd;
+        [s.mul_high32(s.add32(prepared, s.splat32(1)), s.splat32(self.p)), prepared]
+    }
+
+    #[inline(always)]
+    fn mul(&self, a: S::Reg, by: &[S::Reg; 2]) -> S::Reg {
+        self.scale(a, by)
+    }
+}

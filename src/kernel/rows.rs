@@ -1,0 +1,179 @@
+//! Loops along plain rows of any length: sums, products, and the way in from symbols and out.
+
+use super::arith::{Arith, Reg};
+use super::simd::{Simd, unroll};
+
+/// The most bytes in a vector.
+pub(crate) const MAX_VECTOR: usize = 256;
+
+/// Sets each vector a of `to` to `f(a, b)`, b being its partner in `from`, or itself if there is none.
+#[inline(always)]
+pub(super) fn update<A: Arith>(
+    arith: &A,
+    to: &mut [u8],
+    from: Option<&[u8]>,
+    f: impl Fn(A::Vector, A::Vector) -> A::Vector,
+) {
+    const { assert!(A::BYTES <= MAX_VECTOR) };
+    let len = to.len();
+    let to = to.as_mut_ptr();
+    let from = from.map_or(to.cast_const(), |from| from[..len].as_ptr());
+    let rest = len % A::BYTES;
+    // SAFETY: both pointers have `len` bytes. A last part vector goes through `spare`.
+    unsafe {
+        for at in (0..len - rest).step_by(A::BYTES) {
+            let (a, b) = (arith.pack(arith.load(to.add(at))), arith.pack(arith.load(from.add(at))));
+            arith.store(to.add(at), arith.unpack(f(a, b)));
+        }
+        if rest > 0 {
+            let mut spare = [[0; MAX_VECTOR]; 2];
+            let [a, b] = [spare[0].as_mut_ptr(), spare[1].as_mut_ptr()];
+            a.copy_from(to.add(len - rest), rest);
+            b.copy_from(from.add(len - rest), rest);
+            arith.store(a, arith.unpack(f(arith.pack(arith.load(a)), arith.pack(arith.load(b)))));
+            to.add(len - rest).copy_from(a, rest);
+        }
+    }
+}
+
+/// Rewrites each vector of `table`, plain, in the form that `Arith::factors` takes.
+#[inline(always)]
+pub(super) fn prepare<A: Arith>(arith: &A, table: &mut [u8]) {
+    for vector in table.chunks_exact_mut(A::BYTES) {
+        let prepared = arith.prepare(arith.pack(arith.vector(vector, 0)));
+        // SAFETY: the chunk has `BYTES` bytes.
+        unsafe { arith.store(vector.as_mut_ptr(), prepared) };
+    }
+}
+
+/// Whether any symbol of `width` bytes is `bound` or more.
+#[inline(always)]
+pub(super) fn any_at_least(symbols: &[u8], width: usize, bound: u32) -> bool {
+    let largest = match width {
+        1 => symbols.iter().fold(0, |most, &s| most.max(s)).into(),
+        2 => {
+            symbols.as_chunks().0.iter().fold(0, |most, &s| most.max(u16::from_ne_bytes(s))).into()
+        }
+        _ => symbols.as_chunks().0.iter().fold(0, |most, &s| most.max(u32::from_ne_bytes(s))),
+    };
+    largest >= bound
+}
+
+/// Symbols taken at a time on the way in and out.
+const BATCH: usize = 256;
+
+#[inline(always)]
+fn each_register<A: Arith>(arith: &A, words: &mut [[u8; 4]], f: impl Fn(Reg<A>) -> Reg<A>) {
+    for register in words.as_flattened_mut().chunks_exact_mut(A::Simd::BYTES) {
+        let at = register.as_mut_ptr();
+        // SAFETY: the chunk is one register long.
+        unsafe { arith.simd().store(at, f(arith.simd().load(at))) };
+    }
+}
+
+/// From symbols of `width` bytes to as many 32-bit elements.
+#[inline(always)]
+pub(super) fn import<A: Arith>(arith: &A, symbols: &[u8], width: usize, elements: &mut [u8]) {
+    let mut words = [[0; 4]; BATCH];
+    for (symbols, elements) in symbols.chunks(BATCH * width).zip(elements.chunks_mut(BATCH * 4)) {
+        match width {
+            1 => words.iter_mut().zip(symbols).for_each(|(w, &s)| *w = u32::from(s).to_ne_bytes()),
+            2 => (words.iter_mut().zip(symbols.as_chunks().0))
+                .for_each(|(w, &s)| *w = u32::from(u16::from_ne_bytes(s)).to_ne_bytes()),
+            _ => words.as_flattened_mut()[..symbols.len()].copy_from_slice(symbols),
+        }
+        let used = elements.len().next_multiple_of(A::Simd::BYTES) / 4;
+        each_register(
+            arith,
+            &mut words[..used],
+            #[inline(always)]
+            |a| arith.recode(a),
+        );
+        elements.copy_from_slice(&words.as_flattened()[..elements.len()]);
+    }
+}
+
+/// The inverse of [`import`].
+#[inline(always)]
+pub(super) fn export<A: Arith>(arith: &A, elements: &[u8], symbols: &mut [u8], width: usize) {
+    let mut words = [[0; 4]; BATCH];
+    for (symbols, elements) in symbols.chunks_mut(BATCH * width).zip(elements.chunks(BATCH * 4)) {
+        words.as_flattened_mut()[..elements.len()].copy_from_slice(elements);
+        let used = elements.len().next_multiple_of(A::Simd::BYTES) / 4;
+        each_register(
+            arith,
+            &mut words[..used],
+            #[inline(always)]
+            |a| arith.decode(a),
+        );
+        match width {
+            1 => {
+                symbols.iter_mut().zip(&words).for_each(|(s, &w)| *s = u32::from_ne_bytes(w) as u8)
+            }
+            2 => (symbols.as_chunks_mut().0.iter_mut().zip(&words))
+                .for_each(|(s, &w)| *s = (u32::from_ne_bytes(w) as u16).to_ne_bytes()),
+            _ => symbols.copy_from_slice(&words.as_flattened()[..symbols.len()]),
+        }
+    }
+}
+
+/// Row i of the output gets Σ_j `words[i * inputs + j]` times row j of the input, over `len` bytes.
+/// With `IN_PLACE` the rows are plain and the sum is added. Without, they are packed and it is stored.
+///
+/// # Safety
+/// Every row has `len` bytes, a whole number of vectors, and an output overlaps no other row.
+#[inline(always)]
+pub(super) unsafe fn matrix<A: Arith, const IN_PLACE: bool>(
+    arith: &A,
+    words: &[u16],
+    inputs: usize,
+    input: impl Fn(usize) -> *const u8,
+    output: impl Fn(usize) -> *mut u8,
+    len: usize,
+) {
+    // A patch of sums stays in registers. At an edge it repeats the last row or column.
+    const fn height<A: Arith>() -> usize {
+        4usize.div_ceil(A::ELEMENT)
+    }
+    const fn width<A: Arith>() -> usize {
+        A::Simd::REGISTERS.div_ceil(8)
+    }
+    let outputs = words.len() / inputs;
+    for top in (0..outputs).step_by(height::<A>()) {
+        let rows: [usize; 4] = std::array::from_fn(|i| (top + i).min(outputs - 1));
+        let words = rows.map(|row| &words[row * inputs..][..inputs]);
+        let to = rows.map(&output);
+        for left in (0..len).step_by(width::<A>() * A::BYTES) {
+            let at = |k: usize| (left + k * A::BYTES).min(len - A::BYTES);
+            let mut sums = [[arith.zero(); 4]; 4];
+            // SAFETY: the caller's promise, as `at` stays a vector short of `len`.
+            unsafe {
+                macro_rules! patch {
+                    ($i:ident, $k:ident => $body:expr) => {
+                        unroll!($i < height::<A>() => { unroll!($k < width::<A>() => { $body }) })
+                    };
+                }
+                if IN_PLACE {
+                    patch!(I, K => sums[I % 4][K % 4] = arith.pack(arith.load(to[I % 4].add(at(K)))));
+                }
+                for j in 0..inputs {
+                    let (from, mut v) = (input(j), [arith.zero(); 4]);
+                    for (k, v) in v.iter_mut().enumerate().take(width::<A>()) {
+                        *v = arith.load(from.add(at(k)));
+                        *v = if IN_PLACE { arith.pack(*v) } else { *v };
+                    }
+                    unroll!(I < height::<A>() => {
+                        let constant = arith.constant(words[I % 4][j].into());
+                        for (sum, v) in sums[I % 4].iter_mut().zip(v).take(width::<A>()) {
+                            *sum = arith.add(*sum, arith.scale(v, &constant));
+                        }
+                    });
+                }
+                patch!(I, K => {
+                    let sum = sums[I % 4][K % 4];
+                    arith.store(to[I % 4].add(at(K)), if IN_PLACE { arith.unpack(sum) } else { sum })
+                });
+            }
+        }
+    }
+}

@@ -1,0 +1,132 @@
+//! What an instruction set must offer. Everything above this trait is written once.
+
+/// Repeats `$body` with the constant `$i` at each value below `$n`, which is at most 16. A loop
+/// would leave it to the optimiser whether an array of vectors stays in registers.
+macro_rules! unroll {
+    ($i:ident < $n:expr => $body:block) => {
+        unroll!(@ $i, $n, $body, 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15)
+    };
+    (@ $i:ident, $n:expr, $body:block, $($k:literal)+) => {{
+        $(if const { $crate::kernel::simd::below($k, $n) } {
+            const $i: usize = $k;
+            $body
+        })+
+    }};
+}
+pub(super) use unroll;
+
+pub(super) const fn below(i: usize, n: usize) -> bool {
+    i < n
+}
+
+/// Bytes in the lanes that shuffles stay within.
+pub(super) const LANE: usize = 16;
+
+/// A value of an implementing type proves that the CPU has its instructions.
+pub(super) trait Simd: Copy + Send + Sync + 'static {
+    type Reg: Copy + Send + Sync;
+    const BYTES: usize = size_of::<Self::Reg>();
+    const REGISTERS: usize;
+
+    /// Runs `job`, which must be `#[inline(always)]`, with the instructions enabled.
+    fn enter<T>(self, job: impl FnOnce() -> T) -> T;
+
+    /// # Safety
+    /// `BYTES` bytes at `from` are readable.
+    #[inline(always)]
+    unsafe fn load(self, from: *const u8) -> Self::Reg {
+        // SAFETY: the caller's promise, and any bytes make a register.
+        unsafe { from.cast::<Self::Reg>().read_unaligned() }
+    }
+
+    /// # Safety
+    /// `BYTES` bytes at `to` are writable.
+    #[inline(always)]
+    unsafe fn store(self, to: *mut u8, a: Self::Reg) {
+        // SAFETY: the caller's promise.
+        unsafe { to.cast::<Self::Reg>().write_unaligned(a) }
+    }
+
+    /// Loads lane i from `from + i * pitch`.
+    ///
+    /// # Safety
+    /// Those lanes are readable.
+    #[inline(always)]
+    unsafe fn load_lanes(self, from: *const u8, _pitch: usize) -> Self::Reg {
+        const { assert!(Self::BYTES == LANE) };
+        // SAFETY: there is one lane.
+        unsafe { self.load(from) }
+    }
+
+    /// Stores lane i at `to + i * pitch`.
+    ///
+    /// # Safety
+    /// Those lanes are writable.
+    #[inline(always)]
+    unsafe fn store_lanes(self, to: *mut u8, _pitch: usize, a: Self::Reg) {
+        const { assert!(Self::BYTES == LANE) };
+        // SAFETY: there is one lane.
+        unsafe { self.store(to, a) }
+    }
+
+    /// Hints that the cache line at `address`, which need not be valid, is wanted soon.
+    #[inline(always)]
+    fn prefetch(self, _address: *const u8) {}
+
+    fn splat32(self, value: u32) -> Self::Reg;
+    fn is_zero(self, a: Self::Reg) -> bool;
+    fn xor(self, a: Self::Reg, b: Self::Reg) -> Self::Reg;
+    fn and(self, a: Self::Reg, b: Self::Reg) -> Self::Reg;
+    fn or(self, a: Self::Reg, b: Self::Reg) -> Self::Reg;
+
+    /// Interleaves elements of `E` bytes within each lane: the low halves, then the high.
+    fn zip<const E: usize>(self, a: Self::Reg, b: Self::Reg) -> [Self::Reg; 2];
+    /// The inverse of `zip::<1>`.
+    fn unzip(self, a: Self::Reg, b: Self::Reg) -> [Self::Reg; 2];
+    /// The low, then the high half of each 32-bit word, copied to both halves.
+    fn spread16(self, a: Self::Reg) -> [Self::Reg; 2];
+
+    // Unsigned, wrapping arithmetic on 32-bit and 16-bit words.
+    fn add32(self, a: Self::Reg, b: Self::Reg) -> Self::Reg;
+    fn sub32(self, a: Self::Reg, b: Self::Reg) -> Self::Reg;
+    fn min32(self, a: Self::Reg, b: Self::Reg) -> Self::Reg;
+    fn mul_low32(self, a: Self::Reg, b: Self::Reg) -> Self::Reg;
+    fn mul_high32(self, a: Self::Reg, b: Self::Reg) -> Self::Reg;
+    fn shift_left32(self, a: Self::Reg, bits: u32) -> Self::Reg;
+    fn shift_right32(self, a: Self::Reg, bits: u32) -> Self::Reg;
+    fn add16(self, a: Self::Reg, b: Self::Reg) -> Self::Reg;
+    fn sub16(self, a: Self::Reg, b: Self::Reg) -> Self::Reg;
+    fn min16(self, a: Self::Reg, b: Self::Reg) -> Self::Reg;
+    fn mul_low16(self, a: Self::Reg, b: Self::Reg) -> Self::Reg;
+    fn mul_high16(self, a: Self::Reg, b: Self::Reg) -> Self::Reg;
+}
+
+/// Table look-ups by nibble: binary fields without GFNI.
+pub(super) trait Lookup: Simd {
+    /// `table` in every lane.
+    fn table(self, table: &[u8; LANE]) -> Self::Reg;
+    /// Entry i of the lane for an index i below 16, and 0 for an index from 128 up.
+    fn lookup(self, table: Self::Reg, index: Self::Reg) -> Self::Reg;
+    fn nibbles(self, a: Self::Reg) -> [Self::Reg; 2];
+    fn saturating_add8(self, a: Self::Reg, b: Self::Reg) -> Self::Reg;
+    fn sub8(self, a: Self::Reg, b: Self::Reg) -> Self::Reg;
+    fn min8(self, a: Self::Reg, b: Self::Reg) -> Self::Reg;
+}
+
+/// Defines trait methods that are one intrinsic expression each.
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+macro_rules! intrinsics {
+    ($($name:ident($this:ident, $($argument:ident: $type:ty),*) -> $result:ty = $body:expr;)+) => {$(
+        #[inline(always)]
+        fn $name($this, $($argument: $type),*) -> $result {
+            // SAFETY: `self` exists only where the CPU has these instructions, and they touch no
+            // memory but what the arguments borrow.
+            unsafe { $body }
+        }
+    )+};
+    ($($name:ident = $intrinsic:expr;)+) => {
+        intrinsics! {$($name(self, a: Self::Reg, b: Self::Reg) -> Self::Reg = $intrinsic(a, b);)+}
+    };
+}
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+pub(super) use intrinsics;

@@ -1,0 +1,267 @@
+//! AVX2 and AVX-512, and the GFNI instructions at both widths.
+
+use std::arch::x86_64::*;
+
+use super::bytewise::{Bytewise, multiply_modulo};
+use super::simd::{LANE, Lookup, Simd, intrinsics};
+
+const EVEN_THEN_ODD: [u8; LANE] = [0, 2, 4, 6, 8, 10, 12, 14, 1, 3, 5, 7, 9, 11, 13, 15];
+const LOW_HALVES: [u8; LANE] = [0, 1, 0, 1, 4, 5, 4, 5, 8, 9, 8, 9, 12, 13, 12, 13];
+const HIGH_HALVES: [u8; LANE] = [2, 3, 2, 3, 6, 7, 6, 7, 10, 11, 10, 11, 14, 15, 14, 15];
+/// The `pshufd` pattern that copies each odd word down.
+const ODD_WORDS: i32 = 0xf5;
+
+/// The methods that differ between the widths only in the intrinsics' names.
+macro_rules! shuffles {
+    ($shuffle:ident, $($low:ident $high:ident),+) => {
+        #[inline(always)]
+        fn zip<const E: usize>(self, a: Self::Reg, b: Self::Reg) -> [Self::Reg; 2] {
+            // SAFETY: `self` exists only where the CPU has these instructions.
+            unsafe { [$([$low(a, b), $high(a, b)]),+][E.ilog2() as usize] }
+        }
+
+        intrinsics! {
+            unzip(self, a: Self::Reg, b: Self::Reg) -> [Self::Reg; 2] = {
+                let order = self.lanes_of(&EVEN_THEN_ODD);
+                self.zip::<8>($shuffle(a, order), $shuffle(b, order))
+            };
+            spread16(self, a: Self::Reg) -> [Self::Reg; 2] =
+                [$shuffle(a, self.lanes_of(&LOW_HALVES)), $shuffle(a, self.lanes_of(&HIGH_HALVES))];
+            prefetch(self, address: *const u8) -> () = _mm_prefetch::<_MM_HINT_T0>(address.cast());
+        }
+    };
+}
+
+/// 256-bit vectors, with GFNI or without.
+#[derive(Clone, Copy)]
+pub(super) struct Avx2<const GFNI: bool>(());
+
+impl<const GFNI: bool> Avx2<GFNI> {
+    pub fn detect() -> Option<Self> {
+        let gfni = !GFNI || is_x86_feature_detected!("gfni");
+        (is_x86_feature_detected!("avx2") && gfni).then_some(Self(()))
+    }
+
+    intrinsics! {
+        lanes_of(self, bytes: &[u8; LANE]) -> __m256i =
+            _mm256_broadcastsi128_si256(_mm_loadu_si128(bytes.as_ptr().cast()));
+    }
+}
+
+impl<const GFNI: bool> Simd for Avx2<GFNI> {
+    type Reg = __m256i;
+    const REGISTERS: usize = 16;
+
+    #[inline(always)]
+    fn enter<T>(self, job: impl FnOnce() -> T) -> T {
+        #[target_feature(enable = "avx2")]
+        fn with_avx2<T>(job: impl FnOnce() -> T) -> T {
+            job()
+        }
+        #[target_feature(enable = "avx2,gfni")]
+        fn with_avx2_gfni<T>(job: impl FnOnce() -> T) -> T {
+            job()
+        }
+        // SAFETY: `detect` found these features.
+        unsafe { if const { GFNI } { with_avx2_gfni(job) } else { with_avx2(job) } }
+    }
+
+    #[inline(always)]
+    unsafe fn load_lanes(self, from: *const u8, pitch: usize) -> __m256i {
+        // SAFETY: the caller's promise.
+        unsafe { _mm256_loadu2_m128i(from.add(pitch).cast(), from.cast()) }
+    }
+
+    #[inline(always)]
+    unsafe fn store_lanes(self, to: *mut u8, pitch: usize, a: __m256i) {
+        // SAFETY: the caller's promise.
+        unsafe { _mm256_storeu2_m128i(to.add(pitch).cast(), to.cast(), a) }
+    }
+
+    shuffles!(
+        _mm256_shuffle_epi8,
+        _mm256_unpacklo_epi8 _mm256_unpackhi_epi8,
+        _mm256_unpacklo_epi16 _mm256_unpackhi_epi16,
+        _mm256_unpacklo_epi32 _mm256_unpackhi_epi32,
+        _mm256_unpacklo_epi64 _mm256_unpackhi_epi64
+    );
+
+    intrinsics! {
+        splat32(self, value: u32) -> __m256i = _mm256_set1_epi32(value as i32);
+        is_zero(self, a: __m256i) -> bool = _mm256_testz_si256(a, a) != 0;
+        shift_left32(self, a: __m256i, bits: u32) -> __m256i = _mm256_sllv_epi32(a, self.splat32(bits));
+        shift_right32(self, a: __m256i, bits: u32) -> __m256i = _mm256_srlv_epi32(a, self.splat32(bits));
+        mul_high32(self, a: __m256i, b: __m256i) -> __m256i = {
+            let even = _mm256_shuffle_epi32::<ODD_WORDS>(_mm256_mul_epu32(a, b));
+            let (a, b) = (_mm256_shuffle_epi32::<ODD_WORDS>(a), _mm256_shuffle_epi32::<ODD_WORDS>(b));
+            _mm256_blend_epi32::<0xaa>(even, _mm256_mul_epu32(a, b))
+        };
+    }
+
+    intrinsics! {
+        xor = _mm256_xor_si256;
+        and = _mm256_and_si256;
+        or = _mm256_or_si256;
+        add32 = _mm256_add_epi32;
+        sub32 = _mm256_sub_epi32;
+        min32 = _mm256_min_epu32;
+        mul_low32 = _mm256_mullo_epi32;
+        add16 = _mm256_add_epi16;
+        sub16 = _mm256_sub_epi16;
+        min16 = _mm256_min_epu16;
+        mul_low16 = _mm256_mullo_epi16;
+        mul_high16 = _mm256_mulhi_epu16;
+    }
+}
+
+impl Lookup for Avx2<false> {
+    #[inline(always)]
+    fn table(self, table: &[u8; LANE]) -> __m256i {
+        self.lanes_of(table)
+    }
+
+    intrinsics! {
+        nibbles(self, a: __m256i) -> [__m256i; 2] = {
+            let mask = _mm256_set1_epi8(0xf);
+            [self.and(a, mask), self.and(_mm256_srli_epi16::<4>(a), mask)]
+        };
+    }
+
+    intrinsics! {
+        lookup = _mm256_shuffle_epi8;
+        saturating_add8 = _mm256_adds_epu8;
+        sub8 = _mm256_sub_epi8;
+        min8 = _mm256_min_epu8;
+    }
+}
+
+/// 512-bit vectors with GFNI.
+#[derive(Clone, Copy)]
+pub(super) struct Avx512(());
+
+impl Avx512 {
+    pub fn detect() -> Option<Self> {
+        let found = is_x86_feature_detected!("avx512f")
+            && is_x86_feature_detected!("avx512bw")
+            && is_x86_feature_detected!("avx512dq")
+            && is_x86_feature_detected!("avx512vl");
+        Avx2::<true>::detect().filter(|_| found).map(|_| Self(()))
+    }
+
+    intrinsics! {
+        lanes_of(self, bytes: &[u8; LANE]) -> __m512i =
+            _mm512_broadcast_i32x4(_mm_loadu_si128(bytes.as_ptr().cast()));
+    }
+}
+
+impl Simd for Avx512 {
+    type Reg = __m512i;
+    const REGISTERS: usize = 32;
+
+    #[inline(always)]
+    fn enter<T>(self, job: impl FnOnce() -> T) -> T {
+        #[target_feature(enable = "avx512f,avx512bw,avx512dq,avx512vl,gfni")]
+        fn with_avx512_gfni<T>(job: impl FnOnce() -> T) -> T {
+            job()
+        }
+        // SAFETY: `detect` found these features.
+        unsafe { with_avx512_gfni(job) }
+    }
+
+    #[inline(always)]
+    unsafe fn load_lanes(self, from: *const u8, pitch: usize) -> __m512i {
+        // SAFETY: the caller's promise.
+        unsafe {
+            let a = _mm512_castsi128_si512(_mm_loadu_si128(from.cast()));
+            let a = _mm512_inserti32x4::<1>(a, _mm_loadu_si128(from.add(pitch).cast()));
+            let a = _mm512_inserti32x4::<2>(a, _mm_loadu_si128(from.add(2 * pitch).cast()));
+            _mm512_inserti32x4::<3>(a, _mm_loadu_si128(from.add(3 * pitch).cast()))
+        }
+    }
+
+    #[inline(always)]
+    unsafe fn store_lanes(self, to: *mut u8, pitch: usize, a: __m512i) {
+        // SAFETY: the caller's promise.
+        unsafe {
+            _mm_storeu_si128(to.cast(), _mm512_castsi512_si128(a));
+            _mm_storeu_si128(to.add(pitch).cast(), _mm512_extracti32x4_epi32::<1>(a));
+            _mm_storeu_si128(to.add(2 * pitch).cast(), _mm512_extracti32x4_epi32::<2>(a));
+            _mm_storeu_si128(to.add(3 * pitch).cast(), _mm512_extracti32x4_epi32::<3>(a));
+        }
+    }
+
+    shuffles!(
+        _mm512_shuffle_epi8,
+        _mm512_unpacklo_epi8 _mm512_unpackhi_epi8,
+        _mm512_unpacklo_epi16 _mm512_unpackhi_epi16,
+        _mm512_unpacklo_epi32 _mm512_unpackhi_epi32,
+        _mm512_unpacklo_epi64 _mm512_unpackhi_epi64
+    );
+
+    intrinsics! {
+        splat32(self, value: u32) -> __m512i = _mm512_set1_epi32(value as i32);
+        is_zero(self, a: __m512i) -> bool = _mm512_test_epi32_mask(a, a) == 0;
+        shift_left32(self, a: __m512i, bits: u32) -> __m512i = _mm512_sllv_epi32(a, self.splat32(bits));
+        shift_right32(self, a: __m512i, bits: u32) -> __m512i = _mm512_srlv_epi32(a, self.splat32(bits));
+        mul_high32(self, a: __m512i, b: __m512i) -> __m512i = {
+            let even = _mm512_mul_epu32(a, b);
+            let (a, b) = (_mm512_shuffle_epi32::<ODD_WORDS>(a), _mm512_shuffle_epi32::<ODD_WORDS>(b));
+            _mm512_mask_shuffle_epi32::<ODD_WORDS>(_mm512_mul_epu32(a, b), 0x5555, even)
+        };
+    }
+
+    intrinsics! {
+        xor = _mm512_xor_si512;
+        and = _mm512_and_si512;
+        or = _mm512_or_si512;
+        add32 = _mm512_add_epi32;
+        sub32 = _mm512_sub_epi32;
+        min32 = _mm512_min_epu32;
+        mul_low32 = _mm512_mullo_epi32;
+        add16 = _mm512_add_epi16;
+        sub16 = _mm512_sub_epi16;
+        min16 = _mm512_min_epu16;
+        mul_low16 = _mm512_mullo_epi16;
+        mul_high16 = _mm512_mulhi_epu16;
+    }
+}
+
+/// With GFNI a linear map is one instruction on a bit matrix, and the carrier is the AES field.
+macro_rules! gfni {
+    ($simd:ty, $reg:ty, $splat:ident, $affine:ident, $mul:ident) => {
+        impl Bytewise for $simd {
+            type Table = u64;
+            type Map = $reg;
+            type Factor = $reg;
+            const PRODUCT_COST: usize = 1;
+
+            fn tabulate(images: [u8; 8]) -> u64 {
+                // Byte 7 - i of the matrix selects the input bits that make output bit i.
+                let row = |i: usize| (0..8).fold(0, |row, j| row | (images[j] >> i & 1) << j);
+                u64::from_be_bytes(std::array::from_fn(row))
+            }
+
+            fn carrier_product(a: u8, b: u8) -> u8 {
+                multiply_modulo(a, b, 0x11b)
+            }
+
+            #[inline(always)]
+            fn add_maps(self, a: $reg, b: $reg) -> $reg {
+                self.xor(a, b)
+            }
+
+            #[inline(always)]
+            fn factor(self, a: $reg) -> $reg {
+                a
+            }
+
+            intrinsics! {
+                map(self, table: &u64) -> $reg = $splat(*table as i64);
+                apply(self, map: $reg, a: $reg) -> $reg = $affine::<0>(a, map);
+                product(self, a: $reg, factor: $reg) -> $reg = $mul(a, factor);
+            }
+        }
+    };
+}
+gfni!(Avx2<true>, __m256i, _mm256_set1_epi64x, _mm256_gf2p8affine_epi64_epi8, _mm256_gf2p8mul_epi8);
+gfni!(Avx512, __m512i, _mm512_set1_epi64, _mm512_gf2p8affine_epi64_epi8, _mm512_gf2p8mul_epi8);
