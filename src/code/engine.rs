@@ -1,0 +1,320 @@
+//! Runs a code on one word or many, by the route that suits the number of lanes.
+//!
+//! | Lanes | Route |
+//! | --- | --- |
+//! | few, or very long words | word by word, vectorised within each |
+//! | many, on a binary additive code | a program that works straight on the caller's rows |
+//! | many, otherwise | strips of whole vectors of lanes, copied in and out |
+
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+use super::coefficients::scales;
+use super::plan::{Buffers, Plan};
+use crate::Options;
+use crate::curve::{Basis, Curve, Params, Staircase};
+use crate::error::Result;
+use crate::field::Field;
+use crate::kernel::{Builder, Columns, Kernel, Ops, Program, Row};
+use crate::memory::{ALIGN, Pool, copy_rows, exhausted, filled, headroom, lazily};
+use crate::threads::{share, worthwhile};
+use crate::transform::{Context, Network, Setup};
+
+/// The longest word that gets a program.
+const PROGRAM_LENGTH: usize = 1 << 16;
+/// The bytes that a strip's buffer aims at, and those past which words go one at a time.
+const STRIP: usize = 256 << 10;
+const LARGEST_STRIP: usize = 32 << 20;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Direction {
+    Encode,
+    Unencode,
+}
+
+pub(crate) struct Engine {
+    pub field: Field,
+    pub ops: Box<dyn Ops>,
+    pub kernel: Kernel,
+    pub threads: usize,
+    pub curve: Curve,
+    pub staircase: Staircase,
+    pub pool: Pool,
+    basis: Basis,
+    /// For one lane, and for whole vectors of them.
+    plans: [OnceLock<Plan>; 2],
+    /// For each direction.
+    programs: [OnceLock<Program>; 2],
+}
+
+/// Takes `len` bytes off the front of `space`.
+fn carve<'a>(space: &mut &'a mut [u8], len: usize) -> &'a mut [u8] {
+    space
+        .split_off_mut(..len.next_multiple_of(ALIGN))
+        .map(|part| &mut part[..len])
+        .expect("the scratch was sized for this")
+}
+
+/// A plan, at some number of lanes and threads.
+#[derive(Clone, Copy)]
+struct Job<'a> {
+    engine: &'a Engine,
+    plan: &'a Plan,
+    direction: Direction,
+    lanes: usize,
+    threads: usize,
+}
+
+impl Job<'_> {
+    /// The bytes of the threads' temporaries, of each buffer, and of the word as elements.
+    fn sizes(&self) -> [usize; 3] {
+        let (engine, ops) = (self.engine, &*self.engine.ops);
+        let word = if ops.is_direct(engine.field.symbol_bytes()) {
+            0
+        } else {
+            engine.curve.len() * self.lanes * ops.element_bytes()
+        };
+        [
+            self.threads * self.plan.temp_bytes(),
+            self.plan.buffer_bytes(ops, self.lanes),
+            word.next_multiple_of(ALIGN),
+        ]
+    }
+
+    fn scratch_bytes(&self, [temp, buffer, word]: [usize; 3]) -> usize {
+        temp + self.plan.buffer_count() * buffer + word
+    }
+
+    /// Returns false, with nothing written, for a word outside the code.
+    fn run(
+        &self,
+        [temp, buffer, word]: [usize; 3],
+        from: &[u8],
+        to: &mut [u8],
+        mut space: &mut [u8],
+    ) -> bool {
+        let (Self { engine, plan, lanes, threads, .. }, ops) = (*self, &*self.engine.ops);
+        let cx = &mut Context { ops, lanes, threads, temp: carve(&mut space, temp) };
+        let [grid, b, c, d]: Buffers = std::array::from_fn(|i| {
+            carve(&mut space, if i < plan.buffer_count() { buffer } else { 0 })
+        });
+        let (word, width) = (
+            carve(&mut space, word.min(cx.bytes(engine.curve.len()))),
+            engine.field.symbol_bytes(),
+        );
+        let (cell, symbol, live) = (cx.bytes(1), lanes * width, cx.bytes(engine.staircase.extent));
+        let runs = engine.staircase.runs.iter().scan(0, |done, run| {
+            *done += run.len();
+            Some((
+                (*done - run.len()) * symbol..*done * symbol,
+                run.start as usize * cell..run.end as usize * cell,
+            ))
+        });
+        let ragged = engine.staircase.runs[0].len() * cell..live;
+
+        if self.direction == Direction::Encode {
+            grid[ragged].fill(0);
+            runs.for_each(|(symbols, cells)| ops.import(&from[symbols], width, &mut grid[cells]));
+            plan.forward(cx, [grid, b, c, d], if word.is_empty() { to } else { word });
+            if !word.is_empty() {
+                ops.export(word, to, width);
+            }
+            return true;
+        }
+        if !word.is_empty() {
+            ops.import(from, width, word);
+        }
+        if !plan.inverse(cx, if word.is_empty() { from } else { word }, [grid, b, c, d]) {
+            return false;
+        }
+        let ends = runs.clone().map(|(_, cells)| cells.end);
+        let starts = runs.clone().skip(1).map(|(_, cells)| cells.start).chain([live]);
+        let within = ends.zip(starts).all(|(end, start)| ops.is_zero(&grid[end..start]));
+        if within {
+            runs.for_each(|(symbols, cells)| ops.export(&grid[cells], &mut to[symbols], width));
+        }
+        within
+    }
+}
+
+impl Engine {
+    /// Also writes out every default in `params`.
+    pub fn new(params: &mut Params, options: Options) -> Result<Self> {
+        headroom()?;
+        let (kernel, threads) = options.resolve()?;
+        let field = Field::new(params.q, params.modulus)?;
+        let ops = kernel.ops(&field)?;
+        let curve = Curve::new(Setup { field: &field, ops: &*ops, wide: false }, params)?;
+        let staircase = Staircase::new(&curve, params.size)?;
+        let (plans, programs, pool) = Default::default();
+        Ok(Self {
+            field,
+            ops,
+            kernel,
+            threads,
+            curve,
+            staircase,
+            pool,
+            basis: params.basis,
+            plans,
+            programs,
+        })
+    }
+
+    fn setup(&self, wide: bool) -> Setup<'_> {
+        Setup { field: &self.field, ops: &*self.ops, wide }
+    }
+
+    fn plan(&self, wide: bool) -> Result<&Plan> {
+        lazily(&self.plans[usize::from(wide)], || {
+            Plan::new(self.setup(wide), &self.curve, &self.staircase, self.basis)
+        })
+    }
+
+    /// Field multiplications in one encoding. This builds the tables for single words.
+    pub fn multiplications(&self) -> Result<u64> {
+        Ok(self.plan(false)?.multiplications())
+    }
+
+    /// The code's transform for programs, if it can have them.
+    pub fn network(&self) -> Option<Result<Network>> {
+        self.curve.binary_stages(&self.field).map(|stages| Network::new(self.setup(true), stages))
+    }
+
+    fn has_programs(&self) -> bool {
+        let fits = self.basis == Basis::Fft
+            && self.curve.len() <= PROGRAM_LENGTH
+            && self.ops.element_bytes() <= 2;
+        fits && self.curve.binary_stages(&self.field).is_some()
+    }
+
+    fn compile(&self, direction: Direction) -> Result<Program> {
+        let (n, staircase) = (self.curve.len(), &self.staircase);
+        let network = self.network().expect("the code has programs")?;
+        let scales = scales(&self.field, &self.curve, staircase.extent)?;
+        let scale = |cell: usize| scales.as_ref().map_or(1, |scales| scales[cell]);
+        let mut rows = filled(Row::ZERO, n)?;
+        let mut program =
+            Builder::new(if direction == Direction::Encode { staircase.dimension } else { n });
+        if direction == Direction::Encode {
+            for (i, cell) in staircase.cells().enumerate() {
+                rows[cell] = program.mul_add(Row::ZERO, scale(cell) as u16, program.input(i))?;
+            }
+            network.transform(&mut program, &mut rows, &network.whole(), false)?;
+            rows.into_iter().try_for_each(|row| program.output(row))?;
+        } else {
+            rows.iter_mut().enumerate().for_each(|(i, row)| *row = program.input(i));
+            network.transform(&mut program, &mut rows, &network.whole(), true)?;
+            for cell in staircase.cells() {
+                let row = std::mem::replace(&mut rows[cell], Row::ZERO);
+                let symbol = program.mul_add(Row::ZERO, self.field.inv(scale(cell)) as u16, row)?;
+                program.output(symbol)?;
+            }
+            rows.into_iter().try_for_each(|row| program.expect_zero(row))?;
+        }
+        program.finish()
+    }
+
+    /// The buffers must have their right lengths, and hold valid symbols. Returns false if a word
+    /// is outside the code.
+    pub fn run(
+        &self,
+        direction: Direction,
+        lanes: usize,
+        from: &[u8],
+        to: &mut [u8],
+    ) -> Result<bool> {
+        let (ops, width) = (&*self.ops, self.field.symbol_bytes());
+        let single = Job {
+            engine: self,
+            plan: self.plan(false)?,
+            direction,
+            lanes: 1,
+            threads: self.threads,
+        };
+        let sizes = single.sizes();
+        if lanes == 1 {
+            return self
+                .pool
+                .lend(single.scratch_bytes(sizes), |space| Ok(single.run(sizes, from, to, space)));
+        }
+        let narrowest = sizes[1].saturating_mul(ops.lanes());
+        if 2 * lanes <= ops.lanes() || narrowest > LARGEST_STRIP {
+            return self.run_bands(&single, lanes, 1, from, to);
+        }
+        if self.has_programs() {
+            let (program, row) = (
+                lazily(&self.programs[direction as usize], || self.compile(direction))?,
+                lanes * width,
+            );
+            return program.run(
+                ops,
+                from.chunks_exact(row),
+                to.chunks_exact_mut(row),
+                row,
+                self.threads,
+                &self.pool,
+            );
+        }
+        let threads = worthwhile(
+            self.threads,
+            single.plan.multiplications().saturating_mul((lanes * ops.element_bytes()) as u64),
+        );
+        let vectors = (STRIP / narrowest).clamp(2, 32);
+        // Even strips, and a like number for each thread.
+        let strips = lanes.div_ceil(vectors * ops.lanes()).next_multiple_of(threads);
+        let strip = Job {
+            plan: self.plan(true)?,
+            lanes: lanes.div_ceil(strips).next_multiple_of(ops.lanes()),
+            threads: 1,
+            ..single
+        };
+        self.run_bands(&strip, lanes, threads, from, to)
+    }
+
+    /// Runs `job` on each band of its many lanes out of `lanes`, through copies.
+    fn run_bands(
+        &self,
+        job: &Job,
+        lanes: usize,
+        threads: usize,
+        from: &[u8],
+        to: &mut [u8],
+    ) -> Result<bool> {
+        let (pitch, band) =
+            (lanes * self.field.symbol_bytes(), job.lanes * self.field.symbol_bytes());
+        let (sizes, [rows_in, rows_out]) =
+            (job.sizes(), [from.len(), to.len()].map(|len| len / pitch));
+        let each = job.scratch_bytes(sizes)
+            + (rows_in * band).next_multiple_of(ALIGN)
+            + (rows_out * band).next_multiple_of(ALIGN);
+        let threads = threads.min(pitch.div_ceil(band));
+        self.pool.lend(each.checked_mul(threads).ok_or_else(exhausted)?, |space| {
+            let within = AtomicBool::new(true);
+            share(
+                Columns::split(to, pitch, band),
+                space.chunks_exact_mut(each),
+                |mut columns, space| {
+                    let (space, range) = (&mut &mut **space, columns.range());
+                    let (input, output) =
+                        (carve(space, rows_in * band), carve(space, rows_out * band));
+                    if range.len() < band {
+                        input.fill(0);
+                    }
+                    copy_rows(
+                        input,
+                        from,
+                        range.len(),
+                        (0..rows_in).map(|i| (i * band, i * pitch + range.start)),
+                    );
+                    if job.run(sizes, input, output, space) {
+                        columns.fill(output, band);
+                    } else {
+                        within.store(false, Relaxed);
+                    }
+                },
+            );
+            Ok(within.into_inner())
+        })
+    }
+}

@@ -1,0 +1,221 @@
+//! Each family as a base domain and a list of equations, each adding one coordinate.
+
+use super::plane;
+use super::{Family, Form, Params, Points};
+use crate::error::{Result, refuse};
+use crate::field::{Field, Polynomial, exact_log};
+use crate::limits;
+use crate::memory::push;
+use crate::transform::{Domain, Group, weight};
+
+/// The side of an equation that holds its new coordinate z.
+#[derive(Clone, PartialEq)]
+pub(super) enum Left {
+    /// A monic additive polynomial with all its roots in the field.
+    Additive(Polynomial),
+    /// z^m, with m dividing q - 1.
+    Power(u32),
+}
+
+impl Left {
+    pub fn degree(&self) -> usize {
+        match self {
+            Self::Additive(polynomial) => polynomial.degree(),
+            Self::Power(m) => *m as usize,
+        }
+    }
+}
+
+/// How a coordinate of the transform appears to users.
+#[derive(Clone, Default)]
+pub(crate) struct Axis {
+    /// The user's coordinate that it is a polynomial in, and that polynomial's degree.
+    pub variable: usize,
+    pub power: u32,
+    /// The polynomial, unless it is the coordinate itself.
+    pub polynomial: Option<Polynomial>,
+    /// Its pole order.
+    pub weight: u64,
+}
+
+impl Axis {
+    pub(super) fn new(variable: usize, weight: u64) -> Self {
+        Self { variable, power: 1, polynomial: None, weight }
+    }
+}
+
+#[derive(Clone)]
+pub(super) struct Equation {
+    pub left: Left,
+    /// A polynomial in the coordinate before.
+    pub right: Polynomial,
+    pub axis: Axis,
+}
+
+pub(super) struct Equations {
+    pub domain: Domain,
+    pub base: Axis,
+    pub steps: Vec<Equation>,
+    /// The length, where theory gives it without counting.
+    pub length: Option<u64>,
+}
+
+fn domain(field: &Field, size: u64) -> Result<Domain> {
+    let (q, p) = (field.order(), field.characteristic());
+    let with_zero = size == q.into() && p > 2 && weight(q - 1) < weight(q);
+    let group = match exact_log(size, p.into()) {
+        _ if size == 1 => refuse!(Parameter, "domain=1 is ambiguous: it could be {{0}} or {{1}}"),
+        _ if with_zero => Group::multiplicative(field, q - 1)?,
+        Some(rank) if size <= q.into() => Group::additive(field, q as usize, |i| i as u32, rank)?,
+        _ if size > 0 && u64::from(q - 1).is_multiple_of(size) => {
+            Group::multiplicative(field, size as u32)?
+        }
+        _ => refuse!(
+            Parameter,
+            "domain={size} is no subgroup's order: it must divide q={q} or q - 1"
+        ),
+    };
+    Ok(Domain { group, with_zero })
+}
+
+/// The chain y + y^κ + … = x^e that Hermitian, norm-trace and tower curves share.
+struct Chain {
+    kappa: u64,
+    /// q = κ^r.
+    r: u32,
+    e: u64,
+    levels: u32,
+}
+
+impl Chain {
+    fn new(field: &Field, params: &Params) -> Result<Self> {
+        let q = params.q;
+        if params.family == Family::NormTrace {
+            let kappa = params.kappa.unwrap_or(0);
+            let Some(r) = exact_log(q, kappa).filter(|&r| r > 1) else {
+                refuse!(Parameter, "q={q} is not a power of kappa={kappa} with exponent 2 or more");
+            };
+            let norm = (q - 1) / (kappa - 1);
+            let e = params.e.unwrap_or(norm);
+            if e == 0 || !norm.is_multiple_of(e) {
+                refuse!(Parameter, "e={e} does not divide (q - 1)/(kappa - 1) = {norm}");
+            }
+            return Ok(Self { kappa, r, e, levels: 2 });
+        }
+        if !field.degree().is_multiple_of(2) {
+            refuse!(Parameter, "q={q} is not a square, which a Hermitian curve or tower needs");
+        }
+        let levels = match params.levels {
+            _ if params.family == Family::Hermitian => 2,
+            None | Some(0) => refuse!(Parameter, "levels=0: a tower has at least one level"),
+            Some(levels) if levels > limits::LEVELS => {
+                refuse!(
+                    Limit,
+                    "levels={levels} is past the limit of {} tower levels",
+                    limits::LEVELS
+                )
+            }
+            Some(levels) => levels as u32,
+        };
+        Ok(Self { kappa: q.isqrt(), r: 2, e: q.isqrt() + 1, levels })
+    }
+
+    /// The degree of the trace.
+    fn degree(&self) -> u64 {
+        self.kappa.pow(self.r - 1)
+    }
+
+    fn cheaper_form(&self, domain: &Domain) -> Form {
+        let cost = |m: u64| m * (weight(domain.group.order() as u32) + weight(m as u32));
+        if cost(self.e) < cost(self.degree()) { Form::Kummer } else { Form::ArtinSchreier }
+    }
+
+    fn equations(&self, field: &Field, domain: Domain, form: Form) -> Result<Equations> {
+        let (last, size) = (self.levels - 1, domain.size() as u64);
+        if form == Form::Kummer && last > 1 && size < field.order().into() {
+            refuse!(Parameter, "`domain` on a tower of 3 or more levels needs form=artin-schreier");
+        }
+        let trace = Polynomial::sum(field, (0..self.r).map(|i| (self.kappa.pow(i) as usize, 1)))?;
+        let norm = Polynomial::sum(field, [(self.e as usize, 1)])?;
+        // Only a length past the limit makes these saturate.
+        let axis = |i: u32| {
+            Axis::new(
+                i as usize,
+                self.degree().saturating_pow(last - i).saturating_mul(self.e.saturating_pow(i)),
+            )
+        };
+        let mut steps = Vec::new();
+        for i in 1..=last {
+            push(
+                &mut steps,
+                match form {
+                    Form::ArtinSchreier => Equation {
+                        left: Left::Additive(trace.clone()),
+                        right: norm.clone(),
+                        axis: axis(i),
+                    },
+                    Form::Kummer => Equation {
+                        left: Left::Power(self.e as u32),
+                        right: trace.clone(),
+                        axis: axis(last - i),
+                    },
+                },
+            )?;
+        }
+        // With the full norm, every fibre of the Artin-Schreier form splits.
+        let full = self.e * (self.kappa - 1) + 1 == field.order().into()
+            && (form == Form::ArtinSchreier || last > 1);
+        let length = full.then(|| size.saturating_mul(self.degree().saturating_pow(last)));
+        Ok(Equations {
+            domain,
+            base: axis(if form == Form::Kummer { last } else { 0 }),
+            steps,
+            length,
+        })
+    }
+}
+
+impl Equations {
+    /// Also writes out every default in `params`.
+    pub fn new(field: &Field, params: &mut Params) -> Result<Self> {
+        params.check_keys()?;
+        if params.points == Points::Split
+            && matches!(params.family, Family::ReedSolomon | Family::Tower)
+        {
+            refuse!(
+                Parameter,
+                "points=split is only for plane curves: hermitian, norm-trace and plane"
+            );
+        }
+        params.modulus = (field.degree() > 1).then_some(field.modulus().into());
+        let size = *params.domain.get_or_insert(params.q);
+        let domain = domain(field, size)?;
+        match params.family {
+            Family::ReedSolomon => {
+                Ok(Self { domain, base: Axis::new(0, 1), steps: Vec::new(), length: Some(size) })
+            }
+            Family::Plane => {
+                let steps = plane::steps(field, &params.a, &params.u)?;
+                let base =
+                    Axis::new(0, steps.iter().map(|step| step.left.degree() as u64).product());
+                for polynomial in [&mut params.a, &mut params.u] {
+                    polynomial.truncate(
+                        polynomial.iter().rposition(|&c| c != 0).map_or(0, |top| top + 1),
+                    );
+                }
+                Ok(Self { domain, base, steps, length: None })
+            }
+            Family::Hermitian | Family::NormTrace | Family::Tower => {
+                let chain = Chain::new(field, params)?;
+                params.e = params.kappa.map(|_| chain.e);
+                // Off the default points the forms give different codes, so cost must not choose.
+                let default = if size < params.q || params.points == Points::Split {
+                    Form::ArtinSchreier
+                } else {
+                    chain.cheaper_form(&domain)
+                };
+                chain.equations(field, domain, *params.form.get_or_insert(default))
+            }
+        }
+    }
+}

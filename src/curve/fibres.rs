@@ -1,0 +1,99 @@
+//! Solves one equation over each point so far.
+
+use super::equations::Left;
+use crate::error::Result;
+use crate::field::{Field, Polynomial, Roots};
+use crate::memory::{collect, filled, push};
+use crate::transform::Group;
+
+const NONE: u32 = u32::MAX;
+
+/// What lies over one point.
+pub(super) enum Fibre {
+    /// A coset of the step's group, by its least element.
+    Split(u32),
+    /// The single point z = 0.
+    Ramified,
+    Empty,
+}
+
+pub(super) struct Solver {
+    pub group: Group,
+    method: Method,
+}
+
+enum Method {
+    /// The left side has degree 1.
+    Identity,
+    /// The least solution for each right side.
+    Table(Vec<u32>),
+    /// With the roots of unity.
+    Roots(Roots, Vec<u32>),
+}
+
+impl Solver {
+    pub fn new(field: &Field, left: &Left) -> Result<Self> {
+        match left {
+            _ if left.degree() == 1 => {
+                Ok(Self { group: Group::additive(field, 1, |_| 0, 0)?, method: Method::Identity })
+            }
+            Left::Additive(polynomial) => Self::additive(field, polynomial),
+            &Left::Power(m) => {
+                let group = Group::multiplicative(field, m)?;
+                Ok(Self {
+                    method: Method::Roots(Roots::new(field, m)?, group.elements(field)?),
+                    group,
+                })
+            }
+        }
+    }
+
+    fn additive(field: &Field, polynomial: &Polynomial) -> Result<Self> {
+        let (q, p) = (field.order() as usize, field.characteristic() as usize);
+        // The values at all elements, by linearity in their digits.
+        let mut values = filled(0, q)?;
+        for unit in (0..field.degree()).map(|i| p.pow(i)) {
+            let step = polynomial.evaluate(field, unit as u32);
+            (unit..unit * p).for_each(|z| values[z] = field.add(values[z - unit], step));
+        }
+        let (mut least, mut kernel) = (filled(NONE, q)?, Vec::new());
+        for (z, &value) in values.iter().enumerate() {
+            least[value as usize] = least[value as usize].min(z as u32);
+            if value == 0 {
+                push(&mut kernel, z as u32)?;
+            }
+        }
+        let group = Group::additive(field, kernel.len(), |i| kernel[i], kernel.len().ilog(p))?;
+        Ok(Self { group, method: Method::Table(least) })
+    }
+
+    pub fn solve(&self, field: &Field, right: u32) -> Fibre {
+        match &self.method {
+            Method::Identity => Fibre::Split(right),
+            Method::Table(least) if least[right as usize] == NONE => Fibre::Empty,
+            Method::Table(least) => Fibre::Split(least[right as usize]),
+            Method::Roots(..) if right == 0 => Fibre::Ramified,
+            Method::Roots(roots, unity) => {
+                let least = roots
+                    .of(field, right)
+                    .and_then(|root| unity.iter().map(|&w| field.mul(root, w)).min());
+                least.map_or(Fibre::Empty, Fibre::Split)
+            }
+        }
+    }
+}
+
+/// The points below a step that have something over them, by position.
+#[derive(Default)]
+pub(crate) struct Selection {
+    pub split: Vec<u32>,
+    pub ramified: Vec<u32>,
+}
+
+impl Selection {
+    /// The first `split` positions, and `ramified` more.
+    pub fn in_order(split: usize, ramified: usize) -> Result<Self> {
+        let (split, end) = (split as u32, (split + ramified) as u32);
+        Ok(Self { split: collect(0..split)?, ramified: collect(split..end)? })
+    }
+}

@@ -1,0 +1,37 @@
+//! How a handle computes. None of it changes a result, or belongs in a spec.
+
+use crate::error::{Result, refuse};
+use crate::kernel::Kernel;
+use crate::limits;
+
+/// The kernel and the number of threads.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Options {
+    /// `None` is the fastest that the CPU has. One that it lacks is an error.
+    pub kernel: Option<Kernel>,
+    /// The most threads that one call may use, the caller's included. 0 means 1. Threads start
+    /// only for a large job, and end with it.
+    pub threads: usize,
+}
+
+impl Options {
+    /// The same, on `kernel`.
+    #[must_use]
+    pub fn with_kernel(self, kernel: Kernel) -> Self {
+        Self { kernel: Some(kernel), ..self }
+    }
+
+    /// The same, on up to `threads` threads.
+    #[must_use]
+    pub fn with_threads(self, threads: usize) -> Self {
+        Self { threads, ..self }
+    }
+
+    pub(crate) fn resolve(self) -> Result<(Kernel, usize)> {
+        if self.threads > limits::THREADS {
+            refuse!(Limit, "{} threads are past the limit of {}", self.threads, limits::THREADS);
+        }
+        Ok((self.kernel.unwrap_or_else(Kernel::best), self.threads.max(1)))
+    }
+}

@@ -1,0 +1,92 @@
+//! Evaluation at a few points by the Vandermonde matrix, and interpolation by Lagrange's formula.
+//! Coefficients are those of monomials. Values are listed at the whole points, then the others.
+
+use super::{Context, Known, Setup};
+use crate::error::Result;
+use crate::memory::{collect, filled, with_capacity};
+
+pub(crate) struct Dense {
+    width: usize,
+    narrow: usize,
+    /// Square matrices of words, with a row for each output: powers of all the points, and the
+    /// inverses for all of them and for the whole ones.
+    powers: Vec<u32>,
+    inverses: [Vec<u32>; 2],
+}
+
+/// Row k holds coefficient k of each point's Lagrange polynomial.
+fn lagrange(setup: Setup, points: &[u32]) -> Result<Vec<u32>> {
+    let (field, count) = (setup.field, points.len());
+    let mut all = filled(0, count + 1)?;
+    all[0] = 1;
+    for &x in points {
+        let mut below = 0;
+        for c in &mut all {
+            (*c, below) = (field.sub(below, field.mul(*c, x)), *c);
+        }
+    }
+    let mut matrix = filled(0, count * count)?;
+    for (i, &x) in points.iter().enumerate() {
+        let others = points.iter().filter(|&&other| other != x);
+        let scale =
+            field.inv(others.fold(1, |product, &other| field.mul(product, field.sub(x, other))));
+        let mut quotient = 0;
+        for k in (0..count).rev() {
+            quotient = field.add(all[k + 1], field.mul(quotient, x));
+            matrix[k * count + i] = setup.ops.word(field.mul(quotient, scale));
+        }
+    }
+    Ok(matrix)
+}
+
+impl Dense {
+    /// `domain` lists the elements that `known` has positions in.
+    pub fn new(setup: Setup, domain: &[u32], known: Known) -> Result<Self> {
+        let points =
+            collect(known.whole.iter().chain(known.partly).map(|&at| domain[at as usize]))?;
+        let mut powers = with_capacity(points.len() * points.len())?;
+        for &x in &points {
+            let of_x = std::iter::successors(Some(1), |&power| Some(setup.field.mul(power, x)));
+            powers.extend(of_x.take(points.len()).map(|power| setup.ops.word(power)));
+        }
+        let inverses = [lagrange(setup, &points)?, lagrange(setup, &points[..known.whole.len()])?];
+        Ok(Self { width: known.width, narrow: known.narrow, powers, inverses })
+    }
+
+    /// Values, and so coefficients, in one word.
+    pub fn len(&self) -> usize {
+        self.powers.len().isqrt() * self.width
+    }
+
+    pub fn multiplications(&self, live: usize) -> u64 {
+        (self.powers.len().isqrt() * live) as u64
+    }
+
+    /// Adds `matrix` times the rows of `from` to those of `to`, in the given columns.
+    fn add_product(
+        &self,
+        cx: &Context,
+        matrix: &[u32],
+        columns: [usize; 2],
+        from: &[u8],
+        to: &mut [u8],
+    ) {
+        let (row, [start, end]) = (cx.bytes(self.width), columns.map(|column| cx.bytes(column)));
+        for (to, words) in to.chunks_mut(row).zip(matrix.chunks(matrix.len().isqrt().max(1))) {
+            for (from, &word) in from.chunks(row).zip(words) {
+                cx.ops.add_scaled(&mut to[start..end], &from[start..], word);
+            }
+        }
+    }
+
+    pub fn forward(&self, cx: &Context, coefficients: &[u8], values: &mut [u8]) {
+        values[..cx.bytes(self.len())].fill(0);
+        self.add_product(cx, &self.powers, [0, self.width], coefficients, values);
+    }
+
+    pub fn inverse(&self, cx: &Context, values: &[u8], coefficients: &mut [u8]) {
+        coefficients[..cx.bytes(self.len())].fill(0);
+        self.add_product(cx, &self.inverses[0], [0, self.narrow], values, coefficients);
+        self.add_product(cx, &self.inverses[1], [self.narrow, self.width], values, coefficients);
+    }
+}

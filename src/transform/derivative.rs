@@ -1,0 +1,112 @@
+//! The formal derivative of a polynomial f in a domain's transform basis, up to a multiple of f:
+//! it is wanted only where f vanishes.
+//!
+//! An additive basis polynomial is Π l_i^(t_i) with each l_i' a constant, so its derivative has one
+//! term for each digit of t.
+
+use super::basis::{Blocks, Rows};
+use super::{Context, Diagonal, Domain, Setup};
+use crate::error::Result;
+use crate::kernel::Ops;
+use crate::memory::{collect, push};
+
+/// Levels whose rows are shorter than this many elements are done block by block.
+const SHORT: usize = 128;
+
+pub(super) struct Derivative {
+    width: usize,
+    size: usize,
+    basis: Basis,
+}
+
+enum Basis {
+    /// The exponents from 1 on.
+    Monomial(Diagonal),
+    Additive {
+        long: Vec<Level>,
+        short: Vec<Level>,
+        blocks: Blocks,
+    },
+}
+
+struct Level {
+    stride: usize,
+    /// The words of t l' for t from 1 to p - 1.
+    slopes: Vec<u32>,
+}
+
+/// Adds the derivative in place. Going up, a row is read before anything is added to it.
+fn add_in_place(levels: &[Level], rows: &mut Rows, start: usize) {
+    let Some((Level { stride, slopes }, lower)) = levels.split_first() else { return };
+    for digit in 0..=slopes.len() {
+        let at = start + digit * stride;
+        add_in_place(lower, rows, at);
+        if let Some(&slope) = slopes.get(digit) {
+            rows.add(at, at + stride, *stride, slope);
+        }
+    }
+}
+
+impl Derivative {
+    pub fn new(setup: Setup, domain: &Domain, width: usize) -> Result<Self> {
+        let (Setup { field, ops, .. }, size) = (setup, domain.size());
+        if !domain.group.additive {
+            let exponents = (1..size).flat_map(|i| std::iter::repeat_n(field.integer(i), width));
+            let basis = Basis::Monomial(Diagonal::new(setup, (size - 1) * width, exponents)?);
+            return Ok(Self { width, size, basis });
+        }
+        let (mut long, mut short, mut rows) = (Vec::new(), Vec::new(), 1);
+        for level in &domain.group.levels {
+            let (stride, slope) = (
+                level.polynomial.degree(),
+                field.mul(level.polynomial.coefficient(1), level.normaliser),
+            );
+            let slopes =
+                collect((1..level.radix).map(|t| ops.word(field.mul(field.integer(t), slope))))?;
+            let is_short = stride * width < SHORT;
+            rows *= if is_short { level.radix } else { 1 };
+            push(if is_short { &mut short } else { &mut long }, Level { stride, slopes })?;
+        }
+        Ok(Self {
+            width,
+            size,
+            basis: Basis::Additive { long, short, blocks: Blocks::new(setup, rows, width, 1) },
+        })
+    }
+
+    pub fn temp_bytes(&self, ops: &dyn Ops) -> usize {
+        match self.basis {
+            Basis::Monomial(_) => 0,
+            Basis::Additive { blocks, .. } => blocks.temp_bytes(ops),
+        }
+    }
+
+    pub fn apply(&self, cx: &mut Context, from: &[u8], to: &mut [u8]) {
+        let row = cx.bytes(self.width);
+        let (from, to) = (&from[..self.size * row], &mut to[..self.size * row]);
+        match &self.basis {
+            Basis::Monomial(exponents) => {
+                let (low, top) = to.split_at_mut(from.len() - row);
+                low.copy_from_slice(&from[row..]);
+                top.fill(0);
+                exponents.apply(cx, low);
+            }
+            Basis::Additive { long, short, blocks } => {
+                to.copy_from_slice(from);
+                if !short.is_empty() {
+                    blocks.each(cx, to, |rows| add_in_place(short, rows, 0));
+                }
+                for Level { stride, slopes } in long {
+                    let (run, block) = (stride * row, stride * row * (slopes.len() + 1));
+                    for (to, from) in to.chunks_mut(block).zip(from.chunks(block)) {
+                        for ((to, from), &slope) in
+                            to.chunks_mut(run).zip(from[run..].chunks(run)).zip(slopes)
+                        {
+                            cx.ops.add_scaled(to, from, slope);
+                        }
+                    }
+                }
+            }
+        }
+    }
+}

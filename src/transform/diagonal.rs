@@ -1,0 +1,33 @@
+//! Multiplies each symbol of a word by a constant of its own.
+
+use super::{Context, Setup};
+use crate::error::Result;
+use crate::memory::{Buffer, with_capacity};
+
+pub(crate) enum Diagonal {
+    Elements(Buffer),
+    /// For calls with whole vectors of lanes.
+    Words(Vec<u32>),
+}
+
+impl Diagonal {
+    /// The first `count` of `factors`.
+    pub fn new(setup: Setup, count: usize, factors: impl Iterator<Item = u32>) -> Result<Self> {
+        if !setup.wide {
+            return setup.ops.elements(count, factors).map(Self::Elements);
+        }
+        let mut words = with_capacity(count)?;
+        words.extend(factors.take(count).map(|factor| setup.ops.word(factor)));
+        Ok(Self::Words(words))
+    }
+
+    /// Scales the start of `data`.
+    pub fn apply(&self, cx: &Context, data: &mut [u8]) {
+        match self {
+            Self::Elements(factors) => cx.ops.multiply(&mut data[..factors.len()], factors),
+            Self::Words(words) => {
+                cx.ops.scale(&mut data[..cx.bytes(words.len())], cx.bytes(1), words)
+            }
+        }
+    }
+}

@@ -1,0 +1,168 @@
+//! Additive and multiplicative subgroups of a field, with a chain of prime-index subgroups.
+//!
+//! Each level of the chain has a monic polynomial that is constant on the cosets of the subgroup
+//! below it: l_i(y) = Π (y - w) if additive, and a power of y if not. Products of these make the
+//! basis that a transform works in.
+
+use crate::error::Result;
+use crate::field::{Field, Polynomial, prime_factors};
+use crate::memory::{collect, push, with_capacity};
+
+#[derive(Clone)]
+pub(super) struct Level {
+    pub radix: usize,
+    /// With the subgroup below, it generates the subgroup at this level.
+    pub generator: u32,
+    pub polynomial: Polynomial,
+    /// Transforms use the polynomial times this. Additively, that makes it 1 at the generator.
+    pub normaliser: u32,
+}
+
+#[derive(Clone)]
+pub(crate) struct Group {
+    pub(super) additive: bool,
+    /// From the whole group down.
+    pub(super) levels: Vec<Level>,
+}
+
+/// One coset of `group` for each offset.
+#[derive(Clone, Copy)]
+pub(crate) struct Cosets<'a> {
+    pub group: &'a Group,
+    pub offsets: &'a [u32],
+}
+
+/// Twice the multiplications for each symbol of a transform of this order.
+pub(crate) fn weight(order: u32) -> u64 {
+    prime_factors(order).map(|radix| if radix == 2 { 1 } else { 2 * (u64::from(radix) - 1) }).sum()
+}
+
+impl Group {
+    /// The first `rank` basis elements of the subspace whose elements, in increasing order, are
+    /// `element(0)` to `element(order - 1)`.
+    pub fn additive(
+        field: &Field,
+        order: usize,
+        element: impl Fn(usize) -> u32,
+        rank: u32,
+    ) -> Result<Self> {
+        let p = field.characteristic() as usize;
+        let mut levels: Vec<Level> = Vec::new();
+        let mut polynomial = Polynomial::sum(field, [(1, 1)])?;
+        let mut cantor = p == 2 && order > 1 && element(1) == 1;
+        for _ in 0..rank {
+            let above = levels.last().filter(|_| cantor).map(|level| level.generator);
+            let root =
+                above.and_then(|b| (0..order).map(&element).find(|&y| field.mul(y, y) ^ y == b));
+            cantor &= levels.is_empty() || root.is_some();
+            // The least element outside a subspace is the least with some leading digit.
+            let mut least = (0..).map(|i| element(p.pow(i)));
+            let generator = root.or_else(|| least.find(|&y| polynomial.evaluate(field, y) != 0));
+            let generator = generator.expect("the subspace has this rank");
+            let step = polynomial.evaluate(field, generator);
+            // l_(i+1) = l_i^p - l_i(w)^(p-1) l_i.
+            let lower = polynomial.affine(field, 0, field.neg(field.pow(step, p as u64 - 1)))?;
+            let next =
+                Polynomial::sum(field, polynomial.frobenius(field)?.terms().chain(lower.terms()))?;
+            push(
+                &mut levels,
+                Level { radix: p, generator, polynomial, normaliser: field.inv(step) },
+            )?;
+            polynomial = next;
+        }
+        levels.reverse();
+        Ok(Self { additive: true, levels })
+    }
+
+    /// Large primes come first, so that the rows of the later layers are whole vectors.
+    pub fn multiplicative(field: &Field, order: u32) -> Result<Self> {
+        let mut generator = field.pow(field.generator(), ((field.order() - 1) / order).into());
+        let (mut levels, mut below) = (Vec::new(), order as usize);
+        for radix in collect(prime_factors(order))?.into_iter().rev() {
+            below /= radix as usize;
+            let polynomial = Polynomial::sum(field, [(below, 1)])?;
+            push(
+                &mut levels,
+                Level { radix: radix as usize, generator, polynomial, normaliser: 1 },
+            )?;
+            generator = field.pow(generator, radix.into());
+        }
+        Ok(Self { additive: false, levels })
+    }
+
+    pub fn is_additive(&self) -> bool {
+        self.additive
+    }
+
+    pub fn order(&self) -> usize {
+        self.levels.iter().map(|level| level.radix).product()
+    }
+
+    /// The offset of the group itself.
+    pub fn identity(&self) -> &'static [u32] {
+        if self.additive { &[0] } else { &[1] }
+    }
+
+    #[inline]
+    pub fn compose(&self, field: &Field, a: u32, b: u32) -> u32 {
+        if self.additive { field.add(a, b) } else { field.mul(a, b) }
+    }
+
+    /// The elements in transform order.
+    pub fn elements(&self, field: &Field) -> Result<Vec<u32>> {
+        self.span(field, self.levels.iter().map(|level| (level.radix, level.generator)))
+    }
+
+    /// Every product of powers of `generators`, each below its radix, the last varying fastest.
+    pub(super) fn span(
+        &self,
+        field: &Field,
+        generators: impl DoubleEndedIterator<Item = (usize, u32)> + Clone,
+    ) -> Result<Vec<u32>> {
+        let count = generators.clone().map(|(radix, _)| radix).product();
+        let mut elements = with_capacity(count)?;
+        elements.push(self.identity()[0]);
+        for (radix, generator) in generators.rev() {
+            for i in 0..elements.len() * (radix - 1) {
+                elements.push(self.compose(field, elements[i], generator));
+            }
+        }
+        Ok(elements)
+    }
+
+    /// What takes coefficient t from the monic basis to the normalised one, unless they coincide.
+    pub fn scales(&self, field: &Field) -> Result<Option<Vec<u32>>> {
+        if self.levels.iter().all(|level| level.normaliser == 1) {
+            return Ok(None);
+        }
+        let products = Self { additive: false, levels: Vec::new() };
+        products
+            .span(field, self.levels.iter().map(|level| (level.radix, field.inv(level.normaliser))))
+            .map(Some)
+    }
+}
+
+/// What the base coordinate ranges over: a group, and perhaps 0 after a multiplicative one.
+#[derive(Clone)]
+pub(crate) struct Domain {
+    pub group: Group,
+    pub with_zero: bool,
+}
+
+impl Domain {
+    pub fn size(&self) -> usize {
+        self.group.order() + usize::from(self.with_zero)
+    }
+
+    pub fn cosets(&self) -> Cosets<'_> {
+        Cosets { group: &self.group, offsets: self.group.identity() }
+    }
+
+    pub fn elements(&self, field: &Field) -> Result<Vec<u32>> {
+        let mut elements = self.group.elements(field)?;
+        if self.with_zero {
+            push(&mut elements, 0)?;
+        }
+        Ok(elements)
+    }
+}

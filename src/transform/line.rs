@@ -1,0 +1,95 @@
+//! The transform on a base domain, and on any steps that follow it with no point left out.
+//!
+//! Where the domain is F_q* and 0, a polynomial of degree below q is reduced modulo x^(q-1) - 1 for
+//! the group, and its constant term is the value at 0.
+
+use super::{Context, Cosets, Diagonal, Domain, Expansion, Setup, Tree};
+use crate::error::Result;
+use crate::field::Polynomial;
+use crate::kernel::Ops;
+use crate::memory::{Buffer, collect};
+
+pub(crate) struct Line {
+    tree: Tree,
+    /// The columns of the row at 0, if there is one, and the words of 1 and -1.
+    zero: usize,
+    signs: [u32; 2],
+}
+
+impl Line {
+    /// There can be no `steps` after a domain with 0.
+    pub fn new(setup: Setup, domain: &Domain, steps: &[Cosets], width: usize) -> Result<Self> {
+        assert!(!domain.with_zero || steps.is_empty());
+        let stages = collect([domain.cosets()].into_iter().chain(steps.iter().copied()))?;
+        let signs = [1, setup.field.neg(1)].map(|sign| setup.ops.word(sign));
+        Ok(Self {
+            tree: Tree::new(setup, &stages, width)?,
+            zero: if domain.with_zero { width } else { 0 },
+            signs,
+        })
+    }
+
+    pub fn len(&self) -> usize {
+        self.tree.len() + self.zero
+    }
+
+    pub fn work_bytes(&self, ops: &dyn Ops, lanes: usize) -> usize {
+        self.tree.work_bytes(ops, lanes) + self.zero * lanes * ops.element_bytes()
+    }
+
+    pub fn temp_bytes(&self, ops: &dyn Ops) -> usize {
+        self.tree.temp_bytes(ops)
+    }
+
+    pub fn multiplications(&self, live: usize) -> u64 {
+        self.tree.multiplications(live)
+    }
+
+    /// As [`Tree::forward`], with `live` a whole number of rows.
+    pub fn forward(&self, cx: &mut Context, work: &mut [u8], live: usize, values: &mut [u8]) {
+        let (len, row) = (cx.bytes(self.tree.len()), cx.bytes(self.zero));
+        if row > 0 {
+            values[len..len + row].copy_from_slice(&work[..row]);
+        }
+        if live > len {
+            let (low, top) = work.split_at_mut(len);
+            cx.ops.add_scaled(&mut low[..row], top, self.signs[0]);
+        }
+        self.tree.forward(cx, work, live.min(len), values);
+    }
+
+    /// As [`Tree::inverse`].
+    pub fn inverse(&self, cx: &mut Context, values: &[u8], work: &mut [u8], live: usize) {
+        let (len, row) = (cx.bytes(self.tree.len()), cx.bytes(self.zero));
+        self.tree.inverse(cx, values, work, live.min(len));
+        if row > 0 {
+            work.copy_within(..row, len);
+            cx.ops.add_scaled(&mut work[len..len + row], &values[len..], self.signs[1]);
+            work[..row].copy_from_slice(&values[len..len + row]);
+        }
+    }
+}
+
+/// The values of `polynomial` on `domain`, in order: by a transform if that beats Horner's rule.
+pub(crate) fn evaluate(setup: Setup, domain: &Domain, polynomial: &Polynomial) -> Result<Vec<u32>> {
+    let (Setup { field, ops, .. }, count) = (setup, polynomial.degree() + 1);
+    if count > domain.size()
+        || polynomial.terms().len() as u64 <= 8 + super::weight(domain.group.order() as u32) / 2
+    {
+        let mut values = domain.elements(field)?;
+        values.iter_mut().for_each(|x| *x = polynomial.evaluate(field, *x));
+        return Ok(values);
+    }
+    let (line, basis) =
+        (Line::new(setup, domain, &[], 1)?, Expansion::of_group(setup, &domain.group, 1)?);
+    let mut temp = Buffer::zeroed(line.temp_bytes(ops).max(basis.temp_bytes(ops)))?;
+    let cx = &mut Context { ops, lanes: 1, threads: 1, temp: &mut temp };
+    let mut work = ops.elements(line.work_bytes(ops, 1) / cx.bytes(1), polynomial.to_dense()?)?;
+    let (mut values, live) = (Buffer::zeroed(cx.bytes(line.len()))?, cx.bytes(count));
+    basis.expand(cx, &mut work[..live]);
+    if let Some(scales) = domain.group.scales(field)? {
+        Diagonal::new(setup, count, scales.into_iter())?.apply(cx, &mut work);
+    }
+    line.forward(cx, &mut work, live, &mut values);
+    ops.symbols(&values)
+}

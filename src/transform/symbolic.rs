@@ -1,0 +1,200 @@
+//! Additive transforms in characteristic 2, recorded as programs on long rows.
+//!
+//! A transform of many layers is split near the middle into columns and blocks, again and again, so
+//! the program is local at every size of cache.
+
+use std::ops::Range;
+
+use super::tables::Nodes;
+use super::{Cosets, Setup};
+use crate::error::Result;
+use crate::kernel::{Builder, Row};
+use crate::memory::push;
+
+/// The rows of the largest tile.
+const TILE: usize = 16;
+
+pub(crate) struct Network {
+    /// For each layer from the top, the twiddle of each block.
+    twiddles: Vec<Vec<u16>>,
+    fused: usize,
+}
+
+/// The evenly spaced rows that some layers act on within one block.
+#[derive(Clone)]
+pub(crate) struct View {
+    layers: Range<usize>,
+    block: usize,
+    start: usize,
+    stride: usize,
+}
+
+impl View {
+    pub fn rows(&self) -> impl Iterator<Item = usize> + use<> {
+        let Self { start, stride, .. } = *self;
+        (0..1 << self.layers.len()).map(move |i| start + i * stride)
+    }
+
+    /// The number of its block within its top layer.
+    pub fn block(&self) -> usize {
+        self.block
+    }
+
+    /// What the `top` highest layers act on, one view for each column.
+    pub fn columns(&self, top: usize) -> impl Iterator<Item = Self> + use<> {
+        let Self { ref layers, block, start, stride } = *self;
+        let (first, below) = (layers.start, layers.len() - top);
+        (0..1 << below).map(move |i| Self {
+            layers: first..first + top,
+            block,
+            start: start + i * stride,
+            stride: stride << below,
+        })
+    }
+
+    /// What the layers below those act on.
+    pub fn blocks(&self, top: usize) -> impl Iterator<Item = Self> + use<> {
+        let Self { ref layers, block, start, stride } = *self;
+        let (first, end) = (layers.start + top, layers.end);
+        let step = stride << (end - first);
+        (0..1 << top).map(move |i| Self {
+            layers: first..end,
+            block: (block << top) + i,
+            start: start + i * step,
+            stride,
+        })
+    }
+
+    /// Runs `job` on a copy of the view's rows, and writes them back.
+    fn tile(&self, rows: &mut [Row], job: impl FnOnce(&mut [Row]) -> Result<()>) -> Result<()> {
+        let tile = &mut [Row::ZERO; TILE][..1 << self.layers.len()];
+        tile.iter_mut().zip(self.rows()).for_each(|(row, at)| *row = rows[at]);
+        job(tile)?;
+        tile.iter().zip(self.rows()).for_each(|(&row, at)| rows[at] = row);
+        Ok(())
+    }
+}
+
+impl Network {
+    /// The stages must be additive, over GF(2^e) with e at most 16.
+    pub fn new<'a>(setup: Setup, stages: impl Iterator<Item = Cosets<'a>>) -> Result<Self> {
+        let mut twiddles = Vec::new();
+        for stage in stages {
+            for index in 0..stage.group.levels.len() {
+                push(
+                    &mut twiddles,
+                    Nodes::new(setup.field, stage, index, false)?.list(|node| node as u16)?,
+                )?;
+            }
+        }
+        Ok(Self { twiddles, fused: setup.ops.fused() })
+    }
+
+    pub fn whole(&self) -> View {
+        View { layers: 0..self.twiddles.len(), block: 0, start: 0, stride: 1 }
+    }
+
+    /// How many of `layers` go in the upper half, when each half is whole tiles.
+    pub fn upper(&self, layers: usize) -> usize {
+        let tiles = layers.div_ceil(self.fused).max(1);
+        layers - (layers * tiles.div_ceil(2)).div_ceil(tiles)
+    }
+
+    /// From coefficients to values, or back.
+    pub fn transform(
+        &self,
+        program: &mut Builder,
+        rows: &mut [Row],
+        view: &View,
+        inverse: bool,
+    ) -> Result<()> {
+        let layers = view.layers.len();
+        if layers == 0 {
+            return Ok(());
+        }
+        if layers <= self.fused {
+            let mut twiddles = [0; TILE];
+            for (depth, layer) in self.twiddles[view.layers.clone()].iter().enumerate() {
+                let nodes = twiddles[1 << depth..2 << depth].iter_mut();
+                nodes
+                    .zip(&layer[view.block << depth..])
+                    .for_each(|(node, &twiddle)| *node = twiddle);
+            }
+            return view
+                .tile(rows, |tile| program.butterflies(inverse, tile, &twiddles[..tile.len()]));
+        }
+        let (top, mut each) =
+            (self.upper(layers), |part: View| self.transform(program, rows, &part, inverse));
+        if inverse {
+            view.blocks(top).chain(view.columns(top)).try_for_each(&mut each)
+        } else {
+            view.columns(top).chain(view.blocks(top)).try_for_each(&mut each)
+        }
+    }
+
+    /// A truncated transform. Each row comes in as a coefficient where `given`, and else as a value,
+    /// and goes out as the other. Setting a bit of a given index must give another.
+    ///
+    /// Blocks are solved in order. As soon as all the blocks that a column has values from are
+    /// solved, that column is, which gives the coefficients that the later blocks need.
+    pub fn solve(
+        &self,
+        program: &mut Builder,
+        rows: &mut [Row],
+        view: &View,
+        given: &[bool],
+    ) -> Result<()> {
+        let layers = view.layers.len();
+        let (first, last) = (view.start, view.start + ((1 << layers) - 1) * view.stride);
+        if given[first] == given[last] {
+            return self.transform(program, rows, view, !given[first]);
+        }
+        if layers == 1 {
+            let (value, slope) = (rows[first], rows[last]);
+            rows[first] =
+                program.mul_add(value, self.twiddles[view.layers.start][view.block], slope)?;
+            rows[last] = program.sum(&[value, slope])?;
+            return Ok(());
+        }
+        let top = self.upper(layers).max(1);
+        let mut blocks = view.blocks(top);
+        for solved in 0..=1 << top {
+            for column in view.columns(top) {
+                let is_given = |i: usize| i == 1 << top || given[column.start + i * column.stride];
+                if is_given(solved) && (solved == 0 || !is_given(solved - 1)) {
+                    self.solve(program, rows, &column, given)?;
+                }
+            }
+            if let Some(block) = blocks.next() {
+                self.solve(program, rows, &block, given)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Adds to `sums` the terms of the derivative of `coefficients` that come from the view's layers,
+    /// times `factor`. The group must have a Cantor basis.
+    pub fn derive(
+        &self,
+        program: &mut Builder,
+        coefficients: &[Row],
+        factor: u16,
+        sums: &mut [Row],
+        view: &View,
+    ) -> Result<()> {
+        let layers = view.layers.len();
+        if layers > self.fused {
+            let top = self.upper(layers);
+            let mut parts = view.columns(top).chain(view.blocks(top));
+            return parts
+                .try_for_each(|part| self.derive(program, coefficients, factor, sums, &part));
+        }
+        let mut tile = [Row::ZERO; TILE];
+        tile.iter_mut().zip(view.rows()).for_each(|(row, at)| *row = coefficients[at]);
+        if layers == 0 {
+            Ok(())
+        } else {
+            view.tile(sums, |sums| program.derive(&tile[..sums.len()], factor, sums))
+        }
+    }
+}

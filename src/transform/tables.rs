@@ -1,0 +1,88 @@
+//! The constants of a layer: the values of its level's polynomial on each block's sub-cosets.
+//!
+//! That polynomial is a homomorphism, so a value is a coarse part, from the coset's offset,
+//! composed with a fine part, from the place within the coset.
+
+use super::{Cosets, Group, Setup};
+use crate::error::Result;
+use crate::field::Field;
+use crate::kernel::{Layer, Table};
+use crate::memory::{Buffer, collect, with_capacity};
+
+pub(super) struct Nodes<'a> {
+    field: &'a Field,
+    group: &'a Group,
+    pub radix: usize,
+    coarse: Vec<u32>,
+    fine: Vec<u32>,
+}
+
+impl<'a> Nodes<'a> {
+    /// Those of layer `index` of `cosets`. A multiplicative inverse takes their reciprocals.
+    pub fn new(field: &'a Field, cosets: Cosets<'a>, index: usize, inverse: bool) -> Result<Self> {
+        let Cosets { group, offsets } = cosets;
+        let level = &group.levels[index];
+        let project = |z: u32| {
+            let value = field.mul(level.polynomial.evaluate(field, z), level.normaliser);
+            if inverse && !group.additive { field.inv(value) } else { value }
+        };
+        // At radix 2 a block needs its first node only.
+        let levels = &group.levels[..index + usize::from(level.radix > 2)];
+        let fine = group
+            .span(field, levels.iter().map(|level| (level.radix, project(level.generator))))?;
+        let coarse = collect(offsets.iter().map(|&z| project(z)))?;
+        Ok(Self { field, group, radix: level.radix, coarse, fine })
+    }
+
+    fn len(&self) -> usize {
+        self.coarse.len() * self.fine.len()
+    }
+
+    fn get(&self, index: usize) -> u32 {
+        let (coset, place) =
+            (index as u32 / self.fine.len() as u32, index as u32 % self.fine.len() as u32);
+        self.group.compose(self.field, self.coarse[coset as usize], self.fine[place as usize])
+    }
+
+    /// Every node in order, through `convert`.
+    pub fn list<T>(&self, convert: impl Fn(u32) -> T) -> Result<Vec<T>> {
+        let mut list = with_capacity(self.len())?;
+        for &coarse in &self.coarse {
+            list.extend(
+                self.fine.iter().map(|&fine| convert(self.group.compose(self.field, coarse, fine))),
+            );
+        }
+        Ok(list)
+    }
+
+    fn layer(&self, table: Table) -> Layer {
+        Layer { radix: self.radix, additive: self.group.additive, table }
+    }
+
+    pub fn uniform(&self, setup: Setup) -> Result<Layer> {
+        let words = self.list(|node| setup.ops.word(node))?;
+        Ok(self.layer(Table::Uniform { words, trivial: setup.ops.word(self.group.identity()[0]) }))
+    }
+
+    /// For a layer within each of `rows` rows, when a vector's lanes are successive rows.
+    pub fn per_lane(&self, setup: Setup, rows: usize) -> Result<Layer> {
+        let (ops, lanes, each) = (setup.ops, setup.ops.lanes(), self.len() / rows);
+        let linear = self.group.additive && self.radix == 2;
+        let shift = if linear { each.min(self.fine.len()).ilog2() } else { 0 };
+        let vectors = rows.div_ceil(lanes) * (each >> shift);
+        let coarse = (0..rows).step_by(lanes).flat_map(|top| {
+            (0..each).step_by(1 << shift).flat_map(move |place| {
+                (top..top + lanes)
+                    .map(move |row| if row < rows { self.get(row * each + place) } else { 0 })
+            })
+        });
+        let fine = self.fine[..if linear { 1 << shift } else { 0 }].iter();
+        let mut tables: [Buffer; 2] = [
+            ops.elements(vectors * lanes, coarse)?,
+            ops.elements(lanes << shift, fine.flat_map(|&node| std::iter::repeat_n(node, lanes)))?,
+        ];
+        tables.iter_mut().for_each(|table| ops.prepare(table));
+        let [coarse, fine] = tables;
+        Ok(self.layer(Table::PerLane { coarse, fine, shift }))
+    }
+}

@@ -1,0 +1,84 @@
+//! The polynomial Z = Π (x - a) over some points a of a domain, in quasi-linear time.
+//!
+//! A product tree climbs the domain's chain of subgroups. On each it multiplies, value by value, as
+//! many factors as keep the degree below the subgroup's order.
+
+use super::derivative::Derivative;
+use super::{Context, Domain, Group, Line, Setup};
+use crate::error::Result;
+use crate::memory::{Buffer, collect, filled, push};
+
+/// Linear factors are multiplied directly on the first subgroup of at least this order.
+const FIRST: usize = 32;
+
+/// For each point x of `domain`, the product of x - a over the `roots` a other than x. That is Z(x),
+/// or Z'(x) at a root. Roots are given by their positions, and must not be the whole domain.
+pub(super) fn vanishing(setup: Setup, domain: &Domain, roots: &[u32]) -> Result<Vec<u32>> {
+    if roots.is_empty() {
+        return filled(1, domain.size());
+    }
+    let setup = Setup { wide: false, ..setup };
+    let (Setup { field, ops, .. }, element) = (setup, setup.ops.element_bytes());
+    let (points, group) = (domain.elements(field)?, &domain.group);
+    // The degree of each factor, and after the first round their coefficients, end to end.
+    let (mut degrees, mut coefficients) = (filled(1, roots.len())?, None::<Buffer>);
+    for top in (0..group.levels.len().max(1)).rev() {
+        let group = Group {
+            additive: group.additive,
+            levels: collect(group.levels[top..].iter().cloned())?,
+        };
+        let part = Domain { group, with_zero: domain.with_zero && top == 0 };
+        let (size, bytes) = (part.size(), part.size() * element);
+        if top > 0 && size < FIRST {
+            continue;
+        }
+        let line = Line::new(setup, &part, &[], 1)?;
+        let derivative = if top == 0 { Some(Derivative::new(setup, domain, 1)?) } else { None };
+        let mut temp = Buffer::zeroed(
+            line.temp_bytes(ops).max(derivative.as_ref().map_or(0, |d| d.temp_bytes(ops))),
+        )?;
+        let cx = &mut Context { ops, lanes: 1, threads: 1, temp: &mut temp };
+        let (ones, xs) =
+            (ops.elements(size, std::iter::repeat(1))?, ops.elements(size, part.elements(field)?)?);
+        let (mut work, mut factor) =
+            (Buffer::zeroed(line.work_bytes(ops, 1))?, Buffer::zeroed(line.work_bytes(ops, 1))?);
+        let (mut product, mut products) =
+            (Buffer::zeroed(bytes)?, Buffer::zeroed(2 * roots.len() * element)?);
+
+        let (mut merged, mut next, mut read, mut written) = (Vec::new(), 0, 0, 0);
+        while next < degrees.len() {
+            product.copy_from_slice(&ones);
+            let mut degree = 0;
+            while next < degrees.len() && degree + degrees[next] < size {
+                if let Some(coefficients) = &coefficients {
+                    let live = (degrees[next] + 1) * element;
+                    work[..live].copy_from_slice(&coefficients[read..read + live]);
+                    line.forward(cx, &mut work, live, &mut factor);
+                    ops.multiply(&mut product, &factor);
+                    read += live;
+                } else {
+                    ops.multiply_shifted(
+                        &mut product,
+                        &xs,
+                        ops.element(field.neg(points[roots[next] as usize])),
+                    );
+                }
+                (degree, next) = (degree + degrees[next], next + 1);
+            }
+            let live = (degree + 1) * element;
+            line.inverse(cx, &product, &mut work, live);
+            products[written..written + live].copy_from_slice(&work[..live]);
+            written += live;
+            push(&mut merged, degree)?;
+        }
+        if let Some(derivative) = derivative {
+            derivative.apply(cx, &work, &mut factor);
+            line.forward(cx, &mut factor, bytes, &mut work);
+            let (mut values, slopes) = (ops.symbols(&product)?, ops.symbols(&work[..bytes])?);
+            roots.iter().for_each(|&root| values[root as usize] = slopes[root as usize]);
+            return Ok(values);
+        }
+        (degrees, coefficients) = (merged, Some(products));
+    }
+    unreachable!("the last round is on the whole domain")
+}
