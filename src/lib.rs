@@ -1,1 +1,44 @@
 //! Algebraic-geometry codes, encoded and unencoded in O(N log N) by an FFT on the curve.
+//!
+//! A [`Code`] maps messages to codewords and back:
+//!
+//! ```
+//! let code = agcfft::Code::from_spec("hermitian q=256 k=2048")?;
+//! let (message, mut codeword, mut back) = ([7; 2048], [0; 4096], [0; 2048]);
+//! code.encode(&message, &mut codeword)?;
+//! code.unencode(&codeword, &mut back)?;
+//! assert_eq!(back, message);
+//! # Ok::<(), agcfft::Error>(())
+//! ```
+//!
+//! [`Shards`] keeps data as it is, adds parity, and repairs losses:
+//!
+//! ```
+//! use agcfft::{Shard, ShardKind, Shards};
+//!
+//! let shards = Shards::new(ShardKind::Mds, 2, 1)?;
+//! let (mut parity, mut lost) = ([0; 5], [0; 5]);
+//! shards.encode(&[b"hello", b"world"], &mut [&mut parity])?;
+//! shards.recover(&mut [Shard::Rebuild(&mut lost), Shard::Present(b"world"), Shard::Present(&parity)])?;
+//! assert_eq!(&lost, b"hello");
+//! # Ok::<(), agcfft::Error>(())
+//! ```
+
+mod code;
+mod curve;
+mod error;
+mod field;
+mod kernel;
+mod limits;
+mod memory;
+mod options;
+mod shards;
+mod threads;
+mod transform;
+
+pub use code::Code;
+pub use curve::{Basis, Family, Form, Params, Points, Size};
+pub use error::{Error, ErrorKind};
+pub use kernel::Kernel;
+pub use options::Options;
+pub use shards::{Repair, Shard, ShardKind, Shards};

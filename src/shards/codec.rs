@@ -1,0 +1,143 @@
+//! What the calls on one set of shard counts share, and the programs that need no loss pattern.
+
+use std::sync::OnceLock;
+
+use super::ShardKind;
+use super::layout::{Layout, NORM};
+use super::locator::Tables;
+use crate::Options;
+use crate::code::Engine;
+use crate::error::{Error, ErrorKind, Result};
+use crate::kernel::{Builder, Program, Row};
+use crate::memory::{collect, filled, headroom, lazily};
+use crate::transform::Network;
+
+pub(super) struct Codec {
+    pub layout: Layout,
+    /// The code of all functions on the curve.
+    pub engine: Engine,
+    pub network: Network,
+    /// The highest pole order in the shards' code.
+    pub lambda: usize,
+    pub guaranteed_losses: usize,
+    pub tables: OnceLock<Tables>,
+    /// dy/dx on each fibre. Empty on the line.
+    slopes: Vec<u16>,
+    encoder: OnceLock<Program>,
+    verifier: OnceLock<Program>,
+}
+
+impl Codec {
+    pub fn new(kind: ShardKind, data: usize, parity: usize, options: Options) -> Result<Self> {
+        headroom()?;
+        let layout = Layout::new(kind, data, parity)?;
+        let engine = Engine::new(&mut layout.params()?, options)?;
+        let network = engine.network().expect("every fibre of these curves splits")?;
+        let xs = if layout.fibre > 1 {
+            engine.curve.domain.elements(&engine.field)?
+        } else {
+            Vec::new()
+        };
+        let slopes = collect(xs.iter().map(|&x| engine.field.pow(x, NORM as u64 - 1) as u16))?;
+        let (lambda, guaranteed_losses) = (layout.lambda(), layout.guaranteed_losses());
+        let (tables, encoder, verifier) = Default::default();
+        Ok(Self {
+            layout,
+            engine,
+            network,
+            lambda,
+            guaranteed_losses,
+            tables,
+            slopes,
+            encoder,
+            verifier,
+        })
+    }
+
+    pub fn slope(&self, fibre: usize) -> u16 {
+        self.slopes.get(fibre).copied().unwrap_or(0)
+    }
+
+    /// 1 / a, and 0 for 0.
+    pub fn invert(&self, a: u16) -> u16 {
+        self.engine.field.inv(a.into()) as u16
+    }
+
+    pub fn transform(&self, program: &mut Builder, rows: &mut [Row], inverse: bool) -> Result<()> {
+        self.network.transform(program, rows, &self.network.whole(), inverse)
+    }
+
+    /// The word that has the program's inputs at the `present` shards' positions, and zeros elsewhere.
+    pub fn place(&self, program: &Builder, present: &[bool]) -> Result<Vec<Row>> {
+        let mut word = filled(Row::ZERO, self.layout.len())?;
+        let positions = self.layout.positions.iter().zip(present).filter(|&(_, &present)| present);
+        positions
+            .enumerate()
+            .for_each(|(i, (&position, _))| word[position as usize] = program.input(i));
+        Ok(word)
+    }
+
+    /// From the data shards to the parity shards: the values are given at the data's positions, and
+    /// the coefficients, zero, at the others.
+    pub fn encoder(&self) -> Result<&Program> {
+        lazily(&self.encoder, || {
+            let (layout, mut program) = (&self.layout, Builder::new(self.layout.data));
+            let mut word = self.place(&program, &filled(true, layout.data)?)?;
+            self.network.solve(&mut program, &mut word, &self.network.whole(), &layout.is_check)?;
+            layout.positions[layout.data..]
+                .iter()
+                .try_for_each(|&position| program.output(word[position as usize]))?;
+            program.finish()
+        })
+    }
+
+    /// Expects every check of all the shards to be zero.
+    pub fn verifier(&self) -> Result<&Program> {
+        lazily(&self.verifier, || {
+            let (layout, mut program) = (&self.layout, Builder::new(self.layout.positions.len()));
+            let mut word = self.place(&program, &filled(true, layout.positions.len())?)?;
+            self.transform(&mut program, &mut word, true)?;
+            word.iter()
+                .zip(&layout.is_check)
+                .filter(|&(_, &check)| check)
+                .try_for_each(|(&row, _)| program.expect_zero(row))?;
+            program.finish()
+        })
+    }
+
+    pub fn check_count(&self, count: usize) -> Result<()> {
+        if count == self.layout.positions.len() {
+            Ok(())
+        } else {
+            Err(Error::new(
+                ErrorKind::Length,
+                "the list must have an entry for every data and parity shard",
+            ))
+        }
+    }
+
+    /// The length that all of `lengths` share, if there are any.
+    pub fn shard_bytes(&self, mut lengths: impl Iterator<Item = usize>) -> Result<Option<usize>> {
+        let Some(len) = lengths.next() else { return Ok(None) };
+        let cause = if lengths.any(|other| other != len) {
+            "the shards differ in length"
+        } else if len == 0 {
+            "the shards are empty"
+        } else if !len.is_multiple_of(self.engine.field.symbol_bytes()) {
+            "more than 256 MDS shards must have an even length"
+        } else {
+            return Ok(Some(len));
+        };
+        Err(Error::new(ErrorKind::Length, cause))
+    }
+
+    pub fn run<'a>(
+        &self,
+        program: &Program,
+        inputs: impl Iterator<Item = &'a [u8]>,
+        outputs: impl Iterator<Item = &'a mut [u8]>,
+        len: usize,
+    ) -> Result<bool> {
+        program.run(&*self.engine.ops, inputs, outputs, len, self.engine.threads, &self.engine.pool)
+    }
+}

@@ -1,0 +1,146 @@
+//! Which code holds a set of shards, and at which point each shard sits. See `docs/format.md`.
+
+use super::ShardKind;
+use crate::curve::{Basis, Family, Params, Size};
+use crate::error::{Result, refuse};
+use crate::limits;
+use crate::memory::{collect, filled};
+
+/// The degree of u(x) = x^17, the norm from GF(256) to GF(16).
+pub(super) const NORM: usize = 17;
+/// The elements of GF(256).
+pub(super) const BYTE_VALUES: usize = 256;
+
+pub(super) struct Layout {
+    pub data: usize,
+    pub parity: usize,
+    /// The points in a fibre: 1 on the line.
+    pub fibre: usize,
+    /// The position of each shard, data first.
+    pub positions: Vec<u32>,
+    /// For each position, whether it holds parity. The coefficients with the same indices are those
+    /// that vanish on the code: the checks.
+    pub is_check: Vec<bool>,
+}
+
+struct SplitMix64(u64);
+
+impl SplitMix64 {
+    fn next(&mut self) -> u64 {
+        self.0 = self.0.wrapping_add(0x9e37_79b9_7f4a_7c15);
+        let z = (self.0 ^ self.0 >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+        let z = (z ^ z >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
+        z ^ z >> 31
+    }
+
+    fn shuffle(&mut self, list: &mut [u32]) {
+        for i in (1..list.len()).rev() {
+            list.swap(i, (self.next() % (i as u64 + 1)) as usize);
+        }
+    }
+}
+
+impl Layout {
+    pub fn new(kind: ShardKind, data: usize, parity: usize) -> Result<Self> {
+        if data == 0 || parity == 0 {
+            refuse!(
+                Parameter,
+                "{data} data and {parity} parity shards: there must be at least one of each"
+            );
+        }
+        let (total, on_curve) = (data.saturating_add(parity), kind == ShardKind::Curve);
+        if on_curve && total > limits::CURVE_SHARDS {
+            refuse!(
+                Limit,
+                "{data} + {parity} shards are past the limit of {} for the curve kind; the MDS kind takes {}",
+                limits::CURVE_SHARDS,
+                limits::MDS_SHARDS
+            );
+        }
+        if total > limits::MDS_SHARDS {
+            refuse!(Limit, "{data} + {parity} shards are past the limit of {}", limits::MDS_SHARDS);
+        }
+        let n = total.next_power_of_two();
+        let fibre = if on_curve { n.div_ceil(BYTE_VALUES) } else { 1 };
+        let mut layout = Self {
+            data,
+            parity,
+            fibre,
+            positions: collect(0..n as u32)?,
+            is_check: filled(false, n)?,
+        };
+
+        let mut positions = std::mem::take(&mut layout.positions);
+        positions.sort_unstable_by_key(|&position| layout.pole_order(position as usize));
+        let (free, checks) = positions.split_at_mut(n - parity);
+        checks.iter().for_each(|&position| layout.is_check[position as usize] = true);
+        free.sort_unstable();
+        checks.sort_unstable();
+        // Whole fibres carry the lightest words, so neighbouring shards must not share one.
+        if fibre > 1 {
+            let mut random = SplitMix64(0);
+            random.shuffle(&mut free[n - total..]);
+            random.shuffle(checks);
+        }
+        positions.drain(..n - total);
+        Ok(Self { positions, ..layout })
+    }
+
+    /// The length of the code before shortening.
+    pub fn len(&self) -> usize {
+        self.is_check.len()
+    }
+
+    /// That of the coefficient at `index`.
+    pub fn pole_order(&self, index: usize) -> usize {
+        let exponent = index & (self.fibre - 1);
+        index - exponent + NORM * exponent
+    }
+
+    pub fn genus(&self) -> usize {
+        (self.fibre - 1) * (NORM - 1) / 2
+    }
+
+    /// The highest pole order in the code.
+    pub fn lambda(&self) -> usize {
+        (0..self.len())
+            .filter(|&i| !self.is_check[i])
+            .map(|i| self.pole_order(i))
+            .max()
+            .unwrap_or(0)
+    }
+
+    /// All the functions on the curve, in the monomial basis.
+    pub fn params(&self) -> Result<Params> {
+        let n = self.len();
+        let q = if self.fibre == 1 && n > BYTE_VALUES { 1 << 16 } else { BYTE_VALUES };
+        let mut params = Params::new(Family::ReedSolomon, q as u64, Size::Dimension(n as u64));
+        (params.basis, params.domain) = (Basis::Monomial, Some((n / self.fibre) as u64));
+        if self.fibre > 1 {
+            // y² + y composed with itself r times: its terms follow Pascal's triangle modulo 2.
+            let r = self.fibre.ilog2();
+            let is_term = |degree: usize| degree.is_power_of_two() && degree.ilog2() & !r == 0;
+            params.family = Family::Plane;
+            params.a = collect((0..=self.fibre).map(|degree| u32::from(is_term(degree))))?;
+            params.u = collect((0..=NORM).map(|degree| u32::from(degree == NORM)))?;
+        }
+        Ok(params)
+    }
+
+    /// The order bound of Feng and Rao, less one.
+    ///
+    /// The code is the dual of the span of the first `parity` monomials. A word whose first nonzero
+    /// syndrome has pole order ρ weighs at least the number of ways to write ρ as a sum of two pole
+    /// orders, which is ρ + 1 - 2g once ρ reaches 4g.
+    pub fn guaranteed_losses(&self) -> usize {
+        let (m, g, last) = (self.fibre, self.genus(), self.len() - 1);
+        // 17 is 1 modulo m, so a pole order's residue is its exponent of y.
+        let is_pole_order = |order: usize| order >= NORM * (order % m);
+        let ways = |order: usize| match order < 4 * g {
+            true => (0..=order).filter(|&a| is_pole_order(a) && is_pole_order(order - a)).count(),
+            false => order + 1 - 2 * g,
+        };
+        let beyond = (0..=last).filter(|&i| !self.is_check[last - i]);
+        beyond.map(|i| ways(self.pole_order(i))).min().expect("there is data") - 1
+    }
+}
