@@ -1,0 +1,209 @@
+//! Pairs a job of ours with its rival: a peer, or another job of ours.
+
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use agcfft::{Options, ShardKind};
+
+use crate::heap;
+use crate::limit::{self, Butterflies};
+use crate::peer::reed_solomon::{self, Library};
+use crate::peer::{isal, ntt};
+use crate::race::{self, Entrant, Figure, Pace};
+use crate::report::{Outcome, Unit};
+use crate::workload::data::Shape;
+use crate::workload::jobs::{self, HERMITIAN, ShardSet, Words};
+
+/// What one call of ours must do, at the least.
+#[derive(Clone, Copy)]
+struct Work {
+    read: usize,
+    written: usize,
+    /// The number of multiplications, where it is known and there is a loop to time them by.
+    multiplications: Option<(f64, Butterflies)>,
+}
+
+/// Two sides, checked and ready to be timed.
+pub struct Contest {
+    /// Our side.
+    pub ours: Entrant,
+    /// The other, in each of its arrangements.
+    pub rival: Vec<Entrant>,
+    /// Given when the rival is a peer.
+    work: Option<Work>,
+}
+
+impl Contest {
+    /// Times both sides in turn, and then the limits.
+    pub fn run(self, pace: Pace) -> Outcome {
+        let (ours, rival) = race::against(self.ours, self.rival, pace);
+        let multiplications = self.work.and_then(|work| work.multiplications);
+        Outcome {
+            rival: Some((rival.time(), rival.label)),
+            bytes: self.work.map(|work| work.read),
+            copy_limit: self.work.map(|work| limit::copying(work.read, work.written, pace)),
+            instruction_limit: multiplications.map(|(n, each)| limit::multiplying(each, n, pace)),
+            ..Outcome::new(Unit::Seconds, ours)
+        }
+    }
+
+    fn internal(ours: Entrant, rival: Entrant) -> Self {
+        Self { ours, rival: vec![rival], work: None }
+    }
+
+    fn with_peer(ours: impl FnMut() + 'static, work: Work, rival: Vec<Entrant>) -> Self {
+        Self { ours: Entrant::new("agcfft", ours), rival, work: Some(work) }
+    }
+
+    fn encoding(mut words: Words, rival: Vec<Entrant>) -> Self {
+        let count = words.code.multiplications() as f64 * words.lanes as f64;
+        let multiplications = Butterflies::of(&words.code).map(|each| (count, each));
+        let work =
+            Work { read: words.message.len(), written: words.codeword.len(), multiplications };
+        Self::with_peer(move || words.encode(), work, rival)
+    }
+}
+
+fn encoder(label: impl Into<String>, mut words: Words) -> Entrant {
+    Entrant::new(label, move || words.encode())
+}
+
+/// A batch of Hermitian words, against as many Reed-Solomon shards of `lanes` bytes.
+pub fn batch<L: Library>(lanes: usize, options: Options) -> Contest {
+    let words = Words::new(HERMITIAN, lanes, options);
+    let data = words.code.dimension();
+    let shape = Shape { data, parity: words.code.length() - data, width: lanes };
+    Contest::encoding(words, reed_solomon::encoding::<L>(shape))
+}
+
+/// One Hermitian word, against its generator matrix.
+pub fn word() -> Contest {
+    let words = Words::new(HERMITIAN, 1, Options::default());
+    let (n, k) = (words.code.length(), words.code.dimension());
+    let mut generator = vec![0; k * n];
+    for (i, row) in generator.chunks_exact_mut(n).enumerate() {
+        let mut unit = vec![0; k];
+        unit[i] = 1;
+        words.code.encode(&unit, row).expect("encode");
+    }
+    let rival = isal::product(&generator, &words.message, &words.codeword);
+    Contest::encoding(words, rival)
+}
+
+/// One word of `spec`, against a number-theoretic transform of `points` values modulo `prime`.
+pub fn transform(spec: &str, points: usize, prime: u32) -> Contest {
+    Contest::encoding(Words::new(spec, 1, Options::default()), ntt::transform(points, prime))
+}
+
+/// Unencoding Hermitian words, against encoding them.
+pub fn unencoding(lanes: usize) -> Contest {
+    let words = Rc::new(RefCell::new(Words::new(HERMITIAN, lanes, Options::default())));
+    let same = Rc::clone(&words);
+    Contest::internal(
+        Entrant::new("unencode", move || words.borrow_mut().unencode()),
+        Entrant::new("our encoding", move || same.borrow_mut().encode()),
+    )
+}
+
+/// Our side of a shard job: encoding, or recovery from `lost` shards.
+fn shard_job(
+    mut set: ShardSet,
+    shape: Shape,
+    lost: Option<usize>,
+    with_parity: bool,
+) -> Box<dyn FnMut()> {
+    match lost {
+        None => Box::new(move || set.encode()),
+        Some(count) => Box::new(set.recovery(shape.losses(count, with_parity))),
+    }
+}
+
+/// Encoding shards, or with `lost` recovering that many, against the same by a peer.
+pub fn shards<L: Library>(
+    kind: ShardKind,
+    shape: Shape,
+    lost: Option<usize>,
+    options: Options,
+) -> Contest {
+    let ours = shard_job(ShardSet::new(kind, shape, options), shape, lost, L::REBUILDS_PARITY);
+    let (written, rival) = match lost {
+        None => (shape.parity, reed_solomon::encoding::<L>(shape)),
+        Some(count) => {
+            let losses = shape.losses(count, L::REBUILDS_PARITY);
+            let wanted = losses.iter().map(|loss| loss.wanted.len()).sum::<usize>() / losses.len();
+            (wanted, reed_solomon::recovery::<L>(shape, losses))
+        }
+    };
+    let work =
+        Work { read: shape.data_bytes(), written: written * shape.width, multiplications: None };
+    Contest::with_peer(ours, work, rival)
+}
+
+/// Two threads against one, which must give the same bytes.
+fn threads<T, J: FnMut() + 'static>(
+    make: impl Fn(Options) -> T,
+    bytes: fn(&T) -> &[u8],
+    job: impl Fn(T) -> J,
+) -> Contest {
+    let [two, one] = [2, 1].map(|threads| make(Options::default().with_threads(threads)));
+    assert!(bytes(&two) == bytes(&one), "two threads give other bytes than one");
+    Contest::internal(Entrant::new("two threads", job(two)), Entrant::new("one thread", job(one)))
+}
+
+/// Encoding words on two threads, against one.
+pub fn threaded_words(spec: &str, lanes: usize) -> Contest {
+    let make = |options| Words::new(spec, lanes, options);
+    threads(make, |words| &words.codeword, |mut words| move || words.encode())
+}
+
+/// Encoding curve shards on two threads, or with `lost` recovering that many, against one thread.
+pub fn threaded_shards(shape: Shape, lost: Option<usize>) -> Contest {
+    let make = |options| ShardSet::new(ShardKind::Curve, shape, options);
+    threads(make, |set| &set.shards, |set| shard_job(set, shape, lost, true))
+}
+
+/// Building a handle, against encoding one word with it.
+pub fn set_up(spec: &'static str) -> Contest {
+    Contest::internal(
+        Entrant::new("set-up", move || drop(jobs::code(spec, Options::default()))),
+        encoder("one encoding", Words::new(spec, 1, Options::default())),
+    )
+}
+
+/// The time per n log2 n of a long code, against that of a short one.
+pub fn scaling(long: &str, short: &str, pace: Pace) -> Outcome {
+    let [ours, rival] = [long, short].map(|spec| Words::new(spec, 1, Options::default()));
+    let sizes = [&ours, &rival].map(|words| jobs::n_log_n(&words.code));
+    let (ours, rival) = race::against(encoder(long, ours), vec![encoder(short, rival)], pace);
+    Outcome {
+        rival: Some((rival.time().per(sizes[1]), rival.label)),
+        ..Outcome::new(Unit::SecondsPerNLogN, ours.per(sizes[0]))
+    }
+}
+
+/// The time per n log2 n of one code.
+pub fn growth(spec: &str, pace: Pace) -> Outcome {
+    let mut words = Words::new(spec, 1, Options::default());
+    let (n, size) = (words.code.length(), jobs::n_log_n(&words.code));
+    let cost = words.code.multiplications() as f64 / size;
+    let time = race::alone(move || words.encode(), pace);
+    Outcome { growth: Some((n, cost)), ..Outcome::new(Unit::SecondsPerNLogN, time.per(size)) }
+}
+
+/// The most heap that a handle and its scratch take while it encodes and unencodes a word,
+/// against the size of that word.
+pub fn memory(spec: &str) -> Outcome {
+    let mut words = Words::new(spec, 1, Options::default());
+    // A second handle is the one measured, so that the buffers are not counted with it.
+    let before = heap::live();
+    let _first = std::mem::replace(&mut words.code, jobs::code(spec, Options::default()));
+    heap::take_peak();
+    words.encode();
+    words.unencode();
+    let peak = heap::take_peak() - before;
+    let exactly = |bytes: usize| Figure { median: bytes as f64, best: bytes as f64 };
+    Outcome {
+        rival: Some((exactly(words.codeword.len()), "one codeword".into())),
+        ..Outcome::new(Unit::Bytes, exactly(peak))
+    }
+}

@@ -1,0 +1,126 @@
+//! Calls to agcfft on prepared buffers. Each result is checked once, when the job is made.
+
+use agcfft::{Code, Options, Shard, ShardKind, Shards};
+
+use super::data::{Buffer, Loss, Shape};
+
+/// The [4096, 2048] Hermitian code over GF(256).
+pub const HERMITIAN: &str = "hermitian q=256 k=2048";
+/// The data and parity counts at which curve shards are timed.
+pub const CURVE_COUNTS: [(usize, usize); 4] = [(768, 256), (2048, 2048), (3072, 1024), (3584, 512)];
+/// The data and parity counts at which MDS shards are timed.
+pub const MDS_COUNTS: [(usize, usize); 3] = [(200, 56), (3072, 1024), (32768, 32768)];
+/// A shard length, or number of lanes, at which 4,096 rows fit the last cache.
+pub const NARROW: usize = 1 << 10;
+/// One at which they do not.
+pub const WIDE: usize = 1 << 14;
+
+/// The code that `spec` names.
+pub fn code(spec: &str, options: Options) -> Code {
+    let code = spec.parse().and_then(|params| Code::with_options(&params, options));
+    code.unwrap_or_else(|error| panic!("{spec}: {error}"))
+}
+
+/// n log2 n, for the length n of `code`.
+pub fn n_log_n(code: &Code) -> f64 {
+    let n = code.length() as f64;
+    n * n.log2()
+}
+
+/// Random messages and their codewords.
+pub struct Words {
+    /// Their code.
+    pub code: Code,
+    /// How many are interleaved.
+    pub lanes: usize,
+    /// The messages.
+    pub message: Buffer,
+    /// The codewords.
+    pub codeword: Buffer,
+}
+
+impl Words {
+    /// Encodes `lanes` messages, and checks that unencoding gives them back.
+    pub fn new(spec: &str, lanes: usize, options: Options) -> Self {
+        let code = code(spec, options);
+        let width = code.symbol_bytes();
+        let message = Buffer::symbols(code.dimension() * lanes, width, code.field_order());
+        let codeword = Buffer::zeroed(code.length() * lanes * width);
+        let mut words = Self { code, lanes, message, codeword };
+        words.encode();
+        let blank = Buffer::zeroed(words.message.len());
+        let sent = std::mem::replace(&mut words.message, blank);
+        words.unencode();
+        assert!(*words.message == *sent, "{spec}: the message did not come back");
+        words
+    }
+
+    /// Writes the codewords.
+    pub fn encode(&mut self) {
+        match self.lanes {
+            1 => self.code.encode(&self.message, &mut self.codeword),
+            lanes => self.code.encode_batch(lanes, &self.message, &mut self.codeword),
+        }
+        .expect("encode");
+    }
+
+    /// Writes the messages.
+    pub fn unencode(&mut self) {
+        match self.lanes {
+            1 => self.code.unencode(&self.codeword, &mut self.message),
+            lanes => self.code.unencode_batch(lanes, &self.codeword, &mut self.message),
+        }
+        .expect("unencode");
+    }
+}
+
+/// Random data shards and their parity.
+pub struct ShardSet {
+    code: Shards,
+    shape: Shape,
+    /// The shards, end to end.
+    pub shards: Buffer,
+}
+
+impl ShardSet {
+    /// Encodes the data, and verifies the set.
+    pub fn new(kind: ShardKind, shape: Shape, options: Options) -> Self {
+        let code = Shards::with_options(kind, shape.data, shape.parity, options).expect("shards");
+        let mut set = Self { code, shape, shards: shape.shards() };
+        set.encode();
+        let all: Vec<_> = set.shards.chunks_exact(shape.width).collect();
+        assert!(set.code.verify(&all).expect("verify"), "the parity is wrong");
+        set
+    }
+
+    /// Writes the parity.
+    pub fn encode(&mut self) {
+        let (data, parity) = self.shards.split_at_mut(self.shape.data_bytes());
+        let data: Vec<_> = data.chunks_exact(self.shape.width).collect();
+        let mut parity: Vec<_> = parity.chunks_exact_mut(self.shape.width).collect();
+        self.code.encode(&data, &mut parity).expect("encode");
+    }
+
+    /// A job that recovers from the next of `losses` at each call, with no plan kept.
+    pub fn recovery(self, losses: Vec<Loss>) -> impl FnMut() {
+        let mut rebuilt = Buffer::zeroed(self.shape.parity * self.shape.width);
+        self.recover(&losses[0], &mut rebuilt);
+        losses[0].check(&self.shards, &rebuilt);
+        let mut turn = 0;
+        move || {
+            turn = (turn + 1) % losses.len();
+            self.recover(&losses[turn], &mut rebuilt);
+        }
+    }
+
+    fn recover(&self, loss: &Loss, rebuilt: &mut [u8]) {
+        let shards = self.shards.chunks_exact(self.shape.width).zip(&loss.present);
+        let mut all: Vec<_> = shards
+            .map(|(s, &present)| if present { Shard::Present(s) } else { Shard::Skip })
+            .collect();
+        for (&i, room) in loss.wanted.iter().zip(rebuilt.chunks_exact_mut(self.shape.width)) {
+            all[i] = Shard::Rebuild(room);
+        }
+        self.code.recover(&mut all).expect("recover");
+    }
+}
