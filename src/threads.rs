@@ -19,33 +19,44 @@ pub(crate) fn worthwhile(threads: usize, work: u64) -> usize {
     (work / WORK_PER_THREAD).clamp(1, threads as u64) as usize
 }
 
-/// Runs `work` on every job. Each of `workers` is the private state of one thread, the first
-/// being the caller's. If a thread cannot start, the others take its share.
+/// Runs `work` on every job. Each of `workers` is the private state of one thread, the caller's
+/// among them. If a thread cannot start, the workers take its share.
 pub(crate) fn share<J, W: Send>(
     jobs: impl Iterator<Item = J> + Send,
-    mut workers: impl Iterator<Item = W>,
+    mut workers: impl ExactSizeIterator<Item = W> + Send,
     work: impl Fn(J, &mut W) + Sync,
 ) {
     let mut own = workers.next().expect("there is a worker");
-    let mut others = workers.peekable();
-    if others.peek().is_none() || headroom().is_err() {
+    if workers.len() == 0 || headroom().is_err() {
         return jobs.for_each(|job| work(job, &mut own));
     }
-    let jobs = Mutex::new(jobs);
-    let next = || jobs.lock().unwrap_or_else(PoisonError::into_inner).next();
-    let quiet = QUIET.get();
-    let drain = |mut state: W| {
-        QUIET.set(quiet);
-        while let Some(job) = next() {
+    let (jobs, count) = (Mutex::new(jobs), workers.len());
+    let states = Mutex::new([own].into_iter().chain(workers));
+    on_threads(count, &|| {
+        let mut state = next(&states).expect("each thread has a state");
+        while let Some(job) = next(&jobs) {
             work(job, &mut state);
         }
-    };
+    });
+}
+
+fn next<T>(items: &Mutex<impl Iterator<Item = T>>) -> Option<T> {
+    items.lock().unwrap_or_else(PoisonError::into_inner).next()
+}
+
+/// Runs `job` on this thread and on up to `extra` more.
+fn on_threads(extra: usize, job: &(dyn Fn() + Sync)) {
+    let quiet = QUIET.get();
     thread::scope(|scope| {
-        for state in others {
-            if thread::Builder::new().spawn_scoped(scope, || drain(state)).is_err() {
+        for _ in 0..extra {
+            let started = thread::Builder::new().spawn_scoped(scope, || {
+                QUIET.set(quiet);
+                job();
+            });
+            if started.is_err() {
                 break;
             }
         }
-        drain(own);
+        job();
     });
 }

@@ -9,6 +9,7 @@ use std::array::from_fn;
 
 use super::arith::Arith;
 use super::bytewise::Bytewise;
+use super::simd::{LANE, called_if};
 use crate::error::Result;
 use crate::field::Field;
 use crate::memory::collect;
@@ -25,10 +26,20 @@ pub(super) struct Binary<S: Bytewise, const P: usize, const N: usize> {
 
 /// The block of the linear map that takes bit i to `image(i)`.
 fn tabulate<S: Bytewise, const ROWS: usize, const COLUMNS: usize>(
-    image: impl Fn(usize) -> u64,
+    image: &dyn Fn(usize) -> u64,
 ) -> Block<S, ROWS, COLUMNS> {
-    let images: [[u64; 8]; COLUMNS] = from_fn(|c| from_fn(|i| image(8 * c + i)));
-    from_fn(|row| images.map(|of| S::tabulate(of.map(|v| (v >> (8 * row)) as u8))))
+    let mut block = [[S::tabulate([0; 8]); COLUMNS]; ROWS];
+    for column in 0..COLUMNS {
+        for row in 0..ROWS {
+            block[row][column] = S::tabulate(bytes(image, 8 * column, 8 * row));
+        }
+    }
+    block
+}
+
+/// Bits `shift` and up of the images of the 8 bits from `first`.
+fn bytes(image: &dyn Fn(usize) -> u64, first: usize, shift: usize) -> [u8; 8] {
+    from_fn(|i| (image(first + i) >> shift) as u8)
 }
 
 /// `N` carrier points whose values determine a product in the field.
@@ -52,7 +63,7 @@ impl<S: Bytewise, const P: usize, const N: usize> Binary<S, P, N> {
         let constants = collect((0..P * 256).map(|i| {
             let constant = (i as u32 % 256) << (i / 256 * 8) & (q - 1);
             tabulate::<S, P, P>(
-                |bit| if bit < e { field.mul(constant, 1 << bit).into() } else { 0 },
+                &|bit| if bit < e { field.mul(constant, 1 << bit).into() } else { 0 },
             )
         }))?;
         let constants = collect(constants.as_chunks::<256>().0.iter().copied())?;
@@ -66,7 +77,7 @@ impl<S: Bytewise, const P: usize, const N: usize> Binary<S, P, N> {
             *pair = (values, field.pow(2, i as u64).into());
             powers = from_fn(|j| S::carrier_product(powers[j], points[j]));
         }
-        let evaluate = tabulate::<S, N, P>(|bit| if bit < e { pairs[bit].0 } else { 0 });
+        let evaluate = tabulate::<S, N, P>(&|bit| if bit < e { pairs[bit].0 } else { 0 });
         // After Gauss-Jordan elimination, each pair gives the image of its lowest bit.
         for i in 0..pairs.len() {
             let pivot = pairs[i];
@@ -77,7 +88,7 @@ impl<S: Bytewise, const P: usize, const N: usize> Binary<S, P, N> {
                 *pair = (pair.0 ^ pivot.0, pair.1 ^ pivot.1);
             }
         }
-        let interpolate = tabulate::<S, P, N>(|bit| {
+        let interpolate = tabulate::<S, P, N>(&|bit| {
             pairs
                 .iter()
                 .find(|pair| pair.0.trailing_zeros() as usize == bit)
@@ -93,8 +104,8 @@ impl<S: Bytewise, const P: usize, const N: usize> Binary<S, P, N> {
         block: &Block<S, ROWS, COLUMNS>,
     ) -> [[S::Map; COLUMNS]; ROWS] {
         let mut maps = [[self.simd.map(&block[0][0]); COLUMNS]; ROWS];
-        for (map, table) in maps.as_flattened_mut().iter_mut().zip(block.as_flattened()) {
-            *map = self.simd.map(table);
+        for i in 1..ROWS * COLUMNS {
+            maps[i / COLUMNS][i % COLUMNS] = self.simd.map(&block[i / COLUMNS][i % COLUMNS]);
         }
         maps
     }
@@ -200,20 +211,22 @@ impl<S: Bytewise, const P: usize, const N: usize> Arith for Binary<S, P, N> {
 
     #[inline(always)]
     fn constant(&self, word: u32) -> Self::Constant {
-        let bytes = word.to_le_bytes();
-        let mut sum = self.maps(&self.constants[0][usize::from(bytes[0])]);
-        for (tables, byte) in self.constants.iter().zip(bytes).skip(1) {
-            let block = &tables[usize::from(byte)];
-            for (map, table) in sum.as_flattened_mut().iter_mut().zip(block.as_flattened()) {
-                *map = self.simd.add_maps(*map, self.simd.map(table));
+        called_if!(P > 2, self.simd, {
+            let bytes = word.to_le_bytes();
+            let mut sum = self.maps(&self.constants[0][usize::from(bytes[0])]);
+            for (tables, byte) in self.constants.iter().zip(bytes).skip(1) {
+                let block = &tables[usize::from(byte)];
+                for (map, table) in sum.as_flattened_mut().iter_mut().zip(block.as_flattened()) {
+                    *map = self.simd.add_maps(*map, self.simd.map(table));
+                }
             }
-        }
-        sum
+            sum
+        })
     }
 
     #[inline(always)]
     fn scale(&self, a: Self::Vector, by: &Self::Constant) -> Self::Vector {
-        self.apply(by, a)
+        called_if!(P > 2 || S::BYTES < LANE, self.simd, self.apply(by, a))
     }
 
     #[inline(always)]
@@ -228,20 +241,24 @@ impl<S: Bytewise, const P: usize, const N: usize> Arith for Binary<S, P, N> {
 
     #[inline(always)]
     fn factors(&self, prepared: Self::Vector) -> Self::Factors {
-        let values = self.at_points(prepared);
-        let mut factors = [self.simd.factor(values[0]); N];
-        for i in 1..N {
-            factors[i] = self.simd.factor(values[i]);
-        }
-        factors
+        called_if!(P > 1, self.simd, {
+            let values = self.at_points(prepared);
+            let mut factors = [self.simd.factor(values[0]); N];
+            for i in 1..N {
+                factors[i] = self.simd.factor(values[i]);
+            }
+            factors
+        })
     }
 
     #[inline(always)]
     fn mul(&self, a: Self::Vector, by: &Self::Factors) -> Self::Vector {
-        let mut values = self.at_points(a);
-        for i in 0..N {
-            values[i] = self.simd.product(values[i], by[i]);
-        }
-        if N == 1 { [values[0]; P] } else { self.apply(&self.maps(&self.interpolate), values) }
+        called_if!(P > 1 || N > 1 || S::BYTES < LANE, self.simd, {
+            let mut values = self.at_points(a);
+            for i in 0..N {
+                values[i] = self.simd.product(values[i], by[i]);
+            }
+            if N == 1 { [values[0]; P] } else { self.apply(&self.maps(&self.interpolate), values) }
+        })
     }
 }

@@ -4,7 +4,7 @@
 //! with b = 16 / H. A product a c is Σ a_i (c α^i), summed unreduced and then reduced once.
 
 use super::arith::Arith;
-use super::simd::Simd;
+use super::simd::{LANE, Simd, called_if};
 use crate::field::Field;
 
 pub(super) struct Extension<S, const H: usize> {
@@ -206,27 +206,30 @@ impl<S: Simd, const H: usize> Arith for Extension<S, H> {
 
     #[inline(always)]
     fn scale(&self, a: Self::Vector, by: &Self::Constant) -> Self::Vector {
-        let mut sums = self.zero();
-        for (plane, by) in a.into_iter().zip(by) {
-            let [low, high] = self.simd.spread16(plane);
-            for (h, sum) in sums.iter_mut().enumerate() {
-                *sum = self.mul_add(self.mul_add(*sum, low, by[0][h]), high, by[1][h]);
+        called_if!(H > 2 || S::BYTES < LANE, self.simd, {
+            let mut sums = self.zero();
+            for (plane, by) in a.into_iter().zip(by) {
+                let [low, high] = self.simd.spread16(plane);
+                for (h, sum) in sums.iter_mut().enumerate() {
+                    *sum = self.mul_add(self.mul_add(*sum, low, by[0][h]), high, by[1][h]);
+                }
             }
-        }
-        for sum in &mut sums {
-            *sum = self.reduce(*sum);
-        }
-        sums
+            for sum in &mut sums {
+                *sum = self.reduce(*sum);
+            }
+            sums
+        })
     }
 
     #[inline(always)]
-    fn factors(&self, mut prepared: Self::Vector) -> Self::Factors {
-        let mut multiples = [[prepared; 2]; H];
-        for multiple in &mut multiples.as_flattened_mut()[1..] {
-            prepared = self.times_alpha(prepared);
-            *multiple = prepared;
-        }
-        multiples
+    fn factors(&self, prepared: Self::Vector) -> Self::Factors {
+        called_if!(H > 1 || S::BYTES < LANE, self.simd, {
+            let mut multiples = [[prepared; 2]; H];
+            for i in 1..2 * H {
+                multiples[i / 2][i % 2] = self.times_alpha(multiples[(i - 1) / 2][(i - 1) % 2]);
+            }
+            multiples
+        })
     }
 
     #[inline(always)]

@@ -9,7 +9,7 @@ use super::arith::Arith;
 use super::network::{Uniform, for_tile, network};
 use super::program::{Kind, Op, Program};
 use super::rows::matrix;
-use super::simd::{Simd, unroll};
+use super::simd::Simd;
 use crate::error::Result;
 use crate::memory::{ALIGN, Pool, with_capacity};
 use crate::threads::{share, worthwhile};
@@ -37,7 +37,7 @@ pub(crate) struct Strip<'a> {
 struct Starts(Vec<*mut u8>);
 
 // SAFETY: threads write disjoint columns of the output rows, and only read the input rows.
-unsafe impl Sync for Starts {}
+unsafe impl Send for Starts {}
 
 impl Program {
     /// Runs on rows of `len` bytes, and returns whether all that it expects to be zero is.
@@ -91,7 +91,7 @@ impl Program {
                 workers.iter_mut().zip(space.chunks_exact_mut(scratch)).map(|(starts, space)| {
                     space[..pitch].fill(0);
                     starts.0.push(space.as_mut_ptr());
-                    &*starts
+                    starts
                 });
             share(jobs, workers, |columns, starts| {
                 for Range { start, end } in strips(columns, width, vector) {
@@ -175,10 +175,10 @@ impl Strip<'_> {
     #[inline(always)]
     fn group<const R: usize>(&self, slots: &[u32]) -> Group<R> {
         let (slots, mut group) = (&slots[..R], Group { at: [std::ptr::null_mut(); R], plain: 0 });
-        unroll!(I < R => {
-            group.at[I] = self.address(slots[I]);
-            group.plain |= u32::from(self.is_plain(slots[I])) << I;
-        });
+        for i in 0..R {
+            group.at[i] = self.address(slots[i]);
+            group.plain |= u32::from(self.is_plain(slots[i])) << i;
+        }
         group
     }
 }
@@ -196,9 +196,17 @@ impl<const R: usize> Group<R> {
     unsafe fn load<A: Arith>(&self, arith: &A, column: usize) -> [A::Vector; R] {
         let mut v = [arith.zero(); R];
         // SAFETY: the caller's promise.
-        unsafe { unroll!(I < R => { v[I] = arith.load(self.at[I].add(column)) }) };
+        unsafe {
+            for i in 0..R {
+                v[i] = arith.load(self.at[i].add(column));
+            }
+        };
         if A::ELEMENT > 1 && self.plain != 0 {
-            unroll!(I < R => { if self.plain >> I & 1 == 1 { v[I] = arith.pack(v[I]) } });
+            for i in 0..R {
+                if self.plain >> i & 1 == 1 {
+                    v[i] = arith.pack(v[i])
+                }
+            }
         }
         v
     }
@@ -208,10 +216,18 @@ impl<const R: usize> Group<R> {
     #[inline(always)]
     unsafe fn store<A: Arith>(&self, arith: &A, column: usize, mut v: [A::Vector; R]) {
         if A::ELEMENT > 1 && self.plain != 0 {
-            unroll!(I < R => { if self.plain >> I & 1 == 1 { v[I] = arith.unpack(v[I]) } });
+            for i in 0..R {
+                if self.plain >> i & 1 == 1 {
+                    v[i] = arith.unpack(v[i])
+                }
+            }
         }
         // SAFETY: the caller's promise.
-        unsafe { unroll!(I < R => { arith.store(self.at[I].add(column), v[I]) }) };
+        unsafe {
+            for i in 0..R {
+                arith.store(self.at[i].add(column), v[i]);
+            }
+        };
     }
 }
 
@@ -260,10 +276,13 @@ unsafe fn butterflies<A: Arith, const R: usize, const INVERSE: bool>(arith: &A, 
     arith.simd().enter(
         #[inline(always)]
         || {
-            let (from, to) = (step.strip.group::<R>(step.reads), step.strip.group::<R>(step.writes));
+            let (from, to) =
+                (step.strip.group::<R>(step.reads), step.strip.group::<R>(step.writes));
             let words = &step.words[..R];
             let mut twiddles = [Uniform(arith.constant(words[1].into())); R];
-            unroll!(N < R - 2 => { twiddles[N + 2] = Uniform(arith.constant(words[N + 2].into())) });
+            for n in 0..R - 2 {
+                twiddles[n + 2] = Uniform(arith.constant(words[n + 2].into()));
+            }
             macro_rules! columns {
                 ($trivial:expr) => {
                     for column in (0..step.strip.len).step_by(A::BYTES) {
@@ -292,19 +311,23 @@ unsafe fn derive<A: Arith, const R: usize, const INVERSE: bool>(arith: &A, step:
                 // SAFETY: the column is in the strip.
                 unsafe {
                     let mut v = from.load(arith, column);
-                    unroll!(I < R => {
-                        v[I] = arith.zero();
+                    for i in 0..R {
+                        v[i] = arith.zero();
                         for bit in [1, 2, 4, 8] {
-                            if bit < R && I & bit == 0 {
-                                v[I] = arith.add(v[I], v[I | bit]);
+                            if bit < R && i & bit == 0 {
+                                v[i] = arith.add(v[i], v[i | bit]);
                             }
                         }
-                    });
+                    }
                     if scaled {
-                        unroll!(I < R => { v[I] = arith.scale(v[I], &factor) });
+                        for i in 0..R {
+                            v[i] = arith.scale(v[i], &factor);
+                        }
                     }
                     let sums = sums.load(arith, column);
-                    unroll!(I < R => { v[I] = arith.add(v[I], sums[I]) });
+                    for i in 0..R {
+                        v[i] = arith.add(v[i], sums[i]);
+                    }
                     to.store(arith, column, v);
                 }
             }

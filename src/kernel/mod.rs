@@ -3,6 +3,8 @@
 //! An instruction set implements `Simd`. A field is an `Arith` over any `Simd`. Each loop is written
 //! once over `Arith`, and the rest of the crate reaches them through the safe trait [`Ops`].
 #![allow(unsafe_code)]
+// Indexed loops with constant bounds are what the optimiser unrolls most surely, and soonest.
+#![allow(clippy::needless_range_loop)]
 
 mod arith;
 mod binary;
@@ -65,7 +67,7 @@ macro_rules! with_simd {
     ($kernel:expr, |$binary:pat_param, $odd:pat_param| $body:expr) => {
         match $kernel {
             Kernel::Portable => {
-                Some((portable::Portable, portable::Portable)).map(|($binary, $odd)| $body)
+                Some((portable::Portable64, portable::Portable32)).map(|($binary, $odd)| $body)
             }
             #[cfg(target_arch = "x86_64")]
             Kernel::Avx2 => {
@@ -141,8 +143,7 @@ fn odd<S: Simd>(simd: S, field: &Field) -> Box<dyn Ops> {
         1 => Box::new(Prime::new(simd, field.order())),
         2 => Box::new(Extension::<S, 1>::new(simd, field)),
         3 | 4 => Box::new(Extension::<S, 2>::new(simd, field)),
-        5 | 6 => Box::new(Extension::<S, 3>::new(simd, field)),
-        7 | 8 => Box::new(Extension::<S, 4>::new(simd, field)),
+        5..=8 => Box::new(Extension::<S, 4>::new(simd, field)),
         _ => Box::new(Extension::<S, 6>::new(simd, field)),
     }
 }

@@ -5,7 +5,6 @@
 //! a + b z at z = t and t + 1 in characteristic 2, and at z = t and -t otherwise.
 
 use super::arith::Arith;
-use super::simd::unroll;
 
 /// A twiddle in registers: one for all lanes, or one for each.
 pub(super) trait Twiddle<A: Arith>: Copy {
@@ -37,20 +36,10 @@ twiddle!(Uniform, scale);
 twiddle!(PerLane, mul);
 
 /// The first vector under `node` in a tile of `size`, and the distance between partners.
+#[inline(always)]
 pub(super) const fn span(size: usize, node: usize) -> (usize, usize) {
     let depth = node.ilog2();
     ((node - (1 << depth)) * (size >> depth), size >> depth >> 1)
-}
-
-/// The node visited at `step`: from the root down, or up to it.
-const fn visit(size: usize, step: usize, inverse: bool) -> usize {
-    if step + 1 >= size {
-        size
-    } else if inverse {
-        size - 1 - step
-    } else {
-        step + 1
-    }
 }
 
 /// One butterfly, `t` being `None` for a trivial twiddle: 0 in characteristic 2, and else 1. In odd
@@ -89,19 +78,33 @@ pub(super) fn network<A: Arith, T: Twiddle<A>, const R: usize, const INVERSE: bo
     twiddles: &[T; R],
     trivial: u32,
 ) {
-    macro_rules! node {
-        ($step:ident, $twiddle:expr) => {{
-            let (first, half) = const { span(R, visit(R, $step, INVERSE)) };
-            unroll!(K < span(R, visit(R, $step, INVERSE)).1 => {
-                let (i, j) = (first + K, first + K + half);
-                [v[i], v[j]] = butterfly::<A, T, INVERSE>(arith, [v[i], v[j]], $twiddle);
-            })
-        }};
+    // Spelled out, since the optimiser might leave a loop over nodes rolled and the tile in memory.
+    macro_rules! nodes {
+        ($($step:literal)+) => {$(
+            if const { $step < R } {
+                let node = if INVERSE { R - $step } else { $step };
+                if trivial >> node & 1 == 0 {
+                    butterflies::<A, T, R, INVERSE>(arith, v, node, Some(&twiddles[node]));
+                } else {
+                    butterflies::<A, T, R, INVERSE>(arith, v, node, None);
+                }
+            }
+        )+};
     }
-    unroll!(STEP < R - 1 => {
-        let node = visit(R, STEP, INVERSE);
-        if trivial >> node & 1 == 0 { node!(STEP, Some(&twiddles[node])) } else { node!(STEP, None) }
-    });
+    nodes!(1 2 3 4 5 6 7 8 9 10 11 12 13 14 15);
+}
+
+#[inline(always)]
+fn butterflies<A: Arith, T: Twiddle<A>, const R: usize, const INVERSE: bool>(
+    arith: &A,
+    v: &mut [A::Vector; R],
+    node: usize,
+    t: Option<&T>,
+) {
+    let (first, half) = span(R, node);
+    for i in first..first + half {
+        [v[i], v[i + half]] = butterfly::<A, T, INVERSE>(arith, [v[i], v[i + half]], t);
+    }
 }
 
 /// Calls `$function::<$A, R, INVERSE>` for the tile of `$layers` layers. Only the tiles that fit

@@ -7,7 +7,8 @@ use std::ops::Range;
 
 use super::arith::Arith;
 use super::network::{PerLane, Twiddle, Uniform, for_tile, network};
-use super::simd::{Simd, unroll};
+use super::rows::MAX_VECTOR;
+use super::simd::Simd;
 use crate::memory::Buffer;
 use crate::threads::share;
 
@@ -122,23 +123,35 @@ pub(super) fn run<A: Arith>(
     temp: &mut [u8],
     threads: usize,
 ) {
+    assert!(pass.row.is_multiple_of(A::BYTES));
+    // SAFETY: the parts lie in `data`, no two overlap, and their edges are those of vectors.
+    each_part(pass, data, temp, threads, &|part, temp| unsafe {
+        run_part(arith, pass, part, temp)
+    });
+}
+
+fn each_part(
+    pass: &Pass,
+    data: &mut [u8],
+    temp: &mut [u8],
+    threads: usize,
+    job: &(dyn Fn(&Part, &mut [u8]) + Sync),
+) {
     let radix = pass.layers[0].radix;
     let block = pass.row * if radix == 2 { 1 << pass.layers.len() } else { radix };
     let blocks = data.len() / block;
-    assert!(pass.row.is_multiple_of(A::BYTES) && blocks * block == data.len());
+    assert_eq!(blocks * block, data.len());
     let whole = Part { data: data.as_mut_ptr(), blocks, columns: 0..pass.row };
     if threads == 1 {
-        // SAFETY: the part is all of `data`.
-        return unsafe { run_part(arith, pass, &whole, temp) };
+        return job(&whole, temp);
     }
-    let width = pass.row.div_ceil(threads).next_multiple_of(256);
+    let width = pass.row.div_ceil(threads).next_multiple_of(MAX_VECTOR);
     let parts = (0..pass.row).step_by(width).map(move |start| {
         let whole = &whole;
         Part { columns: start..pass.row.min(start + width), ..*whole }
     });
     let temps = temp.chunks_exact_mut(temp.len() / threads).take(pass.row.div_ceil(width));
-    // SAFETY: the parts lie in `data`, and no two overlap.
-    share(parts, temps, |part, temp| unsafe { run_part(arith, pass, &part, temp) });
+    share(parts, temps, |part, temp| job(&part, temp));
 }
 
 /// # Safety
@@ -186,15 +199,16 @@ unsafe fn tiles_by<A: Arith, T: Source<A>, const R: usize, const INVERSE: bool>(
                 let number = pass.first + block;
                 let mut twiddles = [T::fetch(arith, &layers[0], number); R];
                 let mut trivial = 0;
-                unroll!(N < R - 1 => {
-                    let (node, depth) = (N + 1, (N + 1).ilog2());
-                    let (layer, index) = (&layers[depth as usize], (number << depth) + node - (1 << depth));
+                for n in 0..R - 1 {
+                    let (node, depth) = (n + 1, (n + 1).ilog2());
+                    let (layer, index) =
+                        (&layers[depth as usize], (number << depth) + node - (1 << depth));
                     twiddles[node] = T::fetch(arith, layer, index);
                     // Trivial twiddles lie along the left edge of a transform.
                     if number == 0 && node.is_power_of_two() && T::is_trivial(layer, 0) {
                         trivial |= 1 << node;
                     }
-                });
+                }
                 macro_rules! columns {
                     ($trivial:expr) => {
                         for column in part.columns.clone().step_by(A::BYTES) {
@@ -202,15 +216,23 @@ unsafe fn tiles_by<A: Arith, T: Source<A>, const R: usize, const INVERSE: bool>(
                             // SAFETY: a vector of each row of this block, within the part.
                             unsafe {
                                 let at = part.data.add(block * R * row + column);
-                                unroll!(I < R => { v[I] = arith.load(at.add(I * row)) });
+                                for i in 0..R {
+                                    v[i] = arith.load(at.add(i * row));
+                                }
                                 if plain[0] {
-                                    unroll!(I < R => { v[I] = T::enter(arith, v[I]) });
+                                    for i in 0..R {
+                                        v[i] = T::enter(arith, v[i]);
+                                    }
                                 }
                                 network::<A, T, R, INVERSE>(arith, &mut v, &twiddles, $trivial);
                                 if plain[1] {
-                                    unroll!(I < R => { v[I] = T::leave(arith, v[I]) });
+                                    for i in 0..R {
+                                        v[i] = T::leave(arith, v[i]);
+                                    }
                                 }
-                                unroll!(I < R => { arith.store(at.add(I * row), v[I]) });
+                                for i in 0..R {
+                                    arith.store(at.add(i * row), v[i]);
+                                }
                             }
                         }
                     };

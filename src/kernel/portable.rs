@@ -1,123 +1,154 @@
-//! The vector operations on plain arrays, for any CPU.
+//! The vector operations on ordinary integers, for any CPU.
 
-use std::array::from_fn;
+use super::bytewise::{Bytewise, multiply_modulo};
+use super::simd::Simd;
 
-use super::simd::{LANE, Lookup, Simd};
-
+/// Eight bytes at a time, for binary fields.
 #[derive(Clone, Copy)]
-pub(super) struct Portable;
+pub(super) struct Portable64;
 
-type Bytes = [u8; LANE];
+/// One element at a time, for odd fields.
+#[derive(Clone, Copy)]
+pub(super) struct Portable32;
 
-/// Defines methods that act on each pair of words.
+/// Defines methods that act on each pair of words in a register.
 macro_rules! wordwise {
-    ($word:ty: $($name:ident = $operation:expr;)+) => {$(
+    ($reg:ty, $word:ty: $($name:ident = $operation:expr;)+) => {$(
         #[inline]
-        fn $name(self, mut a: Bytes, b: Bytes) -> Bytes {
+        fn $name(self, a: $reg, b: $reg) -> $reg {
             let operation: fn($word, $word) -> $word = $operation;
-            for (a, b) in a.as_chunks_mut().0.iter_mut().zip(b.as_chunks().0) {
-                *a = operation(<$word>::from_ne_bytes(*a), <$word>::from_ne_bytes(*b)).to_ne_bytes();
-            }
-            a
+            let word = |at: u32| <$reg>::from(operation((a >> at) as $word, (b >> at) as $word)) << at;
+            (0..<$reg>::BITS / <$word>::BITS).fold(0, |sum, i| sum | word(i * <$word>::BITS))
         }
     )+};
 }
 
-impl Portable {
-    wordwise! { u32:
-        left = |a, bits| a << bits;
-        right = |a, bits| a >> bits;
-    }
+macro_rules! portable {
+    ($simd:ty, $reg:ty) => {
+        impl $simd {
+            wordwise! { $reg, u32:
+                left = |a, bits| a << bits;
+                right = |a, bits| a >> bits;
+            }
+        }
+
+        impl Simd for $simd {
+            type Reg = $reg;
+            /// Few, since a wider tile gains nothing here and costs much code.
+            const REGISTERS: usize = 4;
+
+            #[inline(always)]
+            fn enter<T>(self, job: impl FnOnce() -> T) -> T {
+                job()
+            }
+
+            #[inline]
+            fn splat32(self, value: u32) -> $reg {
+                <$reg>::MAX / <$reg>::from(u32::MAX) * <$reg>::from(value)
+            }
+
+            #[inline]
+            fn is_zero(self, a: $reg) -> bool {
+                a == 0
+            }
+
+            fn zip<const E: usize>(self, a: $reg, b: $reg) -> [$reg; 2] {
+                let pair = [a.to_le_bytes(), b.to_le_bytes()];
+                let byte = |i: usize| pair[i / E % 2][i / (2 * E) * E + i % E];
+                [0, Self::BYTES]
+                    .map(|start| <$reg>::from_le_bytes(std::array::from_fn(|i| byte(start + i))))
+            }
+
+            fn unzip(self, a: $reg, b: $reg) -> [$reg; 2] {
+                let pair = [a.to_le_bytes(), b.to_le_bytes()];
+                [0, 1].map(|odd| {
+                    <$reg>::from_le_bytes(std::array::from_fn(|i| pair.as_flattened()[2 * i + odd]))
+                })
+            }
+
+            #[inline]
+            fn spread16(self, a: $reg) -> [$reg; 2] {
+                [(a & self.splat32(0xffff)) * 0x10001, (a >> 16 & self.splat32(0xffff)) * 0x10001]
+            }
+
+            #[inline]
+            fn shift_left32(self, a: $reg, bits: u32) -> $reg {
+                self.left(a, self.splat32(bits))
+            }
+
+            #[inline]
+            fn shift_right32(self, a: $reg, bits: u32) -> $reg {
+                self.right(a, self.splat32(bits))
+            }
+
+            wordwise! { $reg, $reg:
+                xor = |a, b| a ^ b;
+                and = |a, b| a & b;
+                or = |a, b| a | b;
+            }
+
+            wordwise! { $reg, u32:
+                add32 = u32::wrapping_add;
+                sub32 = u32::wrapping_sub;
+                min32 = u32::min;
+                mul_low32 = u32::wrapping_mul;
+                mul_high32 = |a, b| ((u64::from(a) * u64::from(b)) >> 32) as u32;
+            }
+
+            wordwise! { $reg, u16:
+                add16 = u16::wrapping_add;
+                sub16 = u16::wrapping_sub;
+                min16 = u16::min;
+                mul_low16 = u16::wrapping_mul;
+                mul_high16 = |a, b| ((u32::from(a) * u32::from(b)) >> 16) as u16;
+            }
+        }
+    };
+}
+portable!(Portable32, u32);
+portable!(Portable64, u64);
+
+/// Bit `bit` of each byte, moved to the bottom of it.
+fn bits(a: u64, bit: usize) -> u64 {
+    a >> bit & 0x0101_0101_0101_0101
 }
 
-impl Simd for Portable {
-    type Reg = Bytes;
-    /// Few, since a wider tile gains nothing here and costs much code.
-    const REGISTERS: usize = 4;
+/// The carrier is the AES field.
+impl Bytewise for Portable64 {
+    /// The images of the bits, a byte each.
+    type Table = u64;
+    type Map = u64;
+    type Factor = u64;
+    const PRODUCT_COST: usize = 3;
 
-    #[inline(always)]
-    fn enter<T>(self, job: impl FnOnce() -> T) -> T {
-        job()
+    fn tabulate(images: [u8; 8]) -> u64 {
+        u64::from_le_bytes(images)
     }
 
-    #[inline]
-    fn splat32(self, value: u32) -> Bytes {
-        from_fn(|i| value.to_ne_bytes()[i % 4])
-    }
-
-    #[inline]
-    fn is_zero(self, a: Bytes) -> bool {
-        a == [0; LANE]
-    }
-
-    #[inline]
-    fn zip<const E: usize>(self, a: Bytes, b: Bytes) -> [Bytes; 2] {
-        from_fn(|half| from_fn(|i| [a, b][i / E % 2][half * LANE / 2 + i / (2 * E) * E + i % E]))
-    }
-
-    #[inline]
-    fn unzip(self, a: Bytes, b: Bytes) -> [Bytes; 2] {
-        from_fn(|odd| from_fn(|i| [a, b][2 * i / LANE][2 * i % LANE + odd]))
-    }
-
-    #[inline]
-    fn spread16(self, a: Bytes) -> [Bytes; 2] {
-        let halves = [self.and(a, self.splat32(0xffff)), self.shift_right32(a, 16)];
-        halves.map(|half| self.or(half, self.shift_left32(half, 16)))
-    }
-
-    #[inline]
-    fn shift_left32(self, a: Bytes, bits: u32) -> Bytes {
-        self.left(a, self.splat32(bits))
-    }
-
-    #[inline]
-    fn shift_right32(self, a: Bytes, bits: u32) -> Bytes {
-        self.right(a, self.splat32(bits))
-    }
-
-    wordwise! { u64:
-        xor = |a, b| a ^ b;
-        and = |a, b| a & b;
-        or = |a, b| a | b;
-    }
-
-    wordwise! { u32:
-        add32 = u32::wrapping_add;
-        sub32 = u32::wrapping_sub;
-        min32 = u32::min;
-        mul_low32 = u32::wrapping_mul;
-        mul_high32 = |a, b| ((u64::from(a) * u64::from(b)) >> 32) as u32;
-    }
-
-    wordwise! { u16:
-        add16 = u16::wrapping_add;
-        sub16 = u16::wrapping_sub;
-        min16 = u16::min;
-        mul_low16 = u16::wrapping_mul;
-        mul_high16 = |a, b| ((u32::from(a) * u32::from(b)) >> 16) as u16;
-    }
-}
-
-impl Lookup for Portable {
-    #[inline]
-    fn table(self, table: &Bytes) -> Bytes {
+    fn map(self, table: &u64) -> u64 {
         *table
     }
 
-    #[inline(never)]
-    fn lookup(self, table: Bytes, index: Bytes) -> Bytes {
-        index.map(|i| table[usize::from(i) % LANE] & (i >> 7).wrapping_sub(1))
+    fn add_maps(self, a: u64, b: u64) -> u64 {
+        a ^ b
     }
 
-    #[inline]
-    fn nibbles(self, a: Bytes) -> [Bytes; 2] {
-        [a, self.shift_right32(a, 4)].map(|a| self.and(a, [0xf; LANE]))
+    fn apply(self, map: u64, a: u64) -> u64 {
+        (0..8).fold(0, |sum, bit| sum ^ (bits(a, bit) * (map >> (8 * bit) & 0xff)))
     }
 
-    wordwise! { u8:
-        saturating_add8 = u8::saturating_add;
-        sub8 = u8::wrapping_sub;
-        min8 = u8::min;
+    fn carrier_product(a: u8, b: u8) -> u8 {
+        multiply_modulo(a, b, 0x11b)
+    }
+
+    fn factor(self, a: u64) -> u64 {
+        a
+    }
+
+    fn product(self, a: u64, factor: u64) -> u64 {
+        (0..8).rev().fold(0, |sum, bit| {
+            let doubled = ((sum & 0x7f7f_7f7f_7f7f_7f7f) << 1) ^ (bits(sum, 7) * 0x1b);
+            doubled ^ (a & (bits(factor, bit) * 0xff))
+        })
     }
 }

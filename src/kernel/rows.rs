@@ -1,7 +1,7 @@
 //! Loops along plain rows of any length: sums, products, and the way in from symbols and out.
 
 use super::arith::{Arith, Reg};
-use super::simd::{Simd, unroll};
+use super::simd::Simd;
 
 /// The most bytes in a vector.
 pub(crate) const MAX_VECTOR: usize = 256;
@@ -132,47 +132,46 @@ pub(super) unsafe fn matrix<A: Arith, const IN_PLACE: bool>(
     len: usize,
 ) {
     // A patch of sums stays in registers. At an edge it repeats the last row or column.
-    const fn height<A: Arith>() -> usize {
-        4usize.div_ceil(A::ELEMENT)
-    }
-    const fn width<A: Arith>() -> usize {
-        A::Simd::REGISTERS.div_ceil(8)
-    }
+    const MOST: usize = 4;
+    let (height, width) = (MOST.div_ceil(A::ELEMENT), A::Simd::REGISTERS.div_ceil(8));
     let outputs = words.len() / inputs;
-    for top in (0..outputs).step_by(height::<A>()) {
-        let rows: [usize; 4] = std::array::from_fn(|i| (top + i).min(outputs - 1));
-        let words = rows.map(|row| &words[row * inputs..][..inputs]);
-        let to = rows.map(&output);
-        for left in (0..len).step_by(width::<A>() * A::BYTES) {
+    for top in (0..outputs).step_by(height) {
+        let (mut rows, mut to) = ([words; MOST], [std::ptr::null_mut(); MOST]);
+        for i in 0..height {
+            let row = (top + i).min(outputs - 1);
+            (rows[i], to[i]) = (&words[row * inputs..][..inputs], output(row));
+        }
+        for left in (0..len).step_by(width * A::BYTES) {
             let at = |k: usize| (left + k * A::BYTES).min(len - A::BYTES);
-            let mut sums = [[arith.zero(); 4]; 4];
+            let mut sums = [[arith.zero(); MOST]; MOST];
             // SAFETY: the caller's promise, as `at` stays a vector short of `len`.
             unsafe {
-                macro_rules! patch {
-                    ($i:ident, $k:ident => $body:expr) => {
-                        unroll!($i < height::<A>() => { unroll!($k < width::<A>() => { $body }) })
-                    };
-                }
-                if IN_PLACE {
-                    patch!(I, K => sums[I % 4][K % 4] = arith.pack(arith.load(to[I % 4].add(at(K)))));
+                for i in 0..if IN_PLACE { height } else { 0 } {
+                    for k in 0..width {
+                        sums[i][k] = arith.pack(arith.load(to[i].add(at(k))));
+                    }
                 }
                 for j in 0..inputs {
-                    let (from, mut v) = (input(j), [arith.zero(); 4]);
-                    for (k, v) in v.iter_mut().enumerate().take(width::<A>()) {
-                        *v = arith.load(from.add(at(k)));
-                        *v = if IN_PLACE { arith.pack(*v) } else { *v };
+                    let (from, mut v) = (input(j), [arith.zero(); MOST]);
+                    for k in 0..width {
+                        v[k] = arith.load(from.add(at(k)));
+                        v[k] = if IN_PLACE { arith.pack(v[k]) } else { v[k] };
                     }
-                    unroll!(I < height::<A>() => {
-                        let constant = arith.constant(words[I % 4][j].into());
-                        for (sum, v) in sums[I % 4].iter_mut().zip(v).take(width::<A>()) {
-                            *sum = arith.add(*sum, arith.scale(v, &constant));
+                    for i in 0..height {
+                        let constant = arith.constant(rows[i][j].into());
+                        for k in 0..width {
+                            sums[i][k] = arith.add(sums[i][k], arith.scale(v[k], &constant));
                         }
-                    });
+                    }
                 }
-                patch!(I, K => {
-                    let sum = sums[I % 4][K % 4];
-                    arith.store(to[I % 4].add(at(K)), if IN_PLACE { arith.unpack(sum) } else { sum })
-                });
+                for i in 0..height {
+                    for k in 0..width {
+                        arith.store(
+                            to[i].add(at(k)),
+                            if IN_PLACE { arith.unpack(sums[i][k]) } else { sums[i][k] },
+                        );
+                    }
+                }
             }
         }
     }

@@ -1,25 +1,22 @@
 //! What an instruction set must offer. Everything above this trait is written once.
 
-/// Repeats `$body` with the constant `$i` at each value below `$n`, which is at most 16. A loop
-/// would leave it to the optimiser whether an array of vectors stays in registers.
-macro_rules! unroll {
-    ($i:ident < $n:expr => $body:block) => {
-        unroll!(@ $i, $n, $body, 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15)
-    };
-    (@ $i:ident, $n:expr, $body:block, $($k:literal)+) => {{
-        $(if const { $crate::kernel::simd::below($k, $n) } {
-            const $i: usize = $k;
+/// Evaluates `$body` in place, or by a call if the constant `$long` holds. A long product gains
+/// nothing by being copied into every loop, and the copies would take minutes to compile.
+macro_rules! called_if {
+    ($long:expr, $simd:expr, $body:expr) => {
+        if const { $long } {
+            $simd.call(
+                #[inline(always)]
+                || $body,
+            )
+        } else {
             $body
-        })+
-    }};
+        }
+    };
 }
-pub(super) use unroll;
+pub(super) use called_if;
 
-pub(super) const fn below(i: usize, n: usize) -> bool {
-    i < n
-}
-
-/// Bytes in the lanes that shuffles stay within.
+/// Bytes in the lanes that shuffles stay within. A shorter register is one lane.
 pub(super) const LANE: usize = 16;
 
 /// A value of an implementing type proves that the CPU has its instructions.
@@ -30,6 +27,12 @@ pub(super) trait Simd: Copy + Send + Sync + 'static {
 
     /// Runs `job`, which must be `#[inline(always)]`, with the instructions enabled.
     fn enter<T>(self, job: impl FnOnce() -> T) -> T;
+
+    /// As `enter`, but never inlined.
+    #[inline(never)]
+    fn call<T>(self, job: impl FnOnce() -> T) -> T {
+        self.enter(job)
+    }
 
     /// # Safety
     /// `BYTES` bytes at `from` are readable.
@@ -53,7 +56,7 @@ pub(super) trait Simd: Copy + Send + Sync + 'static {
     /// Those lanes are readable.
     #[inline(always)]
     unsafe fn load_lanes(self, from: *const u8, _pitch: usize) -> Self::Reg {
-        const { assert!(Self::BYTES == LANE) };
+        const { assert!(Self::BYTES <= LANE) };
         // SAFETY: there is one lane.
         unsafe { self.load(from) }
     }
@@ -64,7 +67,7 @@ pub(super) trait Simd: Copy + Send + Sync + 'static {
     /// Those lanes are writable.
     #[inline(always)]
     unsafe fn store_lanes(self, to: *mut u8, _pitch: usize, a: Self::Reg) {
-        const { assert!(Self::BYTES == LANE) };
+        const { assert!(Self::BYTES <= LANE) };
         // SAFETY: there is one lane.
         unsafe { self.store(to, a) }
     }

@@ -3,7 +3,7 @@
 //! A tile is one vector for each column. Layers whose butterflies lie within a row can then run on
 //! whole vectors.
 
-use super::simd::{LANE, Simd, unroll};
+use super::simd::{LANE, Simd};
 
 /// Plain rows of `columns` elements, `pitch` bytes apart.
 #[derive(Clone, Copy)]
@@ -26,45 +26,45 @@ pub(super) fn transpose<S: Simd, const E: usize, const TO_TILES: bool>(
     assert!(vector.is_power_of_two() && vector >= S::BYTES && rows > 0);
     assert!(lengths[0] >= (rows - 1) * pitch + columns * E);
     assert!(lengths[1] >= (rows * E).next_multiple_of(vector) * columns);
-    let in_tile = move |row: usize| (row * E & !(vector - 1)) * columns + (row * E & (vector - 1));
+    let offsets = move |row: usize, column: usize| {
+        let lane = (row * E) & (vector - 1);
+        let (in_rows, in_tiles) =
+            (row * pitch + column * E, (row * E - lane) * columns + column * vector + lane);
+        if TO_TILES { (in_rows, in_tiles) } else { (in_tiles, in_rows) }
+    };
     let (from_ptr, to_ptr) = (from.as_ptr(), to.as_mut_ptr());
     let done = simd.enter(
         #[inline(always)]
         || {
             let whole = rows - rows % (S::BYTES / E);
             macro_rules! squares {
-                ($registers:expr, $step:expr) => {{
-                    for row in (0..whole).step_by(S::BYTES / E) {
-                        // The last square overlaps the one before it.
-                        for column in (0..columns).step_by($registers).map(|c| c.min(columns - $registers)) {
-                            let at = [row * pitch + column * E, in_tile(row) + column * vector];
-                            // SAFETY: these rows and columns are in the shape, which the lengths hold.
-                            unsafe {
-                                let (from, to) = (from_ptr.add(at[usize::from(!TO_TILES)]), to_ptr.add(at[usize::from(TO_TILES)]));
-                                square::<S, E, $registers, TO_TILES>(simd, from, to, [$step, LANE / E * pitch, vector]);
+                ($($count:literal)+) => {$(
+                    // Rows shorter than a lane can be done too, if nothing lies between them.
+                    if const { S::BYTES >= LANE && $count * E <= LANE } {
+                        let short = $count * E < LANE;
+                        if if short { columns == $count && pitch == columns * E } else { columns >= $count } {
+                            let steps = [if short { LANE } else { pitch }, LANE / E * pitch, vector];
+                            for row in (0..whole).step_by(S::BYTES / E) {
+                                for column in (0..columns).step_by($count) {
+                                    // The last square overlaps the one before it.
+                                    let (from, to) = offsets(row, column.min(columns - $count));
+                                    // SAFETY: the square is in the shape, which the lengths hold.
+                                    unsafe { square::<S, E, $count, TO_TILES>(simd, from_ptr.add(from), to_ptr.add(to), steps) };
+                                }
                             }
+                            return whole;
                         }
                     }
-                    whole
-                }};
+                )+};
             }
-            let dense = pitch == columns * E;
-            match columns {
-                16.. if const { E == 1 } => squares!(16, pitch),
-                8.. if const { E == 2 } => squares!(8, pitch),
-                4.. if const { E == 4 } => squares!(4, pitch),
-                8 if const { E == 1 } && dense => squares!(8, LANE),
-                4 if const { E <= 2 } && dense => squares!(4, LANE),
-                2 if dense => squares!(2, LANE),
-                _ => 0,
-            }
+            squares!(16 8 4 2);
+            0
         },
     );
     for row in done..rows {
         for column in 0..columns {
-            let at = [row * pitch + column * E, in_tile(row) + column * vector];
-            to[at[usize::from(TO_TILES)]..][..E]
-                .copy_from_slice(&from[at[usize::from(!TO_TILES)]..][..E]);
+            let (source, target) = offsets(row, column);
+            to[target..][..E].copy_from_slice(&from[source..][..E]);
         }
     }
 }
@@ -85,15 +85,25 @@ unsafe fn square<S: Simd, const E: usize, const C: usize, const TO_TILES: bool>(
     let mut v = [simd.splat32(0); C];
     // SAFETY: the caller's promise.
     unsafe {
-        unroll!(I < C => {
-            v[I] = if TO_TILES { simd.load_lanes(from.add(I * step), lane_step) } else { simd.load(from.add(I * vector)) };
-        });
+        for i in 0..C {
+            v[i] = if TO_TILES {
+                simd.load_lanes(from.add(i * step), lane_step)
+            } else {
+                simd.load(from.add(i * vector))
+            };
+        }
         for _ in 0..if TO_TILES { LANE / E } else { C }.ilog2() {
             let old = v;
-            unroll!(I < C / 2 => { [v[2 * I], v[2 * I + 1]] = simd.zip::<E>(old[I], old[C / 2 + I]) });
+            for i in 0..C / 2 {
+                [v[2 * i], v[2 * i + 1]] = simd.zip::<E>(old[i], old[C / 2 + i]);
+            }
         }
-        unroll!(I < C => {
-            if TO_TILES { simd.store(to.add(I * vector), v[I]) } else { simd.store_lanes(to.add(I * step), lane_step, v[I]) }
-        });
+        for i in 0..C {
+            if TO_TILES {
+                simd.store(to.add(i * vector), v[i])
+            } else {
+                simd.store_lanes(to.add(i * step), lane_step, v[i])
+            }
+        }
     }
 }
