@@ -1,0 +1,107 @@
+//! The library against the reference.
+
+use agcfft::{Basis, Code, ErrorKind, Options, Params, Size};
+
+use crate::reference::{Curve, Reference, linear};
+use crate::support::{Rng, assert_same, codes, each_kernel};
+
+/// Compares everything about the code of `params`, which lies on the curve of `reference`, on every
+/// kernel: its description, words, batches, and the refusal of words outside it.
+pub fn fully(params: &Params, reference: &Reference, rng: &mut Rng) {
+    let exponents = reference.exponents(params.size).unwrap();
+    let (threads, lanes) = (rng.between(1, 2), rng.between(1, 200));
+    let rng = &mut rng.fork();
+    let mut messages = rng.words(params.q, exponents.len(), 5);
+    // The largest symbol is the likeliest to overflow a lazy reduction.
+    messages[1].fill(params.q as u32 - 1);
+    let words = reference.encode(params.basis, &exponents, &messages);
+    let outsiders = just_outside(reference, params.basis, exponents.len(), &words[0], rng);
+    for options in each_kernel(threads) {
+        let code = codes::build(params, options);
+        description(&code, params, reference, &exponents);
+        codes::check_word(&code, &messages[0], &words[0]);
+        // A handle's scratch is reused at another width, and after refusals.
+        codes::check_batch(&code, &messages, &words, lanes, rng);
+        for bad in &outsiders {
+            let lanes = rng.between(1, lanes);
+            codes::check_bad_word(&code, &words[0], bad, ErrorKind::NotACodeword, lanes, rng);
+        }
+        codes::check_bad_symbol(&code, &messages[0], &words[0], lanes, rng);
+        codes::check_batch(&code, &messages, &words, rng.between(1, 20), rng);
+        codes::check_word(&code, &messages[1], &words[1]);
+    }
+}
+
+/// `word` plus one basis function from outside the code: the next, the last and a random one.
+fn just_outside(
+    reference: &Reference,
+    basis: Basis,
+    k: usize,
+    word: &[u32],
+    rng: &mut Rng,
+) -> Vec<Vec<u32>> {
+    let outside = &reference.kept()[k..];
+    let Some(last) = outside.len().checked_sub(1) else { return Vec::new() };
+    let spoilt = |i: usize| {
+        let extra = reference.encode(basis, &outside[i..=i], &[vec![1]]).concat();
+        word.iter().zip(extra).map(|(&a, b)| reference.curve.field.add(a, b)).collect()
+    };
+    [0, last, rng.between(0, last)].map(spoilt).into()
+}
+
+/// Compares what the handle says about itself.
+fn description(code: &Code, params: &Params, reference: &Reference, exponents: &[Vec<u32>]) {
+    let (curve, n, k) = (&reference.curve, reference.points.len(), exponents.len());
+    let (canonical, lambda) = reference.canonical(params.size, params.basis, exponents);
+    assert_eq!(code.spec(), canonical.to_string(), "{params}");
+    assert_eq!(code.spec().parse().as_ref(), Ok(&canonical));
+    assert_eq!(
+        (code.length(), code.dimension(), code.variables()),
+        (n, k, curve.variables()),
+        "{params}"
+    );
+    assert_eq!((code.genus(), code.lambda()), (curve.genus(), lambda), "{params}");
+    assert_eq!((code.field_order(), code.modulus()), (params.q, curve.field.modulus.unwrap_or(0)));
+    let bytes = [1, 2, 4].into_iter().find(|bytes| params.q <= 1 << (8 * bytes));
+    assert_eq!(Some(code.symbol_bytes()), bytes, "{params}");
+    assert_same(&codes::points(code), &reference.points.concat(), &format!("points of {params}"));
+    assert_same(&codes::exponents(code), &exponents.concat(), &format!("exponents of {params}"));
+    let designed_to_singleton = (n as u64).saturating_sub(lambda).max(1)..=(n - k + 1) as u64;
+    assert!(designed_to_singleton.contains(&code.distance_bound()), "distance of {params}");
+}
+
+/// For codes too long to compare fully. Takes the handle's points and exponents, checks that they
+/// are plausible, round-trips a word and evaluates it directly at a few points.
+pub fn by_samples(params: &Params, options: Options, samples: usize, rng: &mut Rng) -> Code {
+    let (code, curve) = (codes::build(params, options), Curve::new(params).unwrap());
+    let (n, k, variables) = (code.length(), code.dimension(), code.variables());
+    let (points, exponents) = (codes::points(&code), codes::exponents(&code));
+    let monomials = || exponents.chunks(variables);
+    assert_eq!(code.genus(), curve.genus(), "{params}");
+    assert!(monomials().all(|row| curve.pole_order(row) <= code.lambda()), "{params}");
+    if let Size::Dimension(dimension) = params.size {
+        assert_eq!(k as u64, dimension);
+    }
+    if (2 * code.genus()..n as u64).contains(&code.lambda()) {
+        assert_eq!(k as u64, code.lambda() + 1 - code.genus(), "Riemann-Roch for {params}");
+    }
+
+    let message = rng.symbols(params.q, k);
+    let mut word = codes::encode(&code, &message);
+    for at in [0, n - 1].into_iter().chain((2..samples).map(|_| rng.between(0, n - 1))) {
+        let point = points[at * variables..][..variables].to_vec();
+        let base = curve.reordered(point.clone())[0];
+        assert!(curve.points_over(&[base]).contains(&point), "point {at} of {params}");
+        let values = curve.values(params.basis, &point, monomials());
+        let value = linear::dot(&curve.field, &message, &values);
+        assert_eq!(word[at], value, "symbol {at} of {}", codes::describe(&code));
+    }
+    codes::check_unencode(&code, &word, &message);
+    if code.distance_bound() > 1 {
+        let at = rng.between(0, n - 1);
+        word[at] = u32::from(word[at] == 0);
+        let refusal = codes::unencode(&code, &word).err().map(|error| error.kind());
+        assert_eq!(refusal, Some(ErrorKind::NotACodeword), "{}", codes::describe(&code));
+    }
+    code
+}

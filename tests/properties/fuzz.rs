@@ -1,0 +1,107 @@
+//! The bodies of the fuzz targets. Each takes any bytes, and panics on a fault.
+
+use agcfft::{Basis, Code, Error, ErrorKind, Family, Params, ShardKind, Size};
+
+use super::generate::{self, KINDS, SMALL_FIELDS};
+pub use super::typed::params;
+use super::{compare, losses};
+use crate::reference::{Reference, prime_power};
+use crate::support::{Rng, each_kernel, shards};
+
+/// A bound on the symbols that setting up the code can touch.
+fn cost(params: &Params) -> u64 {
+    let q = params.q;
+    let fibre = match params.family {
+        Family::ReedSolomon => 1,
+        Family::Plane => (params.a.len() * params.u.len().div_ceil(8)) as u64,
+        Family::NormTrace => q,
+        _ => (q.isqrt() + 1).saturating_pow(params.levels.unwrap_or(2).clamp(1, 99) as u32 - 1),
+    };
+    let tables = prime_power(q).map(|(_, e)| if e > 1 { q / 4 } else { 0 });
+    tables.map_or(0, |tables| params.domain.unwrap_or(q).saturating_mul(fibre).max(tables))
+}
+
+/// Builds the code, unless it may be within the limits and yet too long for a quick test. For a
+/// short one, the reference must agree on whether it exists, and on what it is.
+pub(super) fn judge(params: &Params, rng: &mut Rng) -> Option<Result<Code, Error>> {
+    const SHORT: u64 = 1 << 12;
+    let cost = cost(params);
+    if cost > SHORT && (cost < 1 << 40 || params.q <= 1 << 20 && params.family != Family::Tower) {
+        return None;
+    }
+    let built = Code::new(params);
+    if let Err(error) = &built {
+        let kinds = [ErrorKind::Spec, ErrorKind::Parameter, ErrorKind::Limit];
+        assert!(
+            kinds.contains(&error.kind()) && error.to_string().len() <= 255,
+            "{params}: {error}"
+        );
+    }
+    if cost <= SHORT && params.to_string().parse::<Params>().is_ok() {
+        let reference = Reference::new(params).and_then(|reference| match params.size {
+            Size::Dimension(k) if k == 0 || k > reference.points.len() as u64 => Err("k is 1 to n"),
+            _ => Ok(reference),
+        });
+        match (&built, reference) {
+            (Ok(_), Err(condition)) => panic!("{params} is accepted, but needs: {condition}"),
+            (Err(error), Ok(_)) => panic!("{params} is refused: {error}"),
+            (Ok(code), Ok(reference)) if code.length() <= 64 => {
+                compare::fully(params, &reference, rng)
+            }
+            _ => {}
+        }
+    }
+    Some(built)
+}
+
+/// Any text is refused with a short message, or means parameters that are written and read back.
+pub fn spec(bytes: &[u8]) {
+    let text = String::from_utf8_lossy(bytes);
+    match text.parse::<Params>() {
+        Err(error) => assert!((1..=255).contains(&error.to_string().len()), "{error}"),
+        Ok(params) => {
+            assert_eq!(params.to_string().parse().as_ref(), Ok(&params));
+            assert_eq!(text.to_ascii_uppercase().parse().as_ref(), Ok(&params));
+            if let Some(Ok(code)) = judge(&params, &mut Rng::new(0)) {
+                assert_eq!(Code::from_spec(code.spec()).unwrap().spec(), code.spec());
+            }
+        }
+    }
+}
+
+/// Encoding and unencoding on a curve that the bytes choose.
+pub fn code(bytes: &[u8]) {
+    const LARGE_FIELDS: [u64; 10] =
+        [512, 625, 729, 961, 2187, 4096, 36481, 65521, 65537, 2013265921];
+    let rng = &mut Rng::scripted(bytes);
+    let q = rng.pick(&[&SMALL_FIELDS[..], &LARGE_FIELDS].concat());
+    if let Some((mut params, reference)) = generate::curve(rng.pick(&KINDS), q, 100, rng) {
+        params.size = generate::size(&reference, rng);
+        params.basis = rng.pick(&[Basis::Fft, Basis::Monomial]);
+        compare::fully(&params, &reference, rng);
+    }
+}
+
+/// Encoding, verifying and recovering with counts and losses that the bytes choose.
+pub fn shards(bytes: &[u8]) {
+    let rng = &mut Rng::scripted(bytes);
+    let kind = rng.pick(&[ShardKind::Curve, ShardKind::Curve, ShardKind::Mds]);
+    let most = rng.pick(&[8, 64, 256, 512, 512, 1024, 2048, 4096]);
+    let total = rng.between(most / 2, most);
+    let parity = rng.between(1, (total - 1).min(if total <= 300 { 300 } else { 160 }));
+    let (layout, words) = losses::known_words(kind, total - parity, parity, rng);
+    let short = if rng.one_in(2) { rng.between(0, parity) } else { rng.between(0, parity / 8 + 1) };
+    let mut lost = losses::lose(&layout, rng.pick(&losses::PATTERNS), parity + 1 - short, rng);
+    for _ in 0..rng.between(0, lost.len().min(4)) {
+        let (at, shard) = (rng.between(0, lost.len() - 1), rng.between(0, total - 1));
+        if !lost.contains(&shard) {
+            lost[at] = shard;
+        }
+    }
+    let length = rng.between(1, 140);
+    for options in each_kernel(1) {
+        let coder = shards::build(kind, total - parity, parity, options);
+        let set = shards::check_encode(&coder, &words, length, &mut rng.fork());
+        losses::check_against_rank(&coder, &layout, &set, &lost, rng);
+    }
+}

@@ -1,0 +1,97 @@
+//! The codes on a curve: which monomials they take, and encoding by direct evaluation.
+
+use std::cell::OnceCell;
+use std::collections::BTreeSet;
+
+use agcfft::{Basis, Params, Size};
+
+use super::{Checked, Curve, linear, require};
+
+/// A curve with its points. It stands for the codes of every size on it, in both bases.
+pub struct Reference {
+    pub curve: Curve,
+    pub points: Vec<Vec<u32>>,
+    /// By increasing pole order.
+    candidates: Vec<Vec<u32>>,
+    kept: OnceCell<Vec<Vec<u32>>>,
+}
+
+impl Reference {
+    pub fn new(params: &Params) -> Checked<Self> {
+        let curve = Curve::new(params)?;
+        let points = curve.points();
+        require(!points.is_empty(), "the curve has points")?;
+        // With s values of the base coordinate, its s-th power is a combination of lower ones.
+        let base: BTreeSet<_> = points.iter().map(|at| curve.reordered(at.clone())[0]).collect();
+        let candidates = curve.monomials(base.len());
+        Ok(Self { curve, points, candidates, kept: OnceCell::new() })
+    }
+
+    pub fn from_spec(spec: &str) -> Self {
+        Self::new(&spec.parse().unwrap()).unwrap_or_else(|needs| panic!("{spec} needs: {needs}"))
+    }
+
+    /// The n monomials whose values are no combination of those before them.
+    pub fn kept(&self) -> &[Vec<u32>] {
+        self.kept.get_or_init(|| {
+            let row = |point: &Vec<u32>| self.values(Basis::Monomial, point, &self.candidates);
+            let mut rows: Vec<_> = self.points.iter().map(row).collect();
+            let pivots = linear::pivots(&self.curve.field, &mut rows);
+            assert_eq!(pivots.len(), self.points.len());
+            pivots.into_iter().map(|column| self.candidates[column].clone()).collect()
+        })
+    }
+
+    /// The exponents of the code of the given size, in message order.
+    pub fn exponents(&self, size: Size) -> Checked<Vec<Vec<u32>>> {
+        let n = self.points.len() as u64;
+        let take = |list: &[Vec<u32>]| match size {
+            Size::Dimension(k) => Ok(list[..k as usize].to_vec()),
+            Size::Lambda(lambda) => Ok(list
+                .iter()
+                .filter(|row| self.curve.pole_order(row) <= lambda)
+                .cloned()
+                .collect()),
+            _ => Err("a known size"),
+        };
+        require(!matches!(size, Size::Dimension(k) if k == 0 || k > n), "k is from 1 to n")?;
+        // A function with fewer than n poles cannot vanish at n points: no need to eliminate.
+        let mut rows: Vec<_> = take(&self.candidates)?;
+        if self.curve.pole_order(&rows[rows.len() - 1]) >= n {
+            rows = take(self.kept())?;
+        }
+        rows.sort_by_cached_key(|row| self.curve.reordered(row.clone()));
+        Ok(rows)
+    }
+
+    fn values(&self, basis: Basis, point: &[u32], exponents: &[Vec<u32>]) -> Vec<u32> {
+        self.curve.values(basis, point, exponents.iter().map(Vec::as_slice))
+    }
+
+    /// The codeword of each message.
+    pub fn encode(
+        &self,
+        basis: Basis,
+        exponents: &[Vec<u32>],
+        messages: &[Vec<u32>],
+    ) -> Vec<Vec<u32>> {
+        let mut words = vec![Vec::new(); messages.len()];
+        for point in &self.points {
+            let values = self.values(basis, point, exponents);
+            for (word, message) in words.iter_mut().zip(messages) {
+                word.push(linear::dot(&self.curve.field, message, &values));
+            }
+        }
+        words
+    }
+
+    /// The parameters that the canonical spec of a code spells out, and its λ.
+    pub fn canonical(&self, size: Size, basis: Basis, exponents: &[Vec<u32>]) -> (Params, u64) {
+        let highest = exponents.iter().map(|row| self.curve.pole_order(row)).max().unwrap();
+        let mut params = self.curve.params.clone();
+        let lambda = if let Size::Lambda(lambda) = size { lambda } else { highest };
+        params.size = if lambda > highest { size } else { Size::Dimension(exponents.len() as u64) };
+        params.basis = basis;
+        (params, lambda)
+    }
+}

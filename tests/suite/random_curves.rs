@@ -1,0 +1,164 @@
+//! Seeded property tests: random curves of each kind, over each kind of field.
+
+use agcfft::{Basis, Params, Size};
+
+use crate::properties::compare;
+use crate::properties::generate::{self, KINDS, Kind, SMALL_FIELDS};
+use crate::reference::Reference;
+use crate::support::{Rng, codes, each_kernel};
+
+const BASES: [Basis; 2] = [Basis::Fft, Basis::Monomial];
+
+/// Compares a random code in each basis on a curve of each kind over each field, `rounds` times.
+/// Returns the number of curves, since a field need not have short ones of every kind.
+fn compare_over(fields: &[u64], kinds: &[Kind], rounds: usize, length: u64, seed: u64) -> usize {
+    let (rng, mut curves) = (&mut Rng::new(seed), 0);
+    for &q in fields {
+        for &kind in kinds.iter().cycle().take(kinds.len() * rounds) {
+            let Some((mut params, reference)) = generate::curve(kind, q, length, rng) else {
+                assert_ne!(kind, Kind::Line, "no line over GF({q})");
+                continue;
+            };
+            for basis in BASES {
+                (params.size, params.basis) = (generate::size(&reference, rng), basis);
+                compare::fully(&params, &reference, rng);
+            }
+            curves += 1;
+        }
+    }
+    curves
+}
+
+/// One test for each list of fields and kinds, with the fewest curves that it must reach.
+macro_rules! sweeps {
+    ($($name:ident: $fields:expr, $kinds:expr, $rounds:expr, $length:expr, $least:expr;)+) => {$(
+        #[test]
+        fn $name() {
+            let seed = stringify!($name).bytes().map(u64::from).sum();
+            let curves = compare_over(&$fields, &$kinds, $rounds, $length, seed);
+            assert!(curves >= $least, "only {curves} curves");
+        }
+    )+};
+}
+
+sweeps! {
+    lines: SMALL_FIELDS, [Kind::Line], 2, 260, 52;
+    kummer_curves: SMALL_FIELDS, [Kind::Kummer], 4, 200, 80;
+    artin_schreier_curves: SMALL_FIELDS, [Kind::ArtinSchreier], 4, 200, 70;
+    mixed_curves: SMALL_FIELDS, [Kind::Mixed], 6, 200, 60;
+    hermitian_curves: SMALL_FIELDS, [Kind::Hermitian], 6, 200, 50;
+    norm_trace_curves: SMALL_FIELDS, [Kind::NormTrace], 5, 200, 60;
+    towers: [4, 9, 16, 25], [Kind::Tower], 14, 256, 45;
+    binary_fields: Vec::from_iter((1..=20).map(|e| 1 << e)), KINDS[..5], 1, 130, 40;
+    ternary_fields: Vec::from_iter((2..=12).map(|e| 3u64.pow(e))), KINDS[..4], 1, 100, 30;
+    other_extension_fields: [625, 3125, 15625, 78125, 390625, 343, 2401, 16807, 117649, 823543, 1331,
+        161051, 371293, 289, 83521, 961, 923521, 1030301], KINDS[..4], 1, 100, 45;
+    squares_of_larger_primes: [127 * 127, 181 * 181, 191 * 191, 251 * 251, 257 * 257, 1021 * 1021],
+        KINDS[..2], 2, 130, 20;
+    prime_fields: [127, 131, 251, 263, 769, 10007, 12289, 32749, 32771, 40961, 65521, 65537, 786433,
+        998244353, 1073741827, 2013265921, 2130706433, 2147483647], KINDS[..2], 2, 200, 60;
+}
+
+#[test]
+fn every_dimension() {
+    let rng = &mut Rng::new(30);
+    for curve in [
+        "reed-solomon q=32",
+        "reed-solomon q=37",
+        "reed-solomon q=81 domain=27",
+        "hermitian q=16",
+        "hermitian q=16 form=kummer",
+        "hermitian q=9 form=artin-schreier",
+        "hermitian q=9 form=kummer points=split",
+        "norm-trace q=8 kappa=2 form=kummer",
+        "plane q=43 a=y^3 u=x^4-x",
+        "plane q=32 a=y^2+y u=x^5+x+3",
+        "plane q=27 a=y^6+y^4+y^2 u=x^5+26x^4+20x^3+2x^2+14x+1",
+        "tower q=4 levels=4 form=artin-schreier",
+        "tower q=4 levels=4 form=kummer",
+        "tower q=9 levels=3 form=kummer",
+    ] {
+        let mut params: Params = format!("{curve} k=1").parse().unwrap();
+        let reference = Reference::new(&params).unwrap();
+        for k in 1..=reference.points.len() as u64 {
+            for basis in BASES {
+                (params.size, params.basis) = (Size::Dimension(k), basis);
+                compare::fully(&params, &reference, rng);
+            }
+        }
+    }
+}
+
+/// Checks one handle at each of the widths.
+fn compare_batches(spec: &str, threads: usize, widths: impl Iterator<Item = usize> + Clone) {
+    let (params, rng): (Params, _) = (spec.parse().unwrap(), &mut Rng::new(31));
+    let reference = Reference::new(&params).unwrap();
+    let exponents = reference.exponents(params.size).unwrap();
+    let messages = rng.words(params.q, exponents.len(), 7);
+    let words = reference.encode(params.basis, &exponents, &messages);
+    let mut bad = words[0].clone();
+    bad[0] = u32::from(bad[0] == 0);
+    for options in each_kernel(threads) {
+        let code = codes::build(&params, options);
+        for lanes in widths.clone() {
+            codes::check_batch(&code, &messages, &words, lanes, rng);
+        }
+        let (lanes, kind) = (widths.clone().max().unwrap(), agcfft::ErrorKind::NotACodeword);
+        codes::check_bad_word(&code, &words[0], &bad, kind, lanes, rng);
+        codes::check_bad_symbol(&code, &messages[0], &words[0], lanes, rng);
+    }
+}
+
+/// A short code for each symbol width and each way of holding a field in vectors.
+const SHORT_CODES: [&str; 9] = [
+    "hermitian q=16 k=40",
+    "plane q=256 a=y^2+y u=x^3 k=30 domain=64 basis=monomial",
+    "reed-solomon q=2^16 k=40 domain=64",
+    "reed-solomon q=2^18 k=20 domain=63",
+    "plane q=97 a=y^2 u=x^3-x k=50",
+    "reed-solomon q=65521 k=33 domain=60",
+    "plane q=2013265921 a=y^2 u=x^5+11 k=20 domain=64",
+    "tower q=9 levels=3 k=30 form=kummer",
+    "reed-solomon q=191^2 k=30 domain=48",
+];
+
+#[test]
+fn every_width_up_to_200() {
+    SHORT_CODES.iter().for_each(|spec| compare_batches(spec, 1, 1..=200));
+}
+
+#[test]
+fn wide_batches() {
+    SHORT_CODES.iter().for_each(|spec| compare_batches(spec, 1, [1024, 4099, 257].into_iter()));
+}
+
+#[test]
+fn batches_of_megabytes_on_two_threads() {
+    SHORT_CODES.iter().for_each(|spec| compare_batches(spec, 2, [70_001].into_iter()));
+    compare_batches("hermitian q=256 k=1000", 2, [1024, 2051].into_iter());
+}
+
+#[test]
+fn distance_bounds_are_below_the_least_weight() {
+    let (rng, mut compared) = (&mut Rng::new(32), 0);
+    for round in 0..400 {
+        let q = rng.pick(&[4, 5, 7, 8, 9, 16]);
+        let Some((mut params, reference)) = generate::curve(KINDS[round % 7], q, 40, rng) else {
+            continue;
+        };
+        let k = rng.between(1, reference.points.len().min(5000u64.ilog(q) as usize));
+        params.size = Size::Dimension(k as u64);
+        let digits = |t: u64| (0..k as u32).map(|i| (t / q.pow(i) % q) as u32).collect();
+        let messages: Vec<_> = (1..q.pow(k as u32)).map(digits).collect();
+        let words =
+            reference.encode(Basis::Fft, &reference.exponents(params.size).unwrap(), &messages);
+        let least =
+            words.iter().map(|word| word.iter().filter(|&&c| c != 0).count()).min().unwrap();
+        assert!(
+            codes::build(&params, Default::default()).distance_bound() <= least as u64,
+            "{params}"
+        );
+        compared += 1;
+    }
+    assert!(compared > 250, "only {compared} codes");
+}
