@@ -1,105 +1,75 @@
-//! Whether a shard to be written overlaps any other, exactly and in linear expected time.
+//! Whether a shard to be written overlaps any other.
 //!
-//! Two shards of L bytes overlap when their addresses differ by less than L. Cut the address space
-//! into cells of at least L bytes, and such shards start in the same cell or in neighbours. So the
-//! outputs go into a hash table by cell, and each shard looks at three cells. Sorting the addresses
-//! instead would take a sizeable share of a call on short shards.
+//! Two shards of L bytes overlap when their addresses differ by less than L. Sorting the addresses
+//! decides that, but takes a sizeable share of a call on short shards. So the usual case, in which
+//! no two shards overlap at all, is recognised first, in about linear time.
 
 use crate::error::Result;
 use crate::memory;
 
-/// 2^64 over the golden ratio, which spreads evenly spaced cells evenly over the slots.
-const SPREAD: u64 = 0x9E37_79B9_7F4A_7C15;
-
-/// `shards` gives each shard's address, and whether it is written. No shard is empty, starts at 0
-/// or wraps round the address space.
+/// `shards` gives each shard's address, or 0 if it takes no part, and whether it is written. No
+/// shard is empty or wraps round the address space.
 pub(super) fn any(
     shards: impl Iterator<Item = (usize, bool)> + Clone,
     bytes: usize,
 ) -> Result<bool> {
-    let (mut outputs, mut ascending, mut end) = (0, true, 0);
-    for (start, written) in shards.clone() {
-        outputs += usize::from(written);
-        ascending &= start >= end;
-        end = start + bytes;
-    }
-    if ascending || outputs == 0 {
+    let starts = shards.clone().map(|(start, _)| start);
+    if !shards.clone().any(|(_, written)| written)
+        || in_order_and_apart(starts.clone(), bytes)
+        || all_apart(memory::collect(starts)?, bytes)?
+    {
         return Ok(false);
     }
-    let table = Table::new(shards.clone(), outputs, bytes)?;
-    // An output always meets itself.
-    Ok({ shards }.any(|(start, written)| table.met_by(start) > usize::from(written)))
+    // Something overlaps, but inputs may. With equal lengths, a shard that overlaps any other
+    // overlaps its neighbour in address order.
+    let mut sorted = memory::collect(shards.filter(|&(start, _)| start != 0))?;
+    sorted.sort_unstable_by_key(|&(start, _)| start);
+    Ok(sorted.windows(2).any(|pair| pair[1].0 - pair[0].0 < bytes && (pair[0].1 || pair[1].1)))
 }
 
-/// The outputs, chained by the hash of their cell.
-struct Table {
-    bytes: usize,
-    /// 2^64 / `bytes`, rounded down, so that finding a cell takes no division.
-    reciprocal: u64,
-    shift: u32,
-    /// For each slot, the first entry of its chain.
-    slots: Vec<u32>,
-    /// An address and the next entry. Entry 0 ends a chain. It is also what an empty slot holds,
-    /// with an address that no shard is near, so that a look-up need not branch on emptiness.
-    entries: Vec<(usize, u32)>,
+/// Whether the shards are disjoint and ascend, from some one of them round to the one before it.
+/// That takes in one slab, and two slabs in either order.
+fn in_order_and_apart(starts: impl Iterator<Item = usize> + Clone, bytes: usize) -> bool {
+    let mut starts = starts.filter(|&start| start != 0);
+    let step = |(falls, end), start| (falls + usize::from(start < end), start + bytes);
+    let (falls, end) = starts.clone().fold((0, 0), step);
+    starts.next().is_none_or(|first| falls + usize::from(first < end) == 1)
 }
 
-impl Table {
-    fn new(
-        shards: impl Iterator<Item = (usize, bool)>,
-        outputs: usize,
-        bytes: usize,
-    ) -> Result<Self> {
-        // Sparse enough that chains of two, and with them mispredicted branches, are rare.
-        let size = (4 * outputs).next_power_of_two().max(256);
-        let mut table = Self {
-            bytes,
-            reciprocal: u64::MAX / bytes as u64,
-            shift: u64::BITS - size.ilog2(),
-            slots: memory::filled(0, size)?,
-            entries: memory::filled((0, 0), outputs + 2)?,
-        };
-        // Losses are random, so keep an address by counting it rather than by a branch.
-        let mut next = 1;
-        for (start, written) in shards {
-            table.entries[next].0 = start;
-            next += usize::from(written);
-        }
-        table.entries[0].0 = usize::MAX;
-        for entry in 1..=outputs {
-            let slot = table.slot(table.cell(table.entries[entry].0));
-            table.entries[entry].1 = std::mem::replace(&mut table.slots[slot], entry as u32);
-        }
-        Ok(table)
-    }
+/// Cut the address space into cells of at least L bytes, and overlapping shards start in one cell
+/// or in neighbours. So each shard looks at three slots of a table hashed by cell, and then takes
+/// its own. The few shards that get displaced are checked afterwards, which keeps the loop free of
+/// branches to mispredict. It may say no wrongly, of a shard within L of address 0.
+fn all_apart(mut starts: Vec<usize>, bytes: usize) -> Result<bool> {
+    /// 2^64 over the golden ratio, which spreads evenly spaced cells evenly over the slots.
+    const SPREAD: u64 = 0x9E37_79B9_7F4A_7C15;
 
-    fn cell(&self, start: usize) -> u64 {
-        ((start as u128 * u128::from(self.reciprocal)) >> u64::BITS) as u64
-    }
+    starts.retain(|&start| start != 0);
+    let size = (2 * starts.len()).next_power_of_two();
+    let (reciprocal, shift) = (u128::from(u64::MAX / bytes as u64), u64::BITS - size.ilog2());
+    let slots_around = |start: usize| {
+        let cell = ((start as u128 * reciprocal) >> u64::BITS) as u64;
+        let hash = cell.wrapping_mul(SPREAD);
+        [hash, hash.wrapping_sub(SPREAD), hash.wrapping_add(SPREAD)].map(|h| (h >> shift) as usize)
+    };
+    let meets = |start: usize, other: usize| {
+        start.wrapping_sub(other).wrapping_add(bytes - 1) < 2 * bytes - 1
+    };
+    let clear =
+        |table: &[usize], start| slots_around(start).iter().all(|&slot| !meets(start, table[slot]));
 
-    /// Neighbouring cells are over a fifth of the table apart, so they never share a slot.
-    fn slot(&self, cell: u64) -> usize {
-        (cell.wrapping_mul(SPREAD) >> self.shift) as usize
-    }
-
-    /// The number of outputs that overlap the shard at `start`.
-    #[inline]
-    fn met_by(&self, start: usize) -> usize {
-        let cell = self.cell(start);
-        let mut met = 0;
-        for cell in [cell.wrapping_sub(1), cell, cell + 1] {
-            let mut entry = self.slots[self.slot(cell)];
-            loop {
-                let other;
-                (other, entry) = self.entries[entry as usize];
-                met += usize::from(start.abs_diff(other) < self.bytes);
-                if entry == 0 {
-                    break;
-                }
-            }
+    let mut table = memory::filled(0, size)?;
+    for start in &mut starts {
+        if !clear(&table, *start) {
+            return Ok(false);
         }
-        met
+        std::mem::swap(&mut table[slots_around(*start)[0]], start);
     }
+    let mut displaced = starts;
+    displaced.retain(|&start| start != 0);
+    displaced.sort_unstable();
+    let mut displaced = displaced.iter().copied();
+    Ok(in_order_and_apart(displaced.clone(), bytes) && displaced.all(|start| clear(&table, start)))
 }
 
 #[cfg(test)]
@@ -126,9 +96,12 @@ mod tests {
             // Put one shard just inside or just outside another.
             let (near, gap) = (shards[below(count)].0, [0, 1, bytes - 1, bytes][below(4)]);
             shards[below(count)].0 = [near - gap, near + gap][below(2)];
+            shards[below(count)].0 *= below(2);
 
             let expected = shards.iter().enumerate().any(|(i, a)| {
-                shards[..i].iter().any(|b| (a.1 || b.1) && a.0.abs_diff(b.0) < bytes)
+                shards[..i]
+                    .iter()
+                    .any(|b| a.0.min(b.0) > 0 && (a.1 || b.1) && a.0.abs_diff(b.0) < bytes)
             });
             assert_eq!(any(shards.iter().copied(), bytes), Ok(expected), "{bytes}: {shards:?}");
             verdicts[usize::from(expected)] += 1;

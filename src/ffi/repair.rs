@@ -54,12 +54,10 @@ pub unsafe extern "C" fn agc_repair_run(
 ) -> agc_status {
     call(|| {
         let plan = &raw::required(repair, "repair")?.plan;
-        let (present, wanted) = (plan.present(), plan.wanted());
+        let roles = plan.present().iter().copied().zip(plan.wanted().iter().copied());
         // SAFETY: the C contract.
-        let mut all = unsafe {
-            let all = raw::array(all, present.len(), "all")?;
-            stripe::mixed(all, shard_bytes, |i| present[i], |i| wanted[i])?
-        };
+        let mut all =
+            unsafe { stripe::mixed(raw::array(all, roles.len(), "all")?, roles, shard_bytes) }?;
         Ok(plan.run(&mut all)?)
     })
 }

@@ -100,7 +100,7 @@ pub unsafe extern "C" fn agc_shards_recover(
         let mut all = unsafe {
             let all = raw::array(all, shards.count(), "all")?;
             let present = raw::array(present, shards.count(), "present")?;
-            stripe::mixed(all, shard_bytes, |i| present[i] != 0, |_| true)?
+            stripe::mixed(all, present.iter().map(|&flag| (flag != 0, true)), shard_bytes)?
         };
         Ok(shards.code.recover(&mut all)?)
     })

@@ -1,6 +1,6 @@
 //! From arrays of shard pointers to lists of slices.
 
-use std::slice;
+use std::{ptr, slice};
 
 use super::failure::{Failure, Outcome};
 use super::{overlap, raw};
@@ -8,16 +8,18 @@ use crate::{Shard, memory};
 
 type Split<'a> = (Vec<&'a [u8]>, Vec<&'a mut [u8]>);
 
-/// Checks the `count` shards of a call, given as each one's address and whether it is written.
+/// Checks the `count` shards of a call, given as each one's address and whether it is an output.
+/// An output at NULL takes no part.
 fn check(
     shards: impl Iterator<Item = (usize, bool)> + Clone,
     count: usize,
     bytes: usize,
 ) -> Outcome {
-    let (lowest, highest) = shards
-        .clone()
-        .fold((usize::MAX, 0), |(low, high), (start, _)| (low.min(start), high.max(start)));
-    if lowest == 0 {
+    let (missing, highest) =
+        shards.clone().fold((false, 0), |(missing, highest), (start, output)| {
+            (missing | (start == 0) & !output, start.max(highest))
+        });
+    if missing {
         return Err(Failure::Null("a shard"));
     }
     // A length that the whole stripe could not have is a wrong length, not an overlap.
@@ -38,6 +40,9 @@ pub(super) unsafe fn split<'a>(
     outputs: &[*mut u8],
     bytes: usize,
 ) -> Outcome<Split<'a>> {
+    if outputs.contains(&ptr::null_mut()) {
+        return Err(Failure::Null("a shard"));
+    }
     let read = inputs.iter().map(|start| (start.addr(), false));
     let written = outputs.iter().map(|start| (start.addr(), true));
     check(read.chain(written), inputs.len() + outputs.len(), bytes)?;
@@ -50,29 +55,29 @@ pub(super) unsafe fn split<'a>(
     }
 }
 
-/// Shards to read where `present`, and to write where lost, `wanted` and not NULL.
+/// `roles` says of each shard whether it is present, and whether it is wanted. Those present are
+/// read. Those lost, wanted and not NULL are written.
 ///
 /// # Safety
-/// As for [`split`], and `present` and `wanted` depend on their argument alone.
+/// As for [`split`], and a clone of `roles` gives the same items.
 pub(super) unsafe fn mixed<'a>(
     all: &[*mut u8],
+    roles: impl Iterator<Item = (bool, bool)> + Clone,
     bytes: usize,
-    present: impl Fn(usize) -> bool + Copy,
-    wanted: impl Fn(usize) -> bool + Copy,
 ) -> Outcome<Vec<Shard<'a>>> {
-    // Without short circuits, since a branch on random losses is mispredicted.
-    let used = move |&(i, start): &(usize, &*mut u8)| present(i) | (wanted(i) & !start.is_null());
-    let shards = all.iter().enumerate().filter(used);
-    check(shards.map(move |(i, start)| (start.addr(), !present(i))), all.len(), bytes)?;
-    Ok(memory::collect(all.iter().enumerate().map(|shard @ (i, &start)| {
-        if !used(&shard) {
+    let shards = all.iter().zip(roles).map(|(&start, (present, wanted))| {
+        (if present | wanted { start } else { ptr::null_mut() }, !present)
+    });
+    check(shards.clone().map(|(start, output)| (start.addr(), output)), all.len(), bytes)?;
+    Ok(memory::collect(shards.map(|(start, output)| {
+        if start.is_null() {
             Shard::Skip
-        } else if present(i) {
-            // SAFETY: the caller's promise applies, and no output overlaps it.
-            Shard::Present(unsafe { slice::from_raw_parts(start, bytes) })
-        } else {
+        } else if output {
             // SAFETY: the caller's promise applies, and it overlaps no other shard.
             Shard::Rebuild(unsafe { slice::from_raw_parts_mut(start, bytes) })
+        } else {
+            // SAFETY: the caller's promise applies, and no output overlaps it.
+            Shard::Present(unsafe { slice::from_raw_parts(start, bytes) })
         }
     }))?)
 }

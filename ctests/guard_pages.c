@@ -1,0 +1,113 @@
+// Every kernel that the CPU has, on buffers 0 to 63 bytes from an inaccessible page on either side.
+// A stray access faults or spoils the garbage in between. The portable kernel gives the answers.
+
+#include "support.h"
+
+#include <sys/mman.h>
+
+#define OFFSETS 64
+
+// Room for `count` buffers of `bytes`, each between two inaccessible pages.
+typedef struct {
+    uint8_t *base;
+    size_t count, bytes, page, room;
+} fences;
+
+static uint8_t *room_of(fences f, size_t i) { return f.base + f.page + i * (f.room + f.page); }
+
+static size_t extent(fences f) { return f.page + f.count * (f.room + f.page); }
+
+static fences new_fences(size_t count, size_t bytes) {
+    size_t page = (size_t)sysconf(_SC_PAGESIZE);
+    fences f = {NULL, count, bytes, page, (bytes + 2 * OFFSETS + page - 1) / page * page};
+    f.base = mmap(NULL, extent(f), PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    CHECK(f.base != MAP_FAILED);
+    for (size_t i = 0; i < count; i++) {
+        CHECK(mprotect(room_of(f, i), f.room, PROT_READ | PROT_WRITE) == 0);
+        memset(room_of(f, i), GARBAGE, f.room);
+    }
+    return f;
+}
+
+// Positions below OFFSETS count up from the page before, and the rest down from the page after.
+static uint8_t *place(fences f, size_t i, size_t position) {
+    size_t offset = position % OFFSETS;
+    return room_of(f, i) + (position / OFFSETS % 2 ? f.room - f.bytes - offset : offset);
+}
+
+static void check_and_clear(fences f, size_t i, uint8_t *buffer) {
+    memset(buffer, GARBAGE, f.bytes);
+    CHECK(untouched(room_of(f, i), f.room));
+}
+
+static void words(const char *spec, int32_t kernel) {
+    static const size_t lane_counts[] = {1, 3, 17, 33, 67, 129};
+    agc_curve *portable = open_curve(spec, AGC_KERNEL_PORTABLE, 0);
+    agc_curve *curve = open_curve(spec, kernel, 0);
+    CHECK(agc_curve_kernel(curve) == kernel);
+    for (size_t l = 0; l < COUNT(lane_counts); l++) {
+        batch known = new_batch(curve, lane_counts[l]);
+        OK(encode(portable, known));
+        fences in = new_fences(1, known.message_bytes), out = new_fences(1, known.codeword_bytes);
+        for (size_t position = 0; position < 2 * OFFSETS; position++) {
+            CONTEXT("%s on %s, %zu lanes, position %zu", spec, agc_kernel_name(kernel), known.lanes,
+                    position);
+            // An odd multiple visits every position too, but with the two buffers out of step.
+            uint8_t *message = place(in, 0, position), *codeword = place(out, 0, 3 * position);
+            reproduce_in(curve, known, message, codeword);
+            check_and_clear(in, 0, message);
+            check_and_clear(out, 0, codeword);
+        }
+        CHECK(munmap(in.base, extent(in)) == 0 && munmap(out.base, extent(out)) == 0);
+        free_batch(known);
+    }
+    agc_free(curve);
+    agc_free(portable);
+}
+
+static void stripes(layout l, int32_t kernel) {
+    static const size_t lengths[] = {1, 15, 33, 64, 127, 257};
+    agc_shards *portable = open_shards(l, AGC_KERNEL_PORTABLE, 0);
+    agc_shards *shards = open_shards(l, kernel, 0);
+    CHECK(agc_shards_kernel(shards) == kernel);
+    for (size_t n = 0; n < COUNT(lengths); n++) {
+        stripe known = new_stripe(portable, lengths[n] * agc_shards_symbol_bytes(shards)), s = known;
+        fences f = new_fences(s.count, s.bytes);
+        s.all = garbage(s.count * sizeof *s.all);
+        // Shard i is i positions ahead, so a long stripe covers them all in a few rounds.
+        size_t stride = s.count > 2 * OFFSETS ? 16 : 1;
+        for (size_t position = 0; position < 2 * OFFSETS; position += stride) {
+            CONTEXT("%zu + %zu shards of %zu bytes on %s, position %zu", l.data, l.parity, s.bytes,
+                    agc_kernel_name(kernel), position);
+            for (size_t i = 0; i < s.count; i++) {
+                s.all[i] = place(f, i, position + i);
+            }
+            exercise(shards, s);
+            for (size_t i = 0; i < s.count; i++) {
+                check_and_clear(f, i, s.all[i]);
+            }
+        }
+        CHECK(munmap(f.base, extent(f)) == 0);
+        free(s.all);
+        free_stripe(known);
+    }
+    agc_shards_free(shards);
+    agc_shards_free(portable);
+}
+
+int main(void) {
+    CHECK(agc_kernel_available(AGC_KERNEL_PORTABLE));
+    for (int32_t kernel = AGC_KERNEL_PORTABLE; *agc_kernel_name(kernel); kernel++) {
+        if (!agc_kernel_available(kernel)) {
+            printf("%s: not tested, since this CPU lacks it\n", agc_kernel_name(kernel));
+            continue;
+        }
+        for (size_t i = 0; sample_spec(i); i++) {
+            words(sample_spec(i), kernel);
+        }
+        stripes((layout){AGC_SHARDS_MDS, 5, 3}, kernel);
+        stripes((layout){AGC_SHARDS_MDS, 200, 100}, kernel);
+        stripes((layout){AGC_SHARDS_CURVE, 200, 100}, kernel);
+    }
+    return 0;
+}

@@ -1,0 +1,205 @@
+// Failed allocations. Each job runs in child processes with a rising cap on the address space, from
+// no room at all until it succeeds. Short of that it must give AGC_ERR_MEMORY and leave its output
+// untouched, and then work on the same handle once the cap is lifted.
+
+#include "support.h"
+
+#include <malloc.h>
+
+enum { SUCCEEDED = 40, REFUSED };
+
+typedef enum { BUILD, ENCODE, UNENCODE, POINTS, VERIFY, RECOVER, PLAN, RUN } job;
+
+// Leaves malloc `room` bytes: it takes up what is free inside the heap, and caps further growth.
+static void squeeze(size_t room) {
+    static void *volatile ballast;
+    size_t used = address_space();
+    cap_memory(used);
+    for (size_t bytes = 1 << 20; bytes >= 16; bytes -= bytes > 1024 ? bytes / 2 : 16) {
+        while ((ballast = malloc(bytes)) != NULL) {
+        }
+    }
+    cap_memory(used + room);
+}
+
+// Lifts the cap, and says whether the job ran out of memory.
+static bool starved(agc_status status) {
+    cap_memory(RLIM_INFINITY);
+    if (status != AGC_ERR_MEMORY) {
+        OK(status);
+    }
+    return status == AGC_ERR_MEMORY;
+}
+
+static bool constructor_starved(agc_status status, const void *handle, const agc_error *why) {
+    bool refused = starved(status);
+    CHECK((handle == NULL) == refused);
+    SAYS(*why, refused ? "memory" : "");
+    return refused;
+}
+
+// What the children work on. The handles are unused, so their first calls must allocate.
+static agc_curve *curve;
+static agc_shards *shards;
+static agc_repair *repair;
+static batch words;
+static stripe set;
+static layout counts;
+
+static bool curve_job(job what, size_t room) {
+    batch b = words;
+    uint8_t *output = garbage(4 * words.codeword_bytes * agc_curve_variables(curve) + 1);
+    size_t integers = agc_curve_length(curve) * agc_curve_variables(curve);
+    *(what == UNENCODE ? &b.message : &b.codeword) = output;
+    squeeze(room);
+    if (what == BUILD) {
+        agc_error why;
+        agc_status status = agc_curve_from_spec(agc_curve_spec(curve), &curve, &why);
+        return constructor_starved(status, curve, &why);
+    }
+    // The points go to an unaligned buffer, which takes a copy.
+    bool refused = starved(what == ENCODE     ? encode(curve, b)
+                           : what == UNENCODE ? unencode(curve, b)
+                                              : agc_curve_points(curve, (void *)(output + 1), integers));
+    if (refused) {
+        CHECK(untouched(output, words.codeword_bytes));
+        reproduce(curve, words);
+    } else if (what != POINTS) {
+        CHECK(same(b.message, words.message, b.message_bytes));
+        CHECK(same(b.codeword, words.codeword, b.codeword_bytes));
+    }
+    return refused;
+}
+
+static bool shards_job(job what, size_t room) {
+    agc_error why;
+    agc_status status;
+    if (what == VERIFY) {
+        restore(set);
+    } else if (what == ENCODE) {
+        lose_parity(set);
+    }
+    squeeze(room);
+    switch (what) {
+    case BUILD:
+        status = agc_shards_new(counts.kind, counts.data, counts.parity, &shards, &why);
+        return constructor_starved(status, shards, &why);
+    case PLAN:
+        status = agc_repair_new(shards, set.present, NULL, &repair, &why);
+        return constructor_starved(status, repair, &why);
+    case ENCODE:
+        status = encode_stripe(shards, set);
+        break;
+    case VERIFY:
+        status = agc_shards_verify(shards, inputs(set), set.bytes);
+        break;
+    case RECOVER:
+        status = recover_stripe(shards, set);
+        break;
+    default:
+        status = agc_repair_run(repair, set.all, set.bytes);
+    }
+    bool refused = starved(status);
+    if (refused) {
+        CHECK(as_lost(set));
+        OK(what == RUN ? agc_repair_run(repair, set.all, set.bytes) : recover_stripe(shards, set));
+    }
+    CHECK(intact(set));
+    return refused;
+}
+
+static void sweep(const char *subject, bool (*attempt)(job, size_t), job what) {
+    for (size_t room = 0;; room += 4096 + room / 8) {
+        CONTEXT("%s, job %d, %zu bytes of room", subject, (int)what, room);
+        CHECK(room < 1 << 30);
+        pid_t child = fork();
+        if (child == 0) {
+            _exit(attempt(what, room) ? REFUSED : SUCCEEDED);
+        }
+        int outcome = exit_code(child);
+        if (outcome != REFUSED) {
+            // Success with no room at all would mean that nothing had been tested.
+            CHECK(outcome == SUCCEEDED && room > 0);
+            return;
+        }
+    }
+}
+
+static void sweep_curve(const char *spec, size_t lanes, uint32_t threads) {
+    agc_curve *used = open_curve(spec, AGC_KERNEL_AUTO, 0);
+    words = new_batch(used, lanes);
+    OK(encode(used, words));
+    agc_free(used);
+    curve = open_curve(spec, AGC_KERNEL_AUTO, threads);
+    for (job what = lanes == 1 ? BUILD : ENCODE; what <= (lanes == 1 ? POINTS : UNENCODE); what++) {
+        sweep(spec, curve_job, what);
+    }
+    agc_free(curve);
+    free_batch(words);
+}
+
+static void sweep_shards(layout l, size_t losses) {
+    static const job jobs[] = {BUILD, ENCODE, VERIFY, RECOVER, PLAN, RUN};
+    agc_shards *used = open_shards(counts = l, AGC_KERNEL_AUTO, 0);
+    set = new_stripe(used, 200);
+    agc_shards_free(used);
+    used = open_shards(l, AGC_KERNEL_AUTO, 0);
+    lose_at_random(set, losses);
+    OK(agc_repair_new(used, set.present, NULL, &repair, NULL));
+    agc_shards_free(used);
+    shards = open_shards(l, AGC_KERNEL_AUTO, 0);
+    for (size_t i = 0; i < COUNT(jobs); i++) {
+        sweep(l.kind == AGC_SHARDS_MDS ? "MDS shards" : "curve shards", shards_job, jobs[i]);
+    }
+    agc_repair_free(repair);
+    agc_shards_free(shards);
+    free_stripe(set);
+}
+
+// A refusal has a message to write, and no memory to write it with.
+static void refusals_need_no_memory(void) {
+    static const char *const specs[] = {"hermitian q=16 k=9 colour=red", "hermitian q=32 k=9",
+                                        "hermitian q=1048576 k=9"};
+    static const uint8_t none[2];
+    CONTEXT("refusals with no room");
+    agc_shards *pair = open_shards((layout){AGC_SHARDS_MDS, 1, 1}, AGC_KERNEL_AUTO, 0);
+    agc_shards *wide = open_shards((layout){AGC_SHARDS_MDS, 200, 57}, AGC_KERNEL_AUTO, 0);
+    agc_curve *small = open_curve("reed-solomon q=5 k=2", AGC_KERNEL_AUTO, 0);
+    set = new_stripe(wide, 2);
+    uint8_t message[2] = {0, 5}, codeword[5] = {1};
+    agc_params params = {.family = AGC_FAMILY_TOWER, .q = 16, .k = 1, .kappa = 4};
+    agc_error why;
+    squeeze(0);
+    for (size_t i = 0; i < COUNT(specs); i++) {
+        CHECK(agc_curve_from_spec(specs[i], &curve, &why) != AGC_OK && why.message[0]);
+    }
+    CHECK(agc_curve_new(&params, &curve, &why) != AGC_OK && why.message[0]);
+    CHECK(agc_shards_new(AGC_SHARDS_CURVE, 4096, 1, &shards, &why) != AGC_OK && why.message[0]);
+    CHECK(agc_repair_new(pair, none, NULL, &repair, &why) != AGC_OK && why.message[0]);
+    CHECK(agc_encode(small, message, 2, codeword, 5) != AGC_OK);
+    CHECK(agc_encode_batch(small, 0, message, 0, codeword, 0) != AGC_OK);
+    CHECK(agc_unencode(small, codeword, 5, message, 2) != AGC_OK);
+    CHECK(agc_shards_verify(wide, inputs(set), 1) != AGC_OK);
+}
+
+int main(void) {
+    // The heap then grows by what is asked for, so that each allocation in turn meets the cap.
+    CHECK(mallopt(M_TOP_PAD, 0) == 1 && mallopt(M_MMAP_THRESHOLD, 128 << 10) == 1);
+    static const char *const larger[] = {"hermitian q=1024 k=20000 basis=monomial",
+                                         "tower q=81 levels=3 k=3000 form=kummer",
+                                         "plane q=65537 a=y^2 u=x^3+7 k=1000"};
+    for (size_t i = 0; sample_spec(i); i++) {
+        sweep_curve(sample_spec(i), 1, 0);
+        sweep_curve(sample_spec(i), 70, 0);
+    }
+    for (size_t i = 0; i < COUNT(larger); i++) {
+        sweep_curve(larger[i], 1, 0);
+    }
+    sweep_curve("hermitian q=256 k=2048", 1024, 2);
+    sweep_shards((layout){AGC_SHARDS_MDS, 10, 4}, 4);
+    sweep_shards((layout){AGC_SHARDS_MDS, 3000, 1000}, 1000);
+    sweep_shards((layout){AGC_SHARDS_CURVE, 3072, 1024}, 3);
+    sweep_shards((layout){AGC_SHARDS_CURVE, 3072, 1024}, 1000);
+    refusals_need_no_memory();
+    return 0;
+}

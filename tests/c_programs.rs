@@ -1,0 +1,85 @@
+//! The programs of `ctests/`, and the shared library as a C toolchain sees it.
+
+mod c_support;
+
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use c_support::{ROOT, compile, compiler, library_folder, run, scratch, succeed, valgrind};
+
+fn build(name: &str) -> PathBuf {
+    compile(&format!("ctests/{name}.c"), &scratch())
+}
+
+/// Runs `program` as cargo ran this test: under the emulator, if there is one.
+fn plain(program: &Path) -> Command {
+    let prefix = format!("CARGO_TARGET_{}_", std::env::consts::ARCH.to_uppercase());
+    let runner =
+        std::env::vars().find(|(key, _)| key.starts_with(&prefix) && key.ends_with("_RUNNER"));
+    let mut command = Command::new("env");
+    command.args(runner.unwrap_or_default().1.split_whitespace()).arg(program);
+    command
+}
+
+/// The library never prints, and a program that passes has nothing to say either.
+fn pass_in_silence(mut command: Command) {
+    let output = run(&mut command);
+    let printed = String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned();
+    assert!(output.status.success() && printed.is_empty(), "{}\n{printed}", output.status);
+}
+
+macro_rules! programs {
+    ($launch:ident: $($name:ident)+) => {$(
+        #[test]
+        fn $name() {
+            pass_in_silence($launch(&build(stringify!($name))));
+        }
+    )+};
+}
+
+programs!(plain: frozen curves shards bad_constructors bad_calls threads);
+
+/// These need a real CPU: an emulator ignores caps on memory, and cannot run valgrind.
+mod native {
+    use super::*;
+
+    programs!(plain: limits memory_cap flat_memory);
+
+    mod under_valgrind {
+        use super::*;
+
+        programs!(valgrind: frozen curves shards bad_constructors bad_calls);
+    }
+}
+
+#[test]
+fn guard_pages() {
+    // Past the harness's capture, so that the kernels which this CPU cannot test are always named.
+    let untested = succeed(&mut plain(&build("guard_pages")));
+    std::io::Write::write_all(&mut std::io::stderr(), untested.as_bytes()).unwrap();
+}
+
+#[test]
+fn the_header_is_clean_c_and_cpp() {
+    for (cpp, language) in [(false, "c"), (true, "c++")] {
+        let header = Path::new(ROOT).join("include/agcfft.h");
+        succeed(compiler(cpp).args(["-fsyntax-only", "-x", language]).arg(header));
+    }
+}
+
+#[test]
+fn the_library_exports_the_header_and_nothing_else() {
+    let library = library_folder().join("libagcfft.so");
+    let table = succeed(Command::new("nm").args(["-D", "--defined-only", "-P"]).arg(library));
+    let exported: BTreeSet<_> = table.lines().filter_map(|line| line.split(' ').next()).collect();
+    assert!(exported.iter().all(|name| name.starts_with("agc_")), "{exported:?}");
+
+    let code = include_str!("../include/agcfft.h").lines().filter(|line| !line.contains("//"));
+    let declared = code.filter_map(|line| line.split_once('(')?.0.rsplit([' ', '*']).next());
+    assert_eq!(exported, declared.collect());
+
+    for name in include_str!("../ctests/frozen_symbols.txt").lines() {
+        assert!(exported.contains(name), "{name} was released, so it must stay");
+    }
+}
