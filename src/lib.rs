@@ -27,6 +27,7 @@
 mod code;
 mod curve;
 mod error;
+mod ffi;
 mod field;
 mod kernel;
 mod limits;

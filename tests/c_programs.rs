@@ -12,16 +12,6 @@ fn build(name: &str) -> PathBuf {
     compile(&format!("ctests/{name}.c"), &scratch())
 }
 
-/// Runs `program` as cargo ran this test: under the emulator, if there is one.
-fn plain(program: &Path) -> Command {
-    let prefix = format!("CARGO_TARGET_{}_", std::env::consts::ARCH.to_uppercase());
-    let runner =
-        std::env::vars().find(|(key, _)| key.starts_with(&prefix) && key.ends_with("_RUNNER"));
-    let mut command = Command::new("env");
-    command.args(runner.unwrap_or_default().1.split_whitespace()).arg(program);
-    command
-}
-
 /// The library never prints, and a program that passes has nothing to say either.
 fn pass_in_silence(mut command: Command) {
     let output = run(&mut command);
@@ -30,7 +20,7 @@ fn pass_in_silence(mut command: Command) {
 }
 
 macro_rules! programs {
-    ($launch:ident: $($name:ident)+) => {$(
+    ($launch:path => $($name:ident)+) => {$(
         #[test]
         fn $name() {
             pass_in_silence($launch(&build(stringify!($name))));
@@ -38,25 +28,20 @@ macro_rules! programs {
     )+};
 }
 
-programs!(plain: frozen curves shards bad_constructors bad_calls threads);
+programs!(Command::new => frozen curves shards bad_constructors bad_calls);
+programs!(Command::new => threads limits memory_cap flat_memory);
 
-/// These need a real CPU: an emulator ignores caps on memory, and cannot run valgrind.
-mod native {
+/// Valgrind hides GFNI and AVX-512, so these add to the runs above and do not replace them.
+mod under_valgrind {
     use super::*;
 
-    programs!(plain: limits memory_cap flat_memory);
-
-    mod under_valgrind {
-        use super::*;
-
-        programs!(valgrind: frozen curves shards bad_constructors bad_calls);
-    }
+    programs!(valgrind => frozen curves shards bad_constructors bad_calls);
 }
 
 #[test]
 fn guard_pages() {
     // Past the harness's capture, so that the kernels which this CPU cannot test are always named.
-    let untested = succeed(&mut plain(&build("guard_pages")));
+    let untested = succeed(&mut Command::new(build("guard_pages")));
     std::io::Write::write_all(&mut std::io::stderr(), untested.as_bytes()).unwrap();
 }
 

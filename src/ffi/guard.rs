@@ -1,16 +1,12 @@
 //! Runs the body of an exported function, so that a panic becomes a status and prints nothing.
 
-use std::cell::Cell;
 use std::panic::{self, AssertUnwindSafe, PanicHookInfo};
 use std::sync::OnceLock;
 
 use super::failure::{Failure, Outcome};
 use super::raw;
 use super::status::{AGC_OK, agc_error, agc_status};
-
-thread_local! {
-    static INSIDE: Cell<bool> = const { Cell::new(false) };
-}
+use crate::threads::QUIET;
 
 /// Linked statically into a Rust program, we share its panic hook. So ours keeps quiet only about
 /// threads inside a call, and hands every other panic to the hook that it replaced.
@@ -26,7 +22,7 @@ fn install_hook() {
         let host_hook = panic::take_hook();
         // The closure captures nothing, so boxing it cannot fail.
         panic::set_hook(Box::new(|info| {
-            if !INSIDE.get() {
+            if !QUIET.get() {
                 HOST_HOOK.wait()(info);
             }
         }));
@@ -36,9 +32,9 @@ fn install_hook() {
 
 fn catch<T>(body: impl FnOnce() -> Outcome<T>) -> Outcome<T> {
     install_hook();
-    let outer = INSIDE.replace(true);
+    let outer = QUIET.replace(true);
     let outcome = panic::catch_unwind(AssertUnwindSafe(body));
-    INSIDE.set(outer);
+    QUIET.set(outer);
     outcome.unwrap_or_else(|payload| Err(Failure::Panic(payload)))
 }
 
@@ -132,7 +128,9 @@ mod tests {
 
         let status = call(|| {
             assert!(std::thread::spawn(|| panic!("other thread")).join().is_err());
-            panic!("ours");
+            // Each of the two threads takes one job, and dies of it.
+            crate::threads::share(0..2, 0..2, |_, _| panic!("ours"));
+            Ok(())
         });
         assert_eq!(status, AGC_ERR_INTERNAL);
 

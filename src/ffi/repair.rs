@@ -44,8 +44,8 @@ pub unsafe extern "C" fn agc_repair_new(
 }
 
 /// Repairs one stripe in place. `all` has one pointer for each shard, data first. A lost shard is
-/// skipped if its pointer is NULL or the plan does not want it. `shard_bytes` may differ from one
-/// call to the next.
+/// skipped if the plan does not want it. It is also skipped if its pointer is NULL, but that
+/// repeats part of the planning. `shard_bytes` may differ from one call to the next.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn agc_repair_run(
     repair: Option<&agc_repair>,

@@ -33,13 +33,12 @@ pub fn succeed(command: &mut Command) -> String {
     String::from_utf8(stdout).unwrap()
 }
 
-/// A strict compiler for the architecture of this test, which under an emulator is not the host's.
+/// A strict compiler. Only a build script is told the target, so this asks rustc.
 pub fn compiler(cpp: bool) -> Command {
     let about = succeed(Command::new("rustc").arg("-vV"));
     let host = about.lines().find_map(|line| line.strip_prefix("host: ")).unwrap();
-    let target = format!("{}-{}", std::env::consts::ARCH, host.split_once('-').unwrap().1);
     let mut build = cc::Build::new();
-    build.host(host).target(&target).opt_level(1).debug(true).cargo_metadata(false).cpp(cpp);
+    build.host(host).target(host).opt_level(1).debug(true).cargo_metadata(false).cpp(cpp);
     build.std(if cpp { "c++11" } else { "c99" }).include(Path::new(ROOT).join("include"));
     let mut command = build.get_compiler().to_command();
     command.args(["-Wall", "-Wextra", "-Wshadow", "-Wconversion", "-pedantic", "-Werror"]);
