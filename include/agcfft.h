@@ -292,8 +292,8 @@ agc_status agc_repair_new(const agc_shards *shards,
                           agc_error *why);
 
 // Repairs one stripe in place. `all` has one pointer for each shard, data first. A lost shard is
-// skipped if its pointer is NULL or the plan does not want it. `shard_bytes` may differ from one
-// call to the next.
+// skipped if the plan does not want it. It is also skipped if its pointer is NULL, but that
+// repeats part of the planning. `shard_bytes` may differ from one call to the next.
 agc_status agc_repair_run(const agc_repair *repair, uint8_t *const *all, size_t shard_bytes);
 
 // Frees a plan. NULL is fine.
