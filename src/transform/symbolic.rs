@@ -156,7 +156,12 @@ impl Network {
             rows[last] = program.sum(&[value, slope])?;
             return Ok(());
         }
-        let top = self.upper(layers).max(1);
+        // Each column must have its values first. Layers of two stages together may not give that.
+        let in_order = |column: View| column.rows().map(|at| given[at]).is_sorted();
+        let top = (2..=self.upper(layers))
+            .rev()
+            .find(|&top| view.columns(top).all(in_order))
+            .unwrap_or(1);
         let mut blocks = view.blocks(top);
         for solved in 0..=1 << top {
             for column in view.columns(top) {
