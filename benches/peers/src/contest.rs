@@ -6,7 +6,7 @@ use std::rc::Rc;
 use agcfft::{Options, ShardKind};
 
 use crate::heap;
-use crate::limit::{self, Butterflies};
+use crate::limit::{self, Butterflies, Limit};
 use crate::peer::reed_solomon::{self, Library};
 use crate::peer::{isal, ntt};
 use crate::race::{self, Entrant, Figure, Pace};
@@ -14,53 +14,47 @@ use crate::report::{Outcome, Unit};
 use crate::workload::data::Shape;
 use crate::workload::jobs::{self, HERMITIAN, ShardSet, Words};
 
-/// What one call of ours must do, at the least.
-#[derive(Clone, Copy)]
-struct Work {
-    read: usize,
-    written: usize,
-    /// The number of multiplications, where it is known and there is a loop to time them by.
-    multiplications: Option<(f64, Butterflies)>,
-}
-
 /// Two sides, checked and ready to be timed.
 pub struct Contest {
     /// Our side.
     pub ours: Entrant,
     /// The other, in each of its arrangements.
     pub rival: Vec<Entrant>,
-    /// Given when the rival is a peer.
-    work: Option<Work>,
+    /// The bytes of data in a call. This and the limits are given when the rival is a peer.
+    bytes: Option<usize>,
+    copying: Option<Limit>,
+    multiplying: Option<Limit>,
 }
 
 impl Contest {
-    /// Times both sides in turn, and then the limits.
-    pub fn run(self, pace: Pace) -> Outcome {
-        let (ours, rival) = race::against(self.ours, self.rival, pace);
-        let multiplications = self.work.and_then(|work| work.multiplications);
+    /// Times both sides and the limits, in turn.
+    pub fn run(mut self, pace: Pace) -> Outcome {
+        let limits = self.copying.iter_mut().chain(&mut self.multiplying);
+        let ours = limits.map(|limit| &mut limit.entrant).chain([&mut self.ours]).collect();
+        let rival = race::against(ours, self.rival, pace);
         Outcome {
             rival: Some((rival.time(), rival.label)),
-            bytes: self.work.map(|work| work.read),
-            copy_limit: self.work.map(|work| limit::copying(work.read, work.written, pace)),
-            instruction_limit: multiplications.map(|(n, each)| limit::multiplying(each, n, pace)),
-            ..Outcome::new(Unit::Seconds, ours)
+            bytes: self.bytes,
+            copy_limit: self.copying.map(Limit::seconds),
+            instruction_limit: self.multiplying.map(Limit::seconds),
+            ..Outcome::new(Unit::Seconds, self.ours.time())
         }
     }
 
     fn internal(ours: Entrant, rival: Entrant) -> Self {
-        Self { ours, rival: vec![rival], work: None }
+        Self { ours, rival: vec![rival], bytes: None, copying: None, multiplying: None }
     }
 
-    fn with_peer(ours: impl FnMut() + 'static, work: Work, rival: Vec<Entrant>) -> Self {
-        Self { ours: Entrant::new("agcfft", ours), rival, work: Some(work) }
+    fn with_peer(ours: Entrant, read: usize, written: usize, rival: Vec<Entrant>) -> Self {
+        let copying = Some(limit::copying(read, written));
+        Self { ours, rival, bytes: Some(read), copying, multiplying: None }
     }
 
-    fn encoding(mut words: Words, rival: Vec<Entrant>) -> Self {
+    fn encoding(words: Words, rival: Vec<Entrant>) -> Self {
         let count = words.code.multiplications() as f64 * words.lanes as f64;
-        let multiplications = Butterflies::of(&words.code).map(|each| (count, each));
-        let work =
-            Work { read: words.message.len(), written: words.codeword.len(), multiplications };
-        Self::with_peer(move || words.encode(), work, rival)
+        let multiplying = Butterflies::of(&words.code).map(|each| limit::multiplying(each, count));
+        let (read, written) = (words.message.len(), words.codeword.len());
+        Self { multiplying, ..Self::with_peer(encoder("agcfft", words), read, written, rival) }
     }
 }
 
@@ -134,9 +128,12 @@ pub fn shards<L: Library>(
             (wanted, reed_solomon::recovery::<L>(shape, losses))
         }
     };
-    let work =
-        Work { read: shape.data_bytes(), written: written * shape.width, multiplications: None };
-    Contest::with_peer(ours, work, rival)
+    Contest::with_peer(
+        Entrant::new("agcfft", ours),
+        shape.data_bytes(),
+        written * shape.width,
+        rival,
+    )
 }
 
 /// Two threads against one, which must give the same bytes.
@@ -174,19 +171,20 @@ pub fn set_up(spec: &'static str) -> Contest {
 pub fn scaling(long: &str, short: &str, pace: Pace) -> Outcome {
     let [ours, rival] = [long, short].map(|spec| Words::new(spec, 1, Options::default()));
     let sizes = [&ours, &rival].map(|words| jobs::n_log_n(&words.code));
-    let (ours, rival) = race::against(encoder(long, ours), vec![encoder(short, rival)], pace);
+    let mut ours = encoder(long, ours);
+    let rival = race::against(vec![&mut ours], vec![encoder(short, rival)], pace);
     Outcome {
         rival: Some((rival.time().per(sizes[1]), rival.label)),
-        ..Outcome::new(Unit::SecondsPerNLogN, ours.per(sizes[0]))
+        ..Outcome::new(Unit::SecondsPerNLogN, ours.time().per(sizes[0]))
     }
 }
 
 /// The time per n log2 n of one code.
 pub fn growth(spec: &str, pace: Pace) -> Outcome {
-    let mut words = Words::new(spec, 1, Options::default());
+    let words = Words::new(spec, 1, Options::default());
     let (n, size) = (words.code.length(), jobs::n_log_n(&words.code));
     let cost = words.code.multiplications() as f64 / size;
-    let time = race::alone(move || words.encode(), pace);
+    let time = race::alone(encoder(spec, words), pace);
     Outcome { growth: Some((n, cost)), ..Outcome::new(Unit::SecondsPerNLogN, time.per(size)) }
 }
 

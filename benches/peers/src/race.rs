@@ -5,7 +5,7 @@ use std::time::Instant;
 /// A turn repeats its job for about this many seconds.
 const TURN: f64 = 0.004;
 /// A job quicker than this gets an untimed call first, to win the cache back from its rival.
-const CACHED: f64 = 0.01;
+const CACHED: f64 = 0.02;
 /// An arrangement this many times slower than another leaves the heats early.
 const OUTCLASSED: f64 = 1.3;
 
@@ -26,11 +26,6 @@ impl Pace {
     pub const FULL: Self = Self { heats: 3, finalists: 2, rounds: 7, seconds: 1.0 };
     /// For tuning: about a second a row.
     pub const QUICK: Self = Self { heats: 1, finalists: 1, rounds: 3, seconds: 0.4 };
-
-    /// The pace of a job that has no rival to wait for.
-    pub fn alone(self) -> Self {
-        Self { rounds: self.rounds.min(5), seconds: self.seconds / 8.0, ..self }
-    }
 }
 
 /// A measurement: seconds a call, unless a unit is given with it.
@@ -111,26 +106,23 @@ pub fn finalists(mut field: Vec<Entrant>, pace: Pace) -> Vec<Entrant> {
 }
 
 /// Gives every entrant a turn, round after round.
-pub fn run(field: &mut [Entrant], pace: Pace) {
+fn run(mut field: Vec<&mut Entrant>, pace: Pace) {
     let start = Instant::now();
     while field[0].turns.len() < pace.rounds || start.elapsed().as_secs_f64() < pace.seconds {
-        field.iter_mut().for_each(Entrant::take_turn);
+        field.iter_mut().for_each(|entrant| entrant.take_turn());
     }
 }
 
-/// Times one job by itself.
-pub fn alone(job: impl FnMut() + 'static, pace: Pace) -> Figure {
-    let mut field = [Entrant::new("", job)];
-    run(&mut field, pace.alone());
-    field[0].time()
+/// Times one job by itself, and so more briefly than a race.
+pub fn alone(mut entrant: Entrant, pace: Pace) -> Figure {
+    run(vec![&mut entrant], Pace { seconds: pace.seconds / 4.0, ..pace });
+    entrant.time()
 }
 
-/// Races `ours` against a peer's arrangements. Returns our time, and the peer at its best.
-pub fn against(ours: Entrant, peer: Vec<Entrant>, pace: Pace) -> (Figure, Entrant) {
-    let mut field = vec![ours];
-    field.extend(finalists(peer, pace));
-    run(&mut field, pace);
-    let time = field.remove(0).time();
-    let best = field.into_iter().min_by(|a, b| a.time().median.total_cmp(&b.time().median));
-    (time, best.expect("a peer has an arrangement"))
+/// Races all of `ours` against a peer's arrangements, and returns the best of those.
+pub fn against(ours: Vec<&mut Entrant>, peer: Vec<Entrant>, pace: Pace) -> Entrant {
+    let mut peer = finalists(peer, pace);
+    run(ours.into_iter().chain(&mut peer).collect(), pace);
+    let best = peer.into_iter().min_by(|a, b| a.time().median.total_cmp(&b.time().median));
+    best.expect("a peer has an arrangement")
 }

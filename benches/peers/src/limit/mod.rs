@@ -1,16 +1,31 @@
-//! Two times that no encoder can beat on this machine.
+//! Two limits on speed: that of memory, and that of the kernel's instructions.
 
 use std::hint::black_box;
 
-use crate::race::{self, Pace};
+use crate::race::Entrant;
 use crate::workload::data::Buffer;
 
 mod butterfly;
 
 pub use butterfly::Butterflies;
 
-/// The seconds taken merely to read `input` bytes and write `output` bytes.
-pub fn copying(input: usize, output: usize, pace: Pace) -> f64 {
+/// A job that races beside ours, so that both meet the same machine.
+pub struct Limit {
+    /// The job.
+    pub entrant: Entrant,
+    /// How many calls of it stand for one of ours.
+    calls: f64,
+}
+
+impl Limit {
+    /// The limit, once the job has run.
+    pub fn seconds(self) -> f64 {
+        self.entrant.time().best * self.calls
+    }
+}
+
+/// Merely reading `input` bytes and writing `output` bytes.
+pub fn copying(input: usize, output: usize) -> Limit {
     let (mut source, mut sink) = (Buffer::<u8>::zeroed(input), Buffer::<u8>::zeroed(output));
     // Untouched pages would all be read from one shared page of zeros.
     source.fill(1);
@@ -22,10 +37,11 @@ pub fn copying(input: usize, output: usize, pace: Pace) -> f64 {
         black_box(unread.iter().fold(0, |sum, &word| sum ^ u64::from_ne_bytes(word)));
         black_box((&mut source[..], &mut sink[..]));
     };
-    race::alone(copy, pace).best
+    Limit { entrant: Entrant::new("copying", copy), calls: 1.0 }
 }
 
-/// The seconds taken by `count` multiplications, each in a butterfly that never leaves registers.
-pub fn multiplying(butterflies: Butterflies, count: f64, pace: Pace) -> f64 {
-    race::alone(move || butterflies.run(), pace).best * count / butterflies.count() as f64
+/// Doing `count` multiplications, each in a butterfly that never leaves registers.
+pub fn multiplying(butterflies: Butterflies, count: f64) -> Limit {
+    let entrant = Entrant::new("multiplying", move || butterflies.run());
+    Limit { entrant, calls: count / butterflies.count() as f64 }
 }
