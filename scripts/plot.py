@@ -1,0 +1,175 @@
+#!/usr/bin/env python3
+"""Draws throughput.svg and scaling.svg from the CSV of a full run of scripts/bench."""
+
+import argparse
+import csv
+import math
+from html import escape
+from itertools import groupby
+from pathlib import Path
+
+Row = dict[str, str]
+
+ROOT = Path(__file__).resolve().parent.parent
+WIDTH = 960
+INK, FAINT, GRID = "#222222", "#666666", "#e2e2e2"
+# Okabe and Ito's colours, which stay distinct for colour-blind readers.
+COLOURS = [
+    "#0072b2",
+    "#e69f00",
+    "#009e73",
+    "#cc79a7",
+    "#d55e00",
+    "#56b4e9",
+    "#000000",
+    "#999999",
+]
+HEADINGS = {"words": "Words and batches", "shards": "Shards", "avx2": "The AVX2 kernel"}
+
+
+class Drawing:
+    """An SVG image on white, under a title and the hardware of `sample`."""
+
+    def __init__(self, title: str, sample: Row) -> None:
+        self.parts: list[str] = []
+        self.text(20, 28, title, style='font-size="17" font-weight="bold"')
+        hardware = f"{sample['cpu']}, kernel {sample['kernel']}, one thread, medians"
+        self.text(20, 47, hardware, colour=FAINT)
+
+    def text(
+        self,
+        x: float,
+        y: float,
+        words: str,
+        anchor: str = "start",
+        colour: str = INK,
+        style: str = "",
+    ) -> None:
+        self.parts.append(
+            f'<text x="{x:.1f}" y="{y:.1f}" text-anchor="{anchor}" fill="{colour}" {style}>{escape(words)}</text>'
+        )
+
+    def box(self, x: float, y: float, width: float, height: float, colour: str) -> None:
+        self.parts.append(f'<rect x="{x:.1f}" y="{y:.1f}" width="{width:.1f}" height="{height}" fill="{colour}"/>')
+
+    def curve(self, points: list[tuple[float, float]], colour: str) -> None:
+        path = " ".join(f"{x:.1f},{y:.1f}" for x, y in points)
+        self.parts.append(f'<polyline points="{path}" fill="none" stroke="{colour}" stroke-width="2"/>')
+        self.parts += [f'<circle cx="{x:.1f}" cy="{y:.1f}" r="3.5" fill="{colour}"/>' for x, y in points]
+
+    def key(self, x: float, y: float, name: str, colour: str) -> None:
+        self.box(x, y - 10, 11, 11, colour)
+        self.text(x + 17, y, name)
+
+    def svg(self, height: int) -> str:
+        head = (
+            f'<svg xmlns="http://www.w3.org/2000/svg" width="{WIDTH}" height="{height}" '
+            f'viewBox="0 0 {WIDTH} {height}" font-family="sans-serif" font-size="12">'
+        )
+        ground = '<rect width="100%" height="100%" fill="white"/>'
+        return "\n".join([head, ground, *self.parts, "</svg>\n"])
+
+
+def round_numbers(low: float, high: float) -> list[float]:
+    """The numbers 1, 2 or 5 times a power of ten, from the last at most low to the first above high."""
+    powers = range(math.floor(math.log10(low)) - 1, math.ceil(math.log10(high)) + 2)
+    numbers = [digit * 10.0**power for power in powers for digit in (1, 2, 5)]
+    first = max(n for n in numbers if n <= low)
+    return [n for n in numbers if first <= n <= high] + [min(n for n in numbers if n > high)]
+
+
+def throughput(rows: list[Row]) -> str:
+    """A pair of bars for each row that has a peer."""
+
+    def speed(row: Row, side: str) -> float:
+        return float(row["bytes"]) / float(row[f"{side}_median"]) / 1e9
+
+    def peer(row: Row) -> str:
+        return row["rival"].split(",")[0]
+
+    drawing = Drawing("Throughput against the peers, GB/s of data", rows[0])
+    colours = dict(zip(dict.fromkeys(["agcfft", *map(peer, rows)]), COLOURS, strict=False))
+    for i, (name, colour) in enumerate(colours.items()):
+        drawing.key(20 + 150 * i, 72, name, colour)
+
+    left, right, top, pitch = 490, WIDTH - 70, 104, 20
+    bottom = top + pitch * (len(rows) + len({row["section"] for row in rows}))
+    most = max(speed(row, side) for row in rows for side in ("ours", "rival"))
+    step = round_numbers(most / 8, most / 8)[-1]
+    scale = (right - left) / most
+    for i in range(int(most / step) + 1):
+        x = left + i * step * scale
+        drawing.box(x, top, 1, bottom - top, GRID)
+        for y in (top - 6, bottom + 16):
+            drawing.text(x, y, f"{i * step:g}", "middle", FAINT)
+
+    y = top
+    for section, members in groupby(rows, lambda row: row["section"]):
+        drawing.text(20, y + 14, HEADINGS.get(section, section), style='font-weight="bold"')
+        y += pitch
+        for row in members:
+            ours, theirs = speed(row, "ours"), speed(row, "rival")
+            drawing.text(left - 8, y + 13, row["work"], "end")
+            drawing.box(left, y + 2, max(ours * scale, 1), 7, colours["agcfft"])
+            drawing.box(left, y + 9, max(theirs * scale, 1), 7, colours[peer(row)])
+            ratio = f"{ours / theirs:.{2 if ours < 10 * theirs else 0}f}\N{MULTIPLICATION SIGN}"
+            drawing.text(left + max(ours, theirs) * scale + 6, y + 13, ratio, colour=FAINT)
+            y += pitch
+    return drawing.svg(bottom + 30)
+
+
+def scaling(rows: list[Row]) -> str:
+    """A line for each family, on logarithmic axes."""
+    drawing = Drawing("Time to encode one word, in nanoseconds per n log\N{SUBSCRIPT TWO} n", rows[0])
+    left, right, top, bottom = 70, WIDTH - 190, 70, 450
+
+    def point(row: Row) -> tuple[float, float]:
+        return math.log2(int(row["length"])), float(row["ours_median"]) * 1e9
+
+    bits, times = zip(*map(point, rows), strict=True)
+    first, last = math.floor(min(bits)), math.floor(max(bits)) + 1
+    levels = round_numbers(min(times), max(times))
+
+    def place(log_n: float, time: float) -> tuple[float, float]:
+        height = math.log(time / levels[0]) / math.log(levels[-1] / levels[0])
+        return left + (right - left) * (log_n - first) / (last - first), bottom - (bottom - top) * height
+
+    for level in levels:
+        _, y = place(first, level)
+        drawing.box(left, y, right - left, 1, GRID)
+        drawing.text(left - 8, y + 4, f"{level:g}", "end", FAINT)
+    for log_n in range(first, last + 1, 2):
+        x, _ = place(log_n, levels[0])
+        drawing.box(x, top, 1, bottom - top, GRID)
+        drawing.text(x, bottom + 18, str(log_n), "middle", FAINT)
+    drawing.text((left + right) / 2, bottom + 40, "log\N{SUBSCRIPT TWO} n", "middle")
+
+    for i, (name, members) in enumerate(groupby(rows, lambda row: row["work"].split(":")[0])):
+        colour = COLOURS[i % len(COLOURS)]
+        drawing.curve([place(*point(row)) for row in members], colour)
+        drawing.key(right + 20, top + 12 + 22 * i, name, colour)
+    return drawing.svg(bottom + 56)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("csv", nargs="?", type=Path, default=ROOT / "target/bench/ratios.csv")
+    parser.add_argument("--into", type=Path, default=ROOT / "docs", help="the folder to write in")
+    arguments = parser.parse_args()
+    try:
+        rows = list(csv.DictReader(arguments.csv.read_text(encoding="utf-8").splitlines()))
+        raced = [row for row in rows if row.get("bytes")]
+        grown = [row for row in rows if row.get("length")]
+        if not raced or not grown:
+            parser.error(f"{arguments.csv} lacks rows for a plot: run scripts/bench with no filter")
+        for name, image in [
+            ("throughput.svg", throughput(raced)),
+            ("scaling.svg", scaling(grown)),
+        ]:
+            (arguments.into / name).write_text(image, encoding="utf-8")
+    except OSError as error:
+        parser.error(str(error))
+
+
+if __name__ == "__main__":
+    main()
