@@ -26,7 +26,7 @@ type pace struct {
 
 var (
 	fullPace  = pace{heats: 2, finalists: 2, rounds: 5, duration: time.Second}
-	quickPace = pace{heats: 1, finalists: 1, rounds: 3, duration: 400 * time.Millisecond}
+	quickPace = pace{heats: 1, finalists: 2, rounds: 3, duration: 400 * time.Millisecond}
 )
 
 // An entrant is a job that is ready to run, and its seconds a call in each turn so far, sorted.

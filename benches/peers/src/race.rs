@@ -25,7 +25,7 @@ impl Pace {
     /// For figures to publish.
     pub const FULL: Self = Self { heats: 3, finalists: 2, rounds: 7, seconds: 1.0 };
     /// For tuning: about a second a row.
-    pub const QUICK: Self = Self { heats: 1, finalists: 1, rounds: 3, seconds: 0.4 };
+    pub const QUICK: Self = Self { heats: 1, finalists: 2, rounds: 3, seconds: 0.4 };
 }
 
 /// A measurement: seconds a call, unless a unit is given with it.
@@ -94,8 +94,8 @@ pub fn finalists(mut field: Vec<Entrant>, pace: Pace) -> Vec<Entrant> {
         field.iter_mut().for_each(Entrant::take_turn);
         field.sort_by(|a, b| a.time().best.total_cmp(&b.time().best));
         heat += 1;
-        // One slow turn may be the machine's fault.
-        if heat > 1 {
+        // A slow turn or two may be the fault of the machine.
+        if heat > 2 {
             let cut = field[0].time().best * OUTCLASSED;
             field.retain(|entrant| entrant.time().best <= cut);
         }
