@@ -2,8 +2,15 @@
 
 #include "support.h"
 
-// What the heap may gain from fragmentation. A cache of 100 bytes a pattern would exceed it.
+#include <malloc.h>
+
+// Freed blocks in malloc's own cache count as live. Keeping 100 bytes a pattern would exceed this.
 #define SLACK (256 << 10)
+
+static size_t live_bytes(void) {
+    struct mallinfo2 heap = mallinfo2();
+    return heap.uordblks + heap.hblkhd;
+}
 
 static void repair_patterns(const agc_shards *shards, stripe s, int patterns) {
     for (int i = 0; i < patterns; i++) {
@@ -25,9 +32,9 @@ static void stays_flat(layout l) {
     agc_shards *shards = open_shards(l, AGC_KERNEL_AUTO, 0);
     stripe s = new_stripe(shards, 64);
     repair_patterns(shards, s, 300);
-    size_t settled = address_space();
+    size_t settled = live_bytes();
     repair_patterns(shards, s, 4000);
-    CHECK(address_space() <= settled + SLACK);
+    CHECK(live_bytes() <= settled + SLACK);
     free_stripe(s);
 
     // With 2 MiB to spare, a copy of even the parity would not fit.
