@@ -2,7 +2,6 @@ package main
 
 import (
 	"bytes"
-	"errors"
 	"fmt"
 	"log"
 	"math/rand/v2"
@@ -106,19 +105,15 @@ func (s set) entrant(label string, width int) *entrant {
 // arrangements returns each of klauspost's codes for the row, on whole shards and on stripes.
 func arrangements(r row) []*entrant {
 	codes := map[string]reedsolomon.Option{"Leopard GF(2^16)": reedsolomon.WithLeopardGF16(true)}
+	// Leopard over GF(2^8) fits no row: it rounds 200+56 up to 200+64.
 	if r.data+r.parity <= 256 {
 		codes["matrix"] = reedsolomon.WithCauchyMatrix()
-		codes["Leopard GF(2^8)"] = reedsolomon.WithLeopardGF(true)
 	}
 	var field []*entrant
 	for name, option := range codes {
 		// Every pattern stands for a new one, so none may be remembered.
 		code, err := reedsolomon.New(r.data, r.parity, option,
 			reedsolomon.WithMaxGoroutines(1), reedsolomon.WithInversionCache(false))
-		if errors.Is(err, reedsolomon.ErrInvShardCombo) {
-			// Leopard rounds the parity count up, so some counts do not fit its smaller field.
-			continue
-		}
 		must(err)
 		s := newSet(r, code)
 		field = append(field, s.entrant(name+", whole shards", r.width))
