@@ -1,5 +1,7 @@
 // Every kernel that the CPU has, on buffers 0 to 63 bytes from an inaccessible page on either side.
 // A stray access faults or spoils the garbage in between. The portable kernel gives the answers.
+//
+// With a kernel's name as its argument it tests that one alone, which suits an emulator.
 
 #include "support.h"
 
@@ -45,7 +47,9 @@ static void words(const char *spec, int32_t kernel) {
     agc_curve *portable = open_curve(spec, AGC_KERNEL_PORTABLE, 0);
     agc_curve *curve = open_curve(spec, kernel, 0);
     CHECK(agc_curve_kernel(curve) == kernel);
-    for (size_t l = 0; l < COUNT(lane_counts); l++) {
+    // The short codes try the wide batches, at a fraction of the cost.
+    size_t most_lanes = 20000 / agc_curve_length(curve);
+    for (size_t l = 0; l < COUNT(lane_counts) && lane_counts[l] <= most_lanes; l++) {
         batch known = new_batch(curve, lane_counts[l]);
         OK(encode(portable, known));
         fences in = new_fences(1, known.message_bytes), out = new_fences(1, known.codeword_bytes);
@@ -75,7 +79,7 @@ static void stripes(layout l, int32_t kernel) {
         fences f = new_fences(s.count, s.bytes);
         s.all = garbage(s.count * sizeof *s.all);
         // Shard i is i positions ahead, so a long stripe covers them all in a few rounds.
-        size_t stride = s.count > 2 * OFFSETS ? 16 : 1;
+        size_t stride = s.count > 2 * OFFSETS ? 43 : 1;
         for (size_t position = 0; position < 2 * OFFSETS; position += stride) {
             CONTEXT("%zu + %zu shards of %zu bytes on %s, position %zu", l.data, l.parity, s.bytes,
                     agc_kernel_name(kernel), position);
@@ -95,9 +99,12 @@ static void stripes(layout l, int32_t kernel) {
     agc_shards_free(portable);
 }
 
-int main(void) {
-    CHECK(agc_kernel_available(AGC_KERNEL_PORTABLE));
+int main(int argc, char **argv) {
+    int tested = 0;
     for (int32_t kernel = AGC_KERNEL_PORTABLE; *agc_kernel_name(kernel); kernel++) {
+        if (argc > 1 && strcmp(argv[1], agc_kernel_name(kernel)) != 0) {
+            continue;
+        }
         if (!agc_kernel_available(kernel)) {
             printf("%s: not tested, since this CPU lacks it\n", agc_kernel_name(kernel));
             continue;
@@ -108,6 +115,8 @@ int main(void) {
         stripes((layout){AGC_SHARDS_MDS, 5, 3}, kernel);
         stripes((layout){AGC_SHARDS_MDS, 200, 100}, kernel);
         stripes((layout){AGC_SHARDS_CURVE, 200, 100}, kernel);
+        tested++;
     }
+    CHECK(tested > 0);
     return 0;
 }

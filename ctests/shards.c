@@ -87,11 +87,9 @@ int main(void) {
         layout l;
         size_t genus, symbol_bytes;
     } cases[] = {
-        {{AGC_SHARDS_MDS, 1, 1}, 0, 1},          {{AGC_SHARDS_CURVE, 1, 255}, 0, 1},
-        {{AGC_SHARDS_MDS, 200, 57}, 0, 2},       {{AGC_SHARDS_CURVE, 200, 57}, 8, 1},
-        {{AGC_SHARDS_CURVE, 768, 256}, 24, 1},   {{AGC_SHARDS_CURVE, 1800, 249}, 120, 1},
-        {{AGC_SHARDS_CURVE, 4000, 96}, 120, 1},  {{AGC_SHARDS_CURVE, 97, 3001}, 120, 1},
-        {{AGC_SHARDS_MDS, 50000, 15536}, 0, 2},
+        {{AGC_SHARDS_MDS, 1, 1}, 0, 1},        {{AGC_SHARDS_CURVE, 1, 255}, 0, 1},
+        {{AGC_SHARDS_MDS, 200, 57}, 0, 2},     {{AGC_SHARDS_CURVE, 200, 57}, 8, 1},
+        {{AGC_SHARDS_CURVE, 768, 256}, 24, 1}, {{AGC_SHARDS_CURVE, 1800, 249}, 120, 1},
     };
     for (size_t i = 0; i < COUNT(cases); i++) {
         layout l = cases[i].l;

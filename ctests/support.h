@@ -80,6 +80,7 @@ static inline const char *sample_spec(size_t index) {
         "hermitian q=16 k=37 basis=monomial",
         "hermitian q=16 k=20 form=kummer",
         "reed-solomon q=256 k=1 domain=2",
+        "reed-solomon q=256 k=100 domain=128",
         "reed-solomon q=65536 k=75 domain=128",
         "reed-solomon q=1048576 k=21 domain=32",
         "reed-solomon q=107 k=50",
