@@ -8,11 +8,7 @@
 // the static library in place of the shared one.
 package agcfft
 
-/*
-#cgo !agcfft_static pkg-config: agcfft
-#cgo agcfft_static pkg-config: agcfft-static
-#include <agcfft.h>
-*/
+// #include <agcfft.h>
 import "C"
 
 import "fmt"
