@@ -1,0 +1,101 @@
+#include "check.hpp"
+
+#include <array>
+
+namespace {
+
+using namespace agcfft;
+
+static_assert(OutputShardList<Stripe &> && OutputShardList<std::span<const std::span<std::byte>>>);
+static_assert(ShardList<const Stripe &> && !OutputShardList<const Stripe &>);
+static_assert(!ShardList<Bytes &> && !ShardList<std::vector<std::vector<int>> &>);
+// Its shards would be freed before the call.
+static_assert(!ShardList<decltype(std::views::iota(0u, 3u) | std::views::transform([](unsigned n) { return Bytes(n); }))>);
+
+void repairs_the_guaranteed_losses(const Shards &shards) {
+    const Stripe whole = encoded(shards, 64);
+    Stripe stripe = whole;
+    std::vector<bool> present(shards.total_count(), true);
+    for (std::size_t n = 0; n < shards.guaranteed_losses(); n++) {
+        const std::size_t i = n * shards.total_count() / shards.guaranteed_losses();
+        present[i] = false;
+        stripe[i].assign(64, 0xee);
+    }
+    CHECK(!shards.verify(stripe));
+    shards.recover(stripe, present);
+    CHECK(stripe == whole && shards.verify(whole));
+}
+
+void takes_views_and_strings() {
+    const Shards shards(ShardKind::mds, 2, 1, {.threads = 3});
+    CHECK(shards.data_count() == 2 && shards.parity_count() == 1 && shards.guaranteed_losses() == 1);
+    CHECK(shards.threads() == 3);
+    std::array<std::byte, 3> parity{};
+    shards.encode(std::array<std::string_view, 2>{"one", "two"}, std::array{std::span(parity)});
+    std::vector<std::string> stripe{"???", "two", std::string(reinterpret_cast<char *>(parity.data()), 3)};
+    shards.recover(stripe, std::array{0, 256, 1});
+    CHECK(stripe[0] == "one");
+}
+
+void passes_over_empty_lost_shards() {
+    const Shards shards(ShardKind::mds, 2, 2);
+    Stripe wanted = encoded(shards, 5);
+    wanted[0].clear();
+    Stripe stripe = wanted;
+    stripe[1].assign(5, 0);
+    shards.recover(stripe, std::array{false, false, true, true});
+    CHECK(stripe == wanted);
+}
+
+void a_plan_serves_many_stripes_and_outlives_its_code() {
+    auto shards = std::make_unique<Shards>(ShardKind::curve, 300, 40);
+    const Stripe stripes[]{encoded(*shards, 1), encoded(*shards, 100)};
+    std::vector<bool> present(340, true), wanted(340, false);
+    present[3] = present[320] = false;
+    wanted[320] = true;
+    const Repair every = shards->plan(present), some = shards->plan(present, wanted);
+    shards.reset();
+
+    for (const Stripe &whole : stripes) {
+        Stripe stripe = whole;
+        stripe[3][0]++;
+        stripe[320][0]++;
+        some.run(stripe);
+        CHECK(stripe[3] != whole[3] && stripe[320] == whole[320]);
+        every.run(stripe);
+        CHECK(stripe == whole);
+        stripe[4].clear();
+        REFUSED(AGC_ERR_LENGTH, "shard 4 is empty", every.run(stripe))
+    }
+}
+
+void refuses_bad_input() {
+    REFUSED(AGC_ERR_LIMIT, "", Shards(ShardKind::curve, 4000, 97))
+    Shards shards(ShardKind::mds, 2, 1);
+    const Stripe before{{1}, {2}, {9}};
+    Stripe stripe = before;
+    REFUSED(AGC_ERR_UNRECOVERABLE, "", shards.recover(stripe, std::array{0, 0, 1}))
+    REFUSED(AGC_ERR_UNRECOVERABLE, "", shards.plan(std::array{0, 0, 1}))
+    REFUSED(AGC_ERR_UNRECOVERABLE, "every shard", shards.recover(Stripe(3), std::array{0, 0, 0}))
+    REFUSED(AGC_ERR_LENGTH, "got 2 marks, not 3", shards.recover(stripe, std::array{0, 1}))
+    REFUSED(AGC_ERR_LENGTH, "got 1 marks, not 3", shards.plan(std::array{0, 1, 1}, std::array{1}))
+    REFUSED(AGC_ERR_LENGTH, "got 2 shards, not 3", shards.encode(std::span(stripe).first(2)))
+    REFUSED(AGC_ERR_LENGTH, "got 2 bytes in a shard, not 1", shards.encode(Stripe{{1}, {2, 3}, {4}}))
+    REFUSED(AGC_ERR_LENGTH, "parity", shards.encode(std::span(stripe).first(2), Stripe{{1, 2}}))
+    REFUSED(AGC_ERR_OVERLAP, "", shards.encode(std::span(stripe).first(2), std::span(stripe).first(1)))
+    CHECK(stripe == before);
+
+    const Shards taken = std::move(shards);
+    REFUSED(AGC_ERR_NULL, "moved from", shards.encode(stripe))
+}
+
+}  // namespace
+
+void shards_suite() {
+    repairs_the_guaranteed_losses({ShardKind::mds, 200, 57});
+    repairs_the_guaranteed_losses({ShardKind::curve, 3072, 1024});
+    takes_views_and_strings();
+    passes_over_empty_lost_shards();
+    a_plan_serves_many_stripes_and_outlives_its_code();
+    refuses_bad_input();
+}

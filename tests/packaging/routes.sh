@@ -1,0 +1,113 @@
+# shellcheck shell=bash disable=SC2154  # Variables come from common.sh and install.sh.
+# Builds outside programs by every route of docs/install.md.
+
+# by_pkg_config shared|static ARGUMENTS...
+by_pkg_config() {
+    local kind=$1 flags
+    shift
+    read -ra flags <<<"$(pkg-config --cflags --libs "$@")"
+    [ "$1" != --static ] || flags+=(-static)
+    cc -std=c99 "${warnings[@]}" "$consumer/cases.c" "${flags[@]}" -o cases
+    is_linked "$kind" cases
+    [ "$kind" = static ] || export LD_LIBRARY_PATH=$prefix/lib
+    gives_the_cases ./cases
+}
+
+by_find_package() {
+    consume -DCMAKE_PREFIX_PATH="$prefix" -DWANTED_VERSION="$version"
+    grep -F "agcfft_DIR:PATH=$prefix/" build/CMakeCache.txt
+    refuses "compatible with requested version" cmake -B build -S "$consumer" -DWANTED_VERSION=999
+}
+
+by_archive() {
+    hide_rust
+    tar -xzf "$work/packed/agcfft-$version"-*.tar.gz
+    local unpacked=("$PWD/agcfft-$version"-*)
+    diff -r --no-dereference "$prefix" "${unpacked[0]}"
+    consume -DCMAKE_PREFIX_PATH="${unpacked[0]}"
+}
+
+by_add_subdirectory() {
+    consume -DFOLDER="$work/source" -DCMAKE_BUILD_TYPE=Debug -DAGCFFT_CARGO_TARGET_DIR="$cargo_cache"
+    # The user's Debug build still gets the optimised library.
+    cmp build/agcfft/lib/libagcfft.so "$cargo_cache/release/libagcfft.so"
+}
+
+# The builds below start from nothing. They test the route, so optimising would only cost time.
+unoptimised() {
+    unset CARGO_TARGET_DIR
+    export CARGO_PROFILE_DEV_OPT_LEVEL=0 CARGO_PROFILE_DEV_DEBUG=false CARGO_INCREMENTAL=0
+}
+
+by_fetch_content() {
+    unoptimised
+    consume -G Ninja -DGIT_URL="file://$work/source" -DAGCFFT_PROFILE=dev
+    # The user's installation does not take agcfft along.
+    cmake --install build --prefix "$PWD/installed"
+    [ ! -e installed ]
+}
+
+cargo_package() {
+    unoptimised
+    cargo package --locked --manifest-path "$work/source/Cargo.toml" --target-dir "$PWD/target"
+}
+
+by_git_dependency() {
+    unoptimised
+    # A cargo home that shares all but git/, or each run would leave a checkout in the user's.
+    mkdir src cargo-home
+    find "${CARGO_HOME:-$HOME/.cargo}/" -mindepth 1 -maxdepth 1 ! -name git -exec ln -s {} cargo-home \;
+    cp "$consumer/main.rs" src
+    cat >Cargo.toml <<END
+[package]
+name = "consumer"
+edition = "2024"
+
+[dependencies]
+agcfft = { git = "file://$work/source" }
+END
+    CARGO_HOME=$PWD/cargo-home cargo run
+}
+
+commit_source() {
+    cd "$work/source" || exit
+    export GIT_CONFIG_GLOBAL=/dev/null
+    git init --quiet --initial-branch=main
+    git add .
+    git -c user.name=test -c user.email= commit --quiet --message "The working tree"
+}
+
+without_a_good_rust() {
+    hide_rust
+    local configure=(cmake -S "$work/source" -B build -DCMAKE_FIND_USE_CMAKE_SYSTEM_PATH=OFF)
+    refuses "or newer to build, and cargo or rustc was not found" "${configure[@]}"
+    printf '#!/bin/sh\necho "rustc 1.9.0"\n' | tee bin/cargo >bin/rustc
+    chmod +x bin/cargo bin/rustc
+    refuses "is version 1.9.0" "${configure[@]}"
+    printf '#!/bin/sh\necho "no default toolchain"; exit 1\n' >bin/rustc
+    refuses "no default toolchain" "${configure[@]}"
+}
+
+suite_packaging() {
+    # As set in a git hook, these would aim the commands below at the user's repository.
+    unset GIT_DIR GIT_INDEX_FILE GIT_WORK_TREE
+    step "installed files" installed_files
+    step "the exports are the header's functions" exports_are_the_header
+    step "README: C" readme_program hello.c c.sh
+    step "README: C++" readme_program hello.cpp cpp.sh
+    step "README: Go" readme_program hello.go go.sh
+    step "find_package" by_find_package
+    step "pkg-config, shared" by_pkg_config shared agcfft
+    step "pkg-config, static library" by_pkg_config static agcfft-static
+    step "pkg-config, static program" by_pkg_config static --static agcfft
+    step "cpack archive, without Rust" by_archive
+
+    copy_source
+    step "missing, old or broken Rust" without_a_good_rust
+    step "add_subdirectory" by_add_subdirectory
+    step "cargo package" cargo_package
+    step "commit the copy" commit_source
+    step "FetchContent" by_fetch_content
+    step "cargo git dependency" by_git_dependency
+    rm -rf "$work/source"
+}
