@@ -308,8 +308,8 @@ private:
 
     void transform(auto call, auto &in, auto &out, auto... lanes) const {
         const agc_curve *curve = detail::live(curve_);
-        detail::check(
-            call(curve, lanes..., std::ranges::data(in), checked_bytes(in), std::ranges::data(out), checked_bytes(out)));
+        const std::size_t in_bytes = checked_bytes(in), out_bytes = checked_bytes(out);
+        detail::check(call(curve, lanes..., std::ranges::data(in), in_bytes, std::ranges::data(out), out_bytes));
     }
 
     template <class Fill>

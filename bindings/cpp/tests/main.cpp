@@ -3,7 +3,8 @@
 #include <map>
 
 int main(int count, char **arguments) {
-    const std::map<std::string, void (*)()> suites{{"cases", cases_suite}, {"code", code_suite}, {"shards", shards_suite}};
+    const std::map<std::string, void (*)()> suites{
+        {"cases", cases_suite}, {"code", code_suite}, {"shards", shards_suite}};
     CHECK(count == 2);
     suites.at(arguments[1])();
 }

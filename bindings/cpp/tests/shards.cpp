@@ -10,7 +10,8 @@ static_assert(OutputShardList<Stripe &> && OutputShardList<std::span<const std::
 static_assert(ShardList<const Stripe &> && !OutputShardList<const Stripe &>);
 static_assert(!ShardList<Bytes &> && !ShardList<std::vector<std::vector<int>> &>);
 // Its shards would be freed before the call.
-static_assert(!ShardList<decltype(std::views::iota(0u, 3u) | std::views::transform([](unsigned n) { return Bytes(n); }))>);
+using MadeOnTheFly = decltype(std::views::iota(0u, 3u) | std::views::transform([](unsigned n) { return Bytes(n); }));
+static_assert(!ShardList<MadeOnTheFly>);
 
 void repairs_the_guaranteed_losses(const Shards &shards) {
     const Stripe whole = encoded(shards, 64);
