@@ -54,7 +54,8 @@ static void buffers(const agc_curve *curve, size_t lanes) {
         BAD_BATCH(AGC_ERR_LENGTH, bad.codeword_bytes = n);
         BAD_BATCH(AGC_ERR_LENGTH, bad.lanes = n);
         // Lengths that agree with the lanes, but only after wrapping round.
-        BAD_BATCH(AGC_ERR_LENGTH, (bad.lanes *= n, bad.message_bytes *= n, bad.codeword_bytes *= n));
+        BAD_BATCH(AGC_ERR_LENGTH,
+                  (bad.lanes *= n, bad.message_bytes *= n, bad.codeword_bytes *= n));
     }
     BAD_BATCH(AGC_ERR_LENGTH, bad.message_bytes--);
     BAD_BATCH(AGC_ERR_LENGTH, bad.message_bytes++);

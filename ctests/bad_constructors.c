@@ -106,7 +106,8 @@ static void params(void) {
     BAD_PARAMS(AGC_ERR_PARAMETER, "modulus", p.modulus = UINT64_MAX);
     BAD_PARAMS(AGC_ERR_PARAMETER, "domain", p.domain = UINT64_MAX);
     BAD_PARAMS(AGC_ERR_SPEC, "levels", p.levels = 3);
-    BAD_PARAMS(AGC_ERR_PARAMETER, "kappa", (p.family = AGC_FAMILY_NORM_TRACE, p.kappa = UINT64_MAX));
+    BAD_PARAMS(AGC_ERR_PARAMETER, "kappa",
+               (p.family = AGC_FAMILY_NORM_TRACE, p.kappa = UINT64_MAX));
     BAD_PARAMS(AGC_ERR_LIMIT, "levels", (p.family = AGC_FAMILY_TOWER, p.levels = UINT64_MAX));
     BAD_PARAMS(AGC_ERR_LIMIT, "limit", p.q = UINT64_MAX);
 

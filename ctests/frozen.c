@@ -56,7 +56,7 @@ int32_t agc_kernel_available(int32_t);
 static int broken;
 
 #define KEEP(promise) (void)((promise) || (broken = fprintf(stderr, "broken: %s\n", #promise)))
-#define FIELD(type, name, offset, size) \
+#define FIELD(type, name, offset, size)                                                            \
     KEEP(offsetof(type, name) == (offset) && sizeof((type *)0)->name == (size))
 
 static void numbers(void) {
@@ -124,8 +124,8 @@ static void layouts(void) {
 // Both answers follow from docs/format.md. Over GF(4) = {0, 1, w, w + 1}, the Hermitian curve has
 // the points (0, 0), (0, 1), and (x, w), (x, w + 1) for each other x. The message is 1 + w y + x.
 static void codeword(void) {
-    const agc_params params = {.family = AGC_FAMILY_HERMITIAN, .q = 4, .k = 3,
-                               .form = AGC_FORM_ARTIN_SCHREIER};
+    const agc_params params = {
+        .family = AGC_FAMILY_HERMITIAN, .q = 4, .k = 3, .form = AGC_FORM_ARTIN_SCHREIER};
     const uint8_t message[3] = {1, 2, 1}, expected[8] = {1, 3, 3, 1, 0, 2, 1, 3};
     uint8_t word[8] = {0}, back[3] = {0};
     agc_curve *curve;
@@ -140,7 +140,8 @@ static void codeword(void) {
 // Two data and two parity shards are the values of a line at 0, 1, 0xD6 and 0xD7.
 static void shards(void) {
     uint8_t bytes[4][2] = {{0, 7}, {1, 7}, {0, 0}, {0, 0}};
-    const uint8_t expected[4][2] = {{0, 7}, {1, 7}, {0xD6, 7}, {0xD7, 7}}, present[4] = {0, 0, 1, 1};
+    const uint8_t expected[4][2] = {{0, 7}, {1, 7}, {0xD6, 7}, {0xD7, 7}},
+                  present[4] = {0, 0, 1, 1};
     const uint8_t *data[2] = {bytes[0], bytes[1]};
     uint8_t *all[4] = {bytes[0], bytes[1], bytes[2], bytes[3]};
     agc_shards *code;

@@ -75,7 +75,8 @@ static void stripes(layout l, int32_t kernel) {
     agc_shards *shards = open_shards(l, kernel, 0);
     CHECK(agc_shards_kernel(shards) == kernel);
     for (size_t n = 0; n < COUNT(lengths); n++) {
-        stripe known = new_stripe(portable, lengths[n] * agc_shards_symbol_bytes(shards)), s = known;
+        stripe known = new_stripe(portable, lengths[n] * agc_shards_symbol_bytes(shards)),
+               s = known;
         fences f = new_fences(s.count, s.bytes);
         s.all = garbage(s.count * sizeof *s.all);
         // Shard i is i positions ahead, so a long stripe covers them all in a few rounds.

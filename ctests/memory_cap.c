@@ -58,9 +58,10 @@ static bool curve_job(job what, size_t room) {
         return constructor_starved(status, curve, &why);
     }
     // The points go to an unaligned buffer, which takes a copy.
-    bool refused = starved(what == ENCODE     ? encode(curve, b)
-                           : what == UNENCODE ? unencode(curve, b)
-                                              : agc_curve_points(curve, (void *)(output + 1), integers));
+    bool refused =
+        starved(what == ENCODE     ? encode(curve, b)
+                : what == UNENCODE ? unencode(curve, b)
+                                   : agc_curve_points(curve, (void *)(output + 1), integers));
     if (refused) {
         CHECK(untouched(output, words.codeword_bytes));
         reproduce(curve, words);

@@ -23,9 +23,11 @@
 static __thread char context[200];
 #define CONTEXT(...) snprintf(context, sizeof context, __VA_ARGS__)
 
-static inline void check(bool holds, const char *file, int line, const char *what, const char *got) {
+static inline void check(bool holds, const char *file, int line, const char *what,
+                         const char *got) {
     if (!holds) {
-        fprintf(stderr, "%s:%d: failed: %s\n  got: %s\n  case: %s\n", file, line, what, got, context);
+        fprintf(stderr, "%s:%d: failed: %s\n  got: %s\n  case: %s\n", file, line, what, got,
+                context);
         _exit(1);
     }
 }
@@ -128,9 +130,10 @@ static inline void free_batch(batch b) {
 
 // These two make the single-word call when there is one lane.
 static inline agc_status encode(const agc_curve *curve, batch b) {
-    return b.lanes == 1 ? agc_encode(curve, b.message, b.message_bytes, b.codeword, b.codeword_bytes)
-                        : agc_encode_batch(curve, b.lanes, b.message, b.message_bytes, b.codeword,
-                                           b.codeword_bytes);
+    return b.lanes == 1
+               ? agc_encode(curve, b.message, b.message_bytes, b.codeword, b.codeword_bytes)
+               : agc_encode_batch(curve, b.lanes, b.message, b.message_bytes, b.codeword,
+                                  b.codeword_bytes);
 }
 
 static inline agc_status unencode(const agc_curve *curve, batch b) {

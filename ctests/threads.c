@@ -128,8 +128,10 @@ static void share_handles(void) {
 // Deep transforms and large radices, where recursion or a stack array would show.
 static void *large_codes(void *unused) {
     static const char *const specs[] = {
-        "hermitian q=4096 k=100000 basis=monomial", "tower q=4 levels=12 k=5000",
-        "plane q=65537 a=y^2 u=x^3+7 k=30000",      "hermitian q=961 k=15000",
+        "hermitian q=4096 k=100000 basis=monomial",
+        "tower q=4 levels=12 k=5000",
+        "plane q=65537 a=y^2 u=x^3+7 k=30000",
+        "hermitian q=961 k=15000",
         "reed-solomon q=2039 k=1000",
     };
     for (int32_t kernel = AGC_KERNEL_PORTABLE; *agc_kernel_name(kernel); kernel++) {

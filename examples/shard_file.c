@@ -190,7 +190,8 @@ static uint64_t divide_up(uint64_t a, uint64_t b) { return a / b + (a % b != 0);
 static shard_set open_set(header h) {
     shard_set set = {.header = h, .data = h.word[DATA], .count = h.word[DATA] + h.word[PARITY]};
     agc_error why;
-    if (agc_shards_new((int32_t)h.word[KIND], set.data, h.word[PARITY], &set.code, &why) != AGC_OK) {
+    if (agc_shards_new((int32_t)h.word[KIND], set.data, h.word[PARITY], &set.code, &why) !=
+        AGC_OK) {
         fail("choosing the code", why.message);
     }
     // Equal stripes waste the least on padding. Blocks are even, as GF(2^16) needs.
@@ -329,7 +330,8 @@ static shard *find_shards(const char *folder, size_t *found) {
     return shards;
 }
 
-static const shard *largest_set(const char *folder, const shard *shards, size_t found, size_t *size) {
+static const shard *largest_set(const char *folder, const shard *shards, size_t found,
+                                size_t *size) {
     const shard *largest = NULL;
     *size = 0;
     for (size_t start = 0, end = 0; start < found; start = end) {
@@ -351,7 +353,8 @@ static const shard *largest_set(const char *folder, const shard *shards, size_t 
 }
 
 // Fills the data blocks of a stripe, and returns how many of all its blocks were lost.
-static size_t recover_stripe(const shard_set *set, const shard *shards, size_t size, uint64_t stripe) {
+static size_t recover_stripe(const shard_set *set, const shard *shards, size_t size,
+                             uint64_t stripe) {
     uint8_t *present = allocate(set->count, 1);
     size_t lost = set->count, record = set->block_bytes + WORD_BYTES;
     for (const shard *s = shards; s < shards + size; s++) {

@@ -71,7 +71,8 @@ typedef struct {
 // An allocation failed. The handle is still good, and the call may be repeated.
 #define AGC_ERR_MEMORY 5
 
-// A spec does not follow the grammar, or has an unknown, repeated or missing key.
+// A spec does not follow the grammar, or has an unknown, repeated or missing key. It is also
+// given for a field of agc_params that the family needs and lacks, or has no use for.
 #define AGC_ERR_SPEC 6
 
 // A parameter is out of range, or the curve lies outside the theory.
@@ -240,7 +241,7 @@ agc_status agc_shards_encode(const agc_shards *shards,
                              size_t shard_bytes);
 
 // Rebuilds lost shards in place. `all` and `present` have `data_count` + `parity_count` entries,
-// data first, and present[i] == 0 marks shard i as lost. A lost shard whose pointer is NULL is
+// data first, and `present[i] == 0` marks shard i as lost. A lost shard whose pointer is NULL is
 // skipped.
 //
 // It succeeds whenever the surviving shards determine the data. Otherwise it returns
@@ -281,8 +282,8 @@ uint64_t agc_shards_genus(const agc_shards *shards);
 typedef struct agc_repair agc_repair;
 
 // Plans a repair. `present` and `wanted` have one entry for each shard, data first. The plan
-// rebuilds each shard i with present[i] == 0 and wanted[i] != 0. `wanted` may be NULL, which asks
-// for every lost shard.
+// rebuilds each shard i with `present[i] == 0` and `wanted[i] != 0`. `wanted` may be NULL, which
+// asks for every lost shard.
 //
 // If the surviving shards do not determine the data, it returns AGC_ERR_UNRECOVERABLE.
 agc_status agc_repair_new(const agc_shards *shards,

@@ -38,8 +38,8 @@ fn in_order_and_apart(starts: impl Iterator<Item = usize> + Clone, bytes: usize)
 
 /// Cut the address space into cells of at least L bytes, and overlapping shards start in one cell
 /// or in neighbours. So each shard looks at three slots of a table hashed by cell, and then takes
-/// its own. The few shards that get displaced are checked afterwards, which keeps the loop free of
-/// branches to mispredict. It may say no wrongly, of a shard within L of address 0.
+/// its own. The few shards that get displaced are checked afterwards, which keeps the loop free
+/// of branches to mispredict. It may say no wrongly, of a shard within L of address 0.
 fn all_apart(mut starts: Vec<usize>, bytes: usize) -> Result<bool> {
     /// 2^64 over the golden ratio, which spreads evenly spaced cells evenly over the slots.
     const SPREAD: u64 = 0x9E37_79B9_7F4A_7C15;

@@ -16,8 +16,8 @@ pub struct agc_repair {
 }
 
 /// Plans a repair. `present` and `wanted` have one entry for each shard, data first. The plan
-/// rebuilds each shard i with present[i] == 0 and wanted[i] != 0. `wanted` may be NULL, which asks
-/// for every lost shard.
+/// rebuilds each shard i with `present[i] == 0` and `wanted[i] != 0`. `wanted` may be NULL, which
+/// asks for every lost shard.
 ///
 /// If the surviving shards do not determine the data, it returns AGC_ERR_UNRECOVERABLE.
 #[unsafe(no_mangle)]

@@ -82,7 +82,7 @@ pub unsafe extern "C" fn agc_shards_encode(
 }
 
 /// Rebuilds lost shards in place. `all` and `present` have `data_count` + `parity_count` entries,
-/// data first, and present[i] == 0 marks shard i as lost. A lost shard whose pointer is NULL is
+/// data first, and `present[i] == 0` marks shard i as lost. A lost shard whose pointer is NULL is
 /// skipped.
 ///
 /// It succeeds whenever the surviving shards determine the data. Otherwise it returns

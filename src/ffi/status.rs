@@ -18,7 +18,8 @@ pub const AGC_ERR_OVERLAP: agc_status = 3;
 pub const AGC_ERR_SYMBOL: agc_status = 4;
 /// An allocation failed. The handle is still good, and the call may be repeated.
 pub const AGC_ERR_MEMORY: agc_status = 5;
-/// A spec does not follow the grammar, or has an unknown, repeated or missing key.
+/// A spec does not follow the grammar, or has an unknown, repeated or missing key. It is also
+/// given for a field of agc_params that the family needs and lacks, or has no use for.
 pub const AGC_ERR_SPEC: agc_status = 6;
 /// A parameter is out of range, or the curve lies outside the theory.
 pub const AGC_ERR_PARAMETER: agc_status = 7;
