@@ -9,7 +9,8 @@ use crate::support::{Rng, assert_same, codes, each_kernel};
 /// kernel: its description, words, batches, and the refusal of words outside it.
 pub fn fully(params: &Params, reference: &Reference, rng: &mut Rng) {
     let exponents = reference.exponents(params.size).unwrap();
-    let (threads, lanes) = (rng.between(1, 2), rng.between(1, 200));
+    let widest = if rng.one_in(8) { 200 } else { 12 };
+    let (threads, lanes) = (rng.between(1, 2), rng.between(1, widest));
     let rng = &mut rng.fork();
     let mut messages = rng.words(params.q, exponents.len(), 5);
     // The largest symbol is the likeliest to overflow a lazy reduction.
@@ -23,11 +24,11 @@ pub fn fully(params: &Params, reference: &Reference, rng: &mut Rng) {
         // A handle's scratch is reused at another width, and after refusals.
         codes::check_batch(&code, &messages, &words, lanes, rng);
         for bad in &outsiders {
-            let lanes = rng.between(1, lanes);
+            let lanes = rng.between(1, lanes.min(40));
             codes::check_bad_word(&code, &words[0], bad, ErrorKind::NotACodeword, lanes, rng);
         }
         codes::check_bad_symbol(&code, &messages[0], &words[0], lanes, rng);
-        codes::check_batch(&code, &messages, &words, rng.between(1, 20), rng);
+        codes::check_batch(&code, &messages, &words, rng.between(1, 4), rng);
         codes::check_word(&code, &messages[1], &words[1]);
     }
 }

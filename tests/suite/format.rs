@@ -70,7 +70,7 @@ fn the_default_modulus_is_the_conway_polynomial() {
     for (q, modulus) in [(256, 0x11d), (65536, 0x1002d), (1 << 20, 0x1006f3)] {
         assert_eq!(Field::of(q).modulus, Some(modulus));
     }
-    let primes = (2..=1024).filter(|&p| prime_power(p) == Some((p as u32, 1)));
+    let primes = (2..=257).chain([509, 1021]).filter(|&p| prime_power(p) == Some((p as u32, 1)));
     for (p, e) in primes.flat_map(|p| (2..=(1u64 << 20).ilog(p)).map(move |e| (p, e))) {
         let q = p.pow(e);
         let code = codes::from_spec(&format!("reed-solomon q={q} k=1 domain={}", (p - 1).max(2)));

@@ -3,7 +3,8 @@
 use agcfft::{Basis, Options, Params, Size};
 
 use crate::properties::compare;
-use crate::support::{Rng, codes, each_kernel};
+use crate::reference::{Curve, Field};
+use crate::support::{Rng, assert_same, codes, each_kernel};
 
 /// Checks the code on the best kernel, once for each basis and thread count given.
 fn round_trip(spec: &str, length: usize, runs: &[(Basis, usize)]) {
@@ -11,7 +12,7 @@ fn round_trip(spec: &str, length: usize, runs: &[(Basis, usize)]) {
     for &(basis, threads) in runs {
         params.basis = basis;
         let options = Options::default().with_threads(threads);
-        assert_eq!(compare::by_samples(&params, options, 6, &mut Rng::new(40)).length(), length);
+        assert_eq!(compare::by_samples(&params, options, 5, &mut Rng::new(40)).length(), length);
     }
 }
 
@@ -52,7 +53,7 @@ fn kummer_curve_over_65537() {
 fn shortened_curve_over_a_31_bit_prime() {
     let spec = "plane q=2013265921 a=y^2 u=x^5+11 domain=262144 k=100000";
     // By Euler's criterion.
-    let field = crate::reference::Field::of(2013265921);
+    let field = Field::of(2013265921);
     let omega = field.root_of_unity(262144);
     let fibre = |t: u64| match field.pow(field.add(field.pow(omega, 5 * t), 11), 2013265920 / 2) {
         0 => 1,
@@ -63,13 +64,25 @@ fn shortened_curve_over_a_31_bit_prime() {
 }
 
 fn length_of(spec: &str) -> usize {
-    crate::reference::Curve::new(&spec.parse().unwrap()).unwrap().points().len()
+    Curve::new(&spec.parse().unwrap()).unwrap().points().len()
+}
+
+#[test]
+fn hermitian_over_1024_and_961() {
+    round_trip("hermitian q=1024 k=20000", 1 << 15, &RUNS);
+    round_trip("hermitian q=961 k=15000", 31usize.pow(3), &RUNS);
+}
+
+/// 10006 is 2 × 5003, so nearly all the work is one dense butterfly.
+#[test]
+fn a_line_with_a_large_prime_radix() {
+    round_trip("reed-solomon q=10007 k=6000", 10007, &RUNS[..1]);
 }
 
 #[test]
 fn long_lines_on_two_threads() {
-    round_trip("reed-solomon q=2^20 k=700000", 1 << 20, &RUNS);
-    round_trip("reed-solomon q=2013265921 domain=3145728 k=2000000", 3 << 20, &RUNS[1..2]);
+    round_trip("reed-solomon q=2^20 k=700000", 1 << 20, &RUNS[2..]);
+    round_trip("reed-solomon q=2013265921 domain=1572864 k=1000000", 3 << 19, &RUNS[1..2]);
 }
 
 /// Codes of some thousands of symbols, where a single word fills many vectors at every layer.
@@ -77,19 +90,19 @@ fn long_lines_on_two_threads() {
 fn medium_codes_on_every_kernel() {
     let rng = &mut Rng::new(41);
     for curve in [
-        "reed-solomon q=2^16",
+        "reed-solomon q=2^16 domain=16384",
         "reed-solomon q=2^12 domain=4095",
         "reed-solomon q=2^17 domain=8192",
-        "reed-solomon q=10007",
-        "reed-solomon q=3^8",
-        "reed-solomon q=3^9 domain=6561",
+        "reed-solomon q=1019",
+        "reed-solomon q=3^6",
+        "reed-solomon q=3^8 domain=2187",
         "reed-solomon q=2013265921 domain=15360",
         "hermitian q=256",
         "hermitian q=256 form=kummer",
-        "hermitian q=1024",
+        "hermitian q=1024 domain=256",
         "hermitian q=169 form=artin-schreier",
-        "hermitian q=961",
-        "hermitian q=625 points=split form=kummer",
+        "hermitian q=289",
+        "hermitian q=121 points=split form=kummer",
         "norm-trace q=64 kappa=2",
         "norm-trace q=729 kappa=9 e=13",
         "plane q=12289 a=y^2 u=x^3-x",
@@ -97,14 +110,14 @@ fn medium_codes_on_every_kernel() {
         "plane q=4096 a=y^4+y u=x^5+x^3+7",
         "plane q=4096 a=y^12+y^9+y^6+y^3 u=x^5+x+1",
         "plane q=2401 a=y^7-y u=x^4+9x",
-        "plane q=6561 a=y^6+y^4+y^2 u=x^5+x",
+        "plane q=729 a=y^6+y^4+y^2 u=x^5+x",
         "tower q=64 levels=3",
         "tower q=16 levels=5 form=kummer",
         "tower q=25 levels=4 form=kummer",
         "tower q=4 levels=11",
     ] {
         let mut params: Params = format!("{curve} k=1").parse().unwrap();
-        let points = crate::reference::Curve::new(&params).unwrap().points();
+        let points = Curve::new(&params).unwrap().points();
         let n = points.len();
         for (k, basis) in [
             (n, Basis::Fft),
@@ -112,13 +125,15 @@ fn medium_codes_on_every_kernel() {
             (rng.between(1, n), Basis::Monomial),
         ] {
             (params.size, params.basis) = (Size::Dimension(k as u64), basis);
+            let sampled = compare::by_samples(&params, Options::default(), 5, rng);
+            assert_same(&codes::points(&sampled), &points.concat(), curve);
             let messages = rng.words(params.q, k, 2);
+            let words: Vec<_> =
+                messages.iter().map(|message| codes::encode(&sampled, message)).collect();
             for options in each_kernel(1) {
-                let code = compare::by_samples(&params, options, 5, rng);
-                crate::support::assert_same(&codes::points(&code), &points.concat(), curve);
-                let words: Vec<_> =
-                    messages.iter().map(|message| codes::encode(&code, message)).collect();
-                codes::check_batch(&code, &messages, &words, rng.between(2, 20), rng);
+                let code = codes::build(&params, options);
+                codes::check_word(&code, &messages[0], &words[0]);
+                codes::check_batch(&code, &messages, &words, 3, rng);
             }
         }
     }

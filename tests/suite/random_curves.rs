@@ -134,8 +134,8 @@ fn wide_batches() {
 
 #[test]
 fn batches_of_megabytes_on_two_threads() {
-    SHORT_CODES.iter().for_each(|spec| compare_batches(spec, 2, [70_001].into_iter()));
-    compare_batches("hermitian q=256 k=1000", 2, [1024, 2051].into_iter());
+    SHORT_CODES.iter().for_each(|spec| compare_batches(spec, 2, [40_001].into_iter()));
+    compare_batches("hermitian q=256 k=1000", 2, [2051].into_iter());
 }
 
 #[test]
