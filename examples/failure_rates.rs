@@ -1,7 +1,8 @@
 //! Measures how often curve shards are unrecoverable when nearly `parity` of them are lost.
 //!
 //! `cargo run --release --example failure_rates [trials]` prints a Markdown table. The patterns are
-//! seeded, so it is the same on every machine.
+//! seeded, so it is the same on every machine. The last four columns count the unrecoverable sets
+//! among those tried, for each number of losses.
 
 #[allow(dead_code, reason = "the tests use the rest")]
 #[path = "../tests/support/rng.rs"]
@@ -29,7 +30,7 @@ fn patterns(name: &str, total: usize, count: usize, trials: usize) -> BTreeSet<V
 }
 
 fn main() -> Result<(), Box<dyn Error>> {
-    let trials = std::env::args().nth(1).map_or(Ok(4096), |trials| trials.parse())?;
+    let trials = std::env::args().nth(1).map_or(Ok(1000), |trials| trials.parse())?;
     println!(
         "| Data + parity | Genus | Guaranteed | Losses | Sets tried | parity | parity - 1 | parity - 2 | parity - 3 |"
     );
