@@ -4,12 +4,18 @@ use std::ops::{Deref, DerefMut};
 use std::sync::{Mutex, OnceLock, PoisonError};
 
 use crate::error::{Error, ErrorKind, Result};
+use crate::kernel::prefer_huge_pages;
 
 /// Buffers start on a cache line, which also suits the widest vector.
 pub(crate) const ALIGN: usize = 64;
 
 /// What [`headroom`] asks for: far more than the boxes and messages of one constructor.
 const HEADROOM: usize = 16 << 10;
+
+/// `n` up to a multiple of the power of two `unit`, without dividing.
+pub(crate) fn round_up(n: usize, unit: usize) -> usize {
+    (n + unit - 1) & !(unit - 1)
+}
 
 pub(crate) fn exhausted() -> Error {
     Error::new(ErrorKind::Memory, "out of memory")
@@ -101,8 +107,17 @@ pub(crate) fn copy_rows(
     len: usize,
     offsets: impl Iterator<Item = (usize, usize)>,
 ) {
-    with_length!(len, |len| for (i, j) in offsets {
-        to[i..][..len].copy_from_slice(&from[j..][..len]);
+    with_length!(len, |len| {
+        // Said this way, each offset needs a single comparison.
+        let (Some(last_to), Some(last_from)) =
+            (to.len().checked_sub(len), from.len().checked_sub(len))
+        else {
+            return assert_eq!(offsets.count(), 0);
+        };
+        for (i, j) in offsets {
+            assert!(i <= last_to && j <= last_from);
+            to[i..i + len].copy_from_slice(&from[j..j + len]);
+        }
     });
 }
 
@@ -117,6 +132,7 @@ impl Buffer {
     pub(crate) fn zeroed(len: usize) -> Result<Self> {
         let mut bytes: Vec<u8> = with_capacity(len.checked_add(ALIGN).ok_or_else(exhausted)?)?;
         let start = bytes.as_ptr().addr().wrapping_neg() % ALIGN;
+        prefer_huge_pages(bytes.spare_capacity_mut());
         bytes.resize(start + len, 0);
         Ok(Self { bytes, start })
     }

@@ -176,9 +176,11 @@ impl Engine {
         Ok(self.plan(false)?.multiplications())
     }
 
-    /// The code's transform for programs, if it can have them.
-    pub fn network(&self) -> Option<Result<Network>> {
-        self.curve.binary_stages(&self.field).map(|stages| Network::new(self.setup(true), stages))
+    /// The code's transform for programs, if it can have them. See [`Network::new`].
+    pub fn network(&self, direct: bool) -> Option<Result<Network>> {
+        self.curve
+            .binary_stages(&self.field)
+            .map(|stages| Network::new(self.setup(true), stages, direct))
     }
 
     fn has_programs(&self) -> bool {
@@ -190,13 +192,17 @@ impl Engine {
 
     fn compile(&self, direction: Direction) -> Result<Program> {
         let (n, staircase) = (self.curve.len(), &self.staircase);
-        let network = self.network().expect("the code has programs")?;
+        let network = self.network(true).expect("the code has programs")?;
         let scales = scales(&self.field, &self.curve, staircase.extent)?;
         let scale = |cell: usize| scales.as_ref().map_or(1, |scales| scales[cell]);
         let mut rows = filled(Row::ZERO, n)?;
         let mut program =
             Builder::new(if direction == Direction::Encode { staircase.dimension } else { n });
         if direction == Direction::Encode {
+            // Wider symbols would have to be packed and unpacked on each visit.
+            if self.ops.element_bytes() == 1 {
+                program.work_in_place();
+            }
             for (i, cell) in staircase.cells().enumerate() {
                 rows[cell] = program.mul_add(Row::ZERO, scale(cell) as u16, program.input(i))?;
             }

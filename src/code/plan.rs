@@ -159,12 +159,12 @@ impl Plan {
             .max(unwinding.as_ref().map_or(0, |unwinding| unwinding.temp_bytes(ops)));
         if let Base::Line(line, subset) = &base {
             temp_bytes = temp_bytes
-                .max(line.temp_bytes(ops))
+                .max(line.temp_bytes())
                 .max(subset.as_ref().map_or(0, |subset| subset.temp_bytes(ops)));
         }
         let trees = segments.iter().filter_map(|segment| segment.tree.as_ref());
         let temp_bytes = trees
-            .map(|tree| tree.temp_bytes(ops))
+            .map(|tree| tree.temp_bytes())
             .fold(temp_bytes, usize::max)
             .next_multiple_of(ALIGN);
         Ok(Self { coefficients, base, segments, unwinding, extent: staircase.extent, temp_bytes })

@@ -76,6 +76,12 @@ pub(super) trait Arith: Send + Sync + 'static {
     fn add(&self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
     fn sub(&self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
 
+    /// a + b and a - b, reduced only so far that they can be multiplied.
+    #[inline(always)]
+    fn loose(&self, a: Self::Vector, b: Self::Vector) -> [Self::Vector; 2] {
+        [self.add(a, b), self.sub(a, b)]
+    }
+
     fn constant(&self, word: u32) -> Self::Constant;
     fn scale(&self, a: Self::Vector, by: &Self::Constant) -> Self::Vector;
 

@@ -62,9 +62,9 @@ impl<S: Bytewise, const P: usize, const N: usize> Binary<S, P, N> {
         let (e, q) = (field.degree() as usize, field.order());
         let constants = collect((0..P * 256).map(|i| {
             let constant = (i as u32 % 256) << (i / 256 * 8) & (q - 1);
-            tabulate::<S, P, P>(
-                &|bit| if bit < e { field.mul(constant, 1 << bit).into() } else { 0 },
-            )
+            tabulate::<S, P, P>(&|bit| {
+                if bit < e { field.mul(constant, 1 << bit).into() } else { 0 }
+            })
         }))?;
         let constants = collect(constants.as_chunks::<256>().0.iter().copied())?;
 
@@ -117,9 +117,9 @@ impl<S: Bytewise, const P: usize, const N: usize> Binary<S, P, N> {
         a: [S::Reg; COLUMNS],
     ) -> [S::Reg; ROWS] {
         let mut sums = [self.simd.splat32(0); ROWS];
-        for (column, a) in a.into_iter().enumerate() {
-            for (sum, row) in sums.iter_mut().zip(maps) {
-                *sum = self.simd.xor(*sum, self.simd.apply(row[column], a));
+        for column in 0..COLUMNS {
+            for row in 0..ROWS {
+                sums[row] = self.simd.xor(sums[row], self.simd.apply(maps[row][column], a[column]));
             }
         }
         sums
@@ -141,9 +141,8 @@ impl<S: Bytewise, const P: usize, const N: usize> Arith for Binary<S, P, N> {
     const BINARY: bool = true;
     const ELEMENT: usize = P;
     const BYTES: usize = P * S::BYTES;
-    /// The data takes half the registers.
-    const FUSED: usize =
-        if P > 2 || S::REGISTERS < 16 { 1 } else { (S::REGISTERS / P / 2).ilog2() as usize };
+    /// On 16 registers a tile spills, but to memory that is always cached.
+    const FUSED: usize = if P > 2 || S::REGISTERS < 16 { 1 } else { 5 - P };
     const FACTORS_COST: usize = 2 * S::PRODUCT_COST + if N == 1 { 1 } else { 4 };
 
     #[inline(always)]
@@ -154,18 +153,18 @@ impl<S: Bytewise, const P: usize, const N: usize> Arith for Binary<S, P, N> {
     #[inline(always)]
     unsafe fn load(&self, from: *const u8) -> Self::Vector {
         let mut a = self.zero();
-        for (i, plane) in a.iter_mut().enumerate() {
+        for i in 0..P {
             // SAFETY: within the caller's `BYTES`.
-            *plane = unsafe { self.simd.load(from.add(i * S::BYTES)) };
+            a[i] = unsafe { self.simd.load(from.add(i * S::BYTES)) };
         }
         a
     }
 
     #[inline(always)]
     unsafe fn store(&self, to: *mut u8, a: Self::Vector) {
-        for (i, plane) in a.into_iter().enumerate() {
+        for i in 0..P {
             // SAFETY: within the caller's `BYTES`.
-            unsafe { self.simd.store(to.add(i * S::BYTES), plane) };
+            unsafe { self.simd.store(to.add(i * S::BYTES), a[i]) };
         }
     }
 
@@ -212,12 +211,11 @@ impl<S: Bytewise, const P: usize, const N: usize> Arith for Binary<S, P, N> {
     #[inline(always)]
     fn constant(&self, word: u32) -> Self::Constant {
         called_if!(P > 2, self.simd, {
-            let bytes = word.to_le_bytes();
-            let mut sum = self.maps(&self.constants[0][usize::from(bytes[0])]);
-            for (tables, byte) in self.constants.iter().zip(bytes).skip(1) {
-                let block = &tables[usize::from(byte)];
-                for (map, table) in sum.as_flattened_mut().iter_mut().zip(block.as_flattened()) {
-                    *map = self.simd.add_maps(*map, self.simd.map(table));
+            let mut sum = self.maps(&self.constants[0][word as usize & 0xff]);
+            for byte in 1..P {
+                let maps = self.maps(&self.constants[byte][(word >> (8 * byte)) as usize & 0xff]);
+                for i in 0..P * P {
+                    sum[i / P][i % P] = self.simd.add_maps(sum[i / P][i % P], maps[i / P][i % P]);
                 }
             }
             sum

@@ -51,9 +51,9 @@ impl<S: Simd, const H: usize> Extension<S, H> {
     #[inline(always)]
     fn planes(&self, elements: S::Reg) -> [S::Reg; H] {
         let (s, mut planes) = (self.simd, [elements; H]);
-        for (h, plane) in planes.iter_mut().enumerate().filter(|_| H > 1) {
+        for h in 0..if H > 1 { H } else { 0 } {
             let mask = s.splat32(twice((1 << Self::BITS) - 1));
-            *plane = s.and(s.shift_right32(elements, h as u32 * Self::BITS), mask);
+            planes[h] = s.and(s.shift_right32(elements, h as u32 * Self::BITS), mask);
         }
         planes
     }
@@ -95,14 +95,14 @@ impl<S: Simd, const H: usize> Extension<S, H> {
     fn times_alpha(&self, mut a: [S::Reg; H]) -> [S::Reg; H] {
         let s = self.simd;
         let (mut top, mut carry) = (s.splat32(0), s.splat32(0));
-        for (plane, mask) in a.into_iter().zip(self.top) {
-            top = s.or(top, s.and(plane, s.splat32(mask)));
+        for h in 0..H {
+            top = s.or(top, s.and(a[h], s.splat32(self.top[h])));
         }
         let [low, high] = s.spread16(top);
-        for (plane, fold) in a.iter_mut().zip(self.fold) {
-            let shifted = s.or(s.shift_left32(*plane, 16), carry);
-            carry = s.shift_right32(*plane, 16);
-            *plane = self.reduce(self.mul_add(shifted, s.or(low, high), s.splat32(fold)));
+        for h in 0..H {
+            let shifted = s.or(s.shift_left32(a[h], 16), carry);
+            carry = s.shift_right32(a[h], 16);
+            a[h] = self.reduce(self.mul_add(shifted, s.or(low, high), s.splat32(self.fold[h])));
         }
         a
     }
@@ -169,8 +169,8 @@ impl<S: Simd, const H: usize> Arith for Extension<S, H> {
     #[inline(always)]
     unsafe fn store(&self, to: *mut u8, a: Self::Vector) {
         let mut elements = a[0];
-        for (h, plane) in a.into_iter().enumerate().skip(1) {
-            elements = self.simd.or(elements, self.simd.shift_left32(plane, h as u32 * Self::BITS));
+        for h in 1..H {
+            elements = self.simd.or(elements, self.simd.shift_left32(a[h], h as u32 * Self::BITS));
         }
         // SAFETY: the caller's promise.
         unsafe { self.simd.store(to, elements) }
@@ -208,14 +208,15 @@ impl<S: Simd, const H: usize> Arith for Extension<S, H> {
     fn scale(&self, a: Self::Vector, by: &Self::Constant) -> Self::Vector {
         called_if!(H > 2 || S::BYTES < LANE, self.simd, {
             let mut sums = self.zero();
-            for (plane, by) in a.into_iter().zip(by) {
-                let [low, high] = self.simd.spread16(plane);
-                for (h, sum) in sums.iter_mut().enumerate() {
-                    *sum = self.mul_add(self.mul_add(*sum, low, by[0][h]), high, by[1][h]);
+            for i in 0..H {
+                let [low, high] = self.simd.spread16(a[i]);
+                for h in 0..H {
+                    sums[h] =
+                        self.mul_add(self.mul_add(sums[h], low, by[i][0][h]), high, by[i][1][h]);
                 }
             }
-            for sum in &mut sums {
-                *sum = self.reduce(*sum);
+            for h in 0..H {
+                sums[h] = self.reduce(sums[h]);
             }
             sums
         })

@@ -16,12 +16,15 @@ mod machine;
 mod neon;
 mod network;
 mod ops;
+mod pages;
 mod pass;
 mod portable;
 mod prime;
 mod program;
 mod rows;
 mod simd;
+mod slots;
+mod strips;
 mod transpose;
 #[cfg(target_arch = "x86_64")]
 mod x86;
@@ -30,6 +33,7 @@ use std::fmt;
 
 pub(crate) use columns::Columns;
 pub(crate) use ops::Ops;
+pub(crate) use pages::prefer_huge_pages;
 pub(crate) use pass::{Layer, Pass, Table};
 pub(crate) use program::{Builder, Program, Row};
 pub(crate) use transpose::Shape;

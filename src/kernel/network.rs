@@ -6,6 +6,21 @@
 
 use super::arith::Arith;
 
+/// Runs `$body` for each node of a tile of `$size`. It is spelled out, since the optimiser might
+/// leave a loop rolled, and so the tile in memory.
+macro_rules! each_node {
+    ($size:ident, |$node:ident| $body:expr) => {
+        each_node!(@ $size, $node, $body, 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15)
+    };
+    (@ $size:ident, $node:ident, $body:expr, $($number:literal)+) => {
+        $(if const { $number < $size } {
+            let $node: usize = $number;
+            $body
+        })+
+    };
+}
+pub(super) use each_node;
+
 /// A twiddle in registers: one for all lanes, or one for each.
 pub(super) trait Twiddle<A: Arith>: Copy {
     fn times(&self, arith: &A, a: A::Vector) -> A::Vector;
@@ -42,13 +57,27 @@ pub(super) const fn span(size: usize, node: usize) -> (usize, usize) {
     ((node - (1 << depth)) * (size >> depth), size >> depth >> 1)
 }
 
+/// Entry i, from 1, is the i-th node when each comes before its subtrees. Half the tile is then done
+/// before the other half is touched, so a tile may be larger than the registers.
+const fn depth_first<const R: usize>() -> [usize; R] {
+    let (mut order, mut node, mut step) = ([0; R], 1, 1);
+    while step < R {
+        order[step] = node;
+        node = if 2 * node < R { 2 * node } else { (node + 1) >> (node + 1).trailing_zeros() };
+        step += 1;
+    }
+    order
+}
+
 /// One butterfly, `t` being `None` for a trivial twiddle: 0 in characteristic 2, and else 1. In odd
-/// characteristic the inverse takes 1 / t and leaves a factor of 2.
+/// characteristic the inverse takes 1 / t and leaves a factor of 2. `loose` says that both results
+/// go straight into a product.
 #[inline(always)]
 fn butterfly<A: Arith, T: Twiddle<A>, const INVERSE: bool>(
     arith: &A,
     [a, b]: [A::Vector; 2],
     t: Option<&T>,
+    loose: bool,
 ) -> [A::Vector; 2] {
     match (A::BINARY, INVERSE, t) {
         (true, _, None) => [a, arith.add(a, b)],
@@ -63,9 +92,9 @@ fn butterfly<A: Arith, T: Twiddle<A>, const INVERSE: bool>(
         }
         (false, false, Some(t)) => {
             let b = t.times(arith, b);
-            [arith.add(a, b), arith.sub(a, b)]
+            if loose { arith.loose(a, b) } else { [arith.add(a, b), arith.sub(a, b)] }
         }
-        (false, true, Some(t)) => [arith.add(a, b), t.times(arith, arith.sub(a, b))],
+        (false, true, Some(t)) => [arith.add(a, b), t.times(arith, arith.loose(a, b)[1])],
     }
 }
 
@@ -78,20 +107,14 @@ pub(super) fn network<A: Arith, T: Twiddle<A>, const R: usize, const INVERSE: bo
     twiddles: &[T; R],
     trivial: u32,
 ) {
-    // Spelled out, since the optimiser might leave a loop over nodes rolled and the tile in memory.
-    macro_rules! nodes {
-        ($($step:literal)+) => {$(
-            if const { $step < R } {
-                let node = if INVERSE { R - $step } else { $step };
-                if trivial >> node & 1 == 0 {
-                    butterflies::<A, T, R, INVERSE>(arith, v, node, Some(&twiddles[node]));
-                } else {
-                    butterflies::<A, T, R, INVERSE>(arith, v, node, None);
-                }
-            }
-        )+};
-    }
-    nodes!(1 2 3 4 5 6 7 8 9 10 11 12 13 14 15);
+    each_node!(R, |step| {
+        let node = const { depth_first::<R>() }[if INVERSE { R - step } else { step }];
+        if trivial >> node & 1 == 0 {
+            butterflies::<A, T, R, INVERSE>(arith, v, node, Some(&twiddles[node]), trivial);
+        } else {
+            butterflies::<A, T, R, INVERSE>(arith, v, node, None, trivial);
+        }
+    });
 }
 
 #[inline(always)]
@@ -100,28 +123,30 @@ fn butterflies<A: Arith, T: Twiddle<A>, const R: usize, const INVERSE: bool>(
     v: &mut [A::Vector; R],
     node: usize,
     t: Option<&T>,
+    trivial: u32,
 ) {
     let (first, half) = span(R, node);
     for i in first..first + half {
-        [v[i], v[i + half]] = butterfly::<A, T, INVERSE>(arith, [v[i], v[i + half]], t);
+        let loose = i & (half / 2) != 0 && trivial >> (2 * node) & 3 == 0;
+        [v[i], v[i + half]] = butterfly::<A, T, INVERSE>(arith, [v[i], v[i + half]], t, loose);
     }
 }
 
-/// Calls `$function::<$A, R, INVERSE>` for the tile of `$layers` layers. Only the tiles that fit
-/// the arithmetic's registers are compiled.
+/// Calls `$function::<$A, R>` for the tile of `$layers` layers, with `$flag` as a last constant if
+/// there is one. Only the tiles that the arithmetic fuses are compiled.
 macro_rules! for_tile {
-    ($A:ty, $layers:expr, $inverse:expr, $function:ident $arguments:tt) => {
-        for_tile!(@ $A, $layers, $inverse, $function $arguments, 1 2 3 4)
+    ($A:ty, $layers:expr, $function:ident $arguments:tt) => {
+        for_tile!(@ $A, $layers, R, $function::<$A, R> $arguments, 1 2 3 4)
     };
-    (@ $A:ty, $layers:expr, $inverse:expr, $function:ident $arguments:tt, $($depth:literal)+) => {
+    ($A:ty, $layers:expr, $flag:expr, $function:ident $arguments:tt) => {
+        for_tile!(@ $A, $layers, R, if $flag { $function::<$A, R, true> $arguments } else { $function::<$A, R, false> $arguments }, 1 2 3 4)
+    };
+    (@ $A:ty, $layers:expr, $size:ident, $call:expr, $($depth:literal)+) => {
         'found: {
             $(if const { $depth <= <$A>::FUSED } {
+                const $size: usize = 1 << $depth;
                 if $layers == $depth {
-                    break 'found if $inverse {
-                        $function::<$A, { 1 << $depth }, true> $arguments
-                    } else {
-                        $function::<$A, { 1 << $depth }, false> $arguments
-                    };
+                    break 'found $call;
                 }
             })+
             unreachable!("a tile larger than the kernel fuses")

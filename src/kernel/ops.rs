@@ -9,11 +9,13 @@ use super::rows::{self, update};
 use super::simd::Simd;
 use super::transpose::{Shape, transpose};
 use crate::error::Result;
-use crate::memory::{Buffer, collect};
+use crate::memory::{ALIGN, Buffer, collect};
 
 pub(crate) trait Ops: Send + Sync {
     fn element_bytes(&self) -> usize;
     fn vector_bytes(&self) -> usize;
+    /// Elements in a vector.
+    fn lanes(&self) -> usize;
     /// The most radix-2 layers in one pass or tile.
     fn fused(&self) -> usize;
     /// The time of a butterfly with a twiddle for each lane, in halves of one with a single twiddle.
@@ -46,31 +48,20 @@ pub(crate) trait Ops: Send + Sync {
     fn multiply(&self, data: &mut [u8], by: &[u8]);
     /// Multiplies by `by` plus a constant element.
     fn multiply_shifted(&self, data: &mut [u8], by: &[u8], shift: u32);
-    /// Adds to row i of `to` the sum of `entries[i * inputs + j]` times row j of `from`. Rows are
-    /// `pitch` bytes apart, and `len` long: whole vectors. For GF(2^e) up to 2^16.
-    fn add_product(
-        &self,
-        to: &mut [u8],
-        entries: &[u16],
-        from: &[u8],
-        inputs: usize,
-        pitch: usize,
-        len: usize,
-    );
+    /// Adds `words[i]` times `from` to row i of `to`. Rows are `pitch` bytes apart, and `from` is
+    /// whole vectors. For GF(2^e) up to 2^16.
+    fn spread(&self, to: &mut [u8], pitch: usize, words: &[u16], from: &[u8]);
+    /// Adds to `to` each `words[j]` times row j of `from`, on the same terms.
+    fn gather(&self, to: &mut [u8], pitch: usize, words: &[u16], from: &[u8]);
 
     /// For GF(2^e) up to 2^16.
     ///
     /// # Safety
     /// As for [`machine::execute`].
-    unsafe fn execute(&self, program: &Program, strip: &Strip) -> bool;
+    unsafe fn execute(&self, program: &Program, strip: Strip) -> bool;
 }
 
 impl dyn Ops + '_ {
-    /// Elements in a vector.
-    pub fn lanes(&self) -> usize {
-        self.vector_bytes() / self.element_bytes()
-    }
-
     pub fn is_zero(&self, elements: &[u8]) -> bool {
         !self.any_at_least(elements, 1, 1)
     }
@@ -87,6 +78,12 @@ impl dyn Ops + '_ {
         )
     }
 
+    /// As `fused`, for rows so far apart that they may all fall in one set of the cache. That has
+    /// eight ways, and a vector shorter than a line comes back to each line.
+    pub fn fused_apart(&self) -> usize {
+        if self.vector_bytes() < ALIGN { self.fused().min(3) } else { self.fused() }
+    }
+
     /// A buffer of `count` elements: those of `symbols`, and then zeros.
     pub fn elements(&self, count: usize, symbols: impl IntoIterator<Item = u32>) -> Result<Buffer> {
         let (mut buffer, mut symbols) =
@@ -101,9 +98,15 @@ impl dyn Ops + '_ {
     }
 }
 
-/// Whether programs and matrices run on this arithmetic: their words are 16 bits.
-const fn has_programs<A: Arith>() -> bool {
-    A::BINARY && A::ELEMENT <= 2
+/// Compiles `$body` only for the fields whose words fit 16 bits.
+macro_rules! short_binary {
+    ($body:expr) => {
+        if const { A::BINARY && A::ELEMENT <= 2 } {
+            $body
+        } else {
+            unreachable!("only for GF(2^e) up to 2^16")
+        }
+    };
 }
 
 fn tiles<A: Arith, const TO_TILES: bool>(arith: &A, shape: Shape, from: &[u8], to: &mut [u8]) {
@@ -133,6 +136,10 @@ impl<A: Arith> Ops for A {
 
     fn vector_bytes(&self) -> usize {
         A::BYTES
+    }
+
+    fn lanes(&self) -> usize {
+        A::BYTES / A::ELEMENT
     }
 
     fn fused(&self) -> usize {
@@ -259,40 +266,16 @@ impl<A: Arith> Ops for A {
         });
     }
 
-    fn add_product(
-        &self,
-        to: &mut [u8],
-        entries: &[u16],
-        from: &[u8],
-        inputs: usize,
-        pitch: usize,
-        len: usize,
-    ) {
-        if const { has_programs::<A>() } {
-            let outputs = entries.len() / inputs;
-            assert!(len.is_multiple_of(A::BYTES) && len <= pitch);
-            assert!(
-                outputs * pitch + len <= to.len() + pitch
-                    && inputs * pitch + len <= from.len() + pitch
-            );
-            let (to, from) = (to.as_mut_ptr(), from.as_ptr());
-            let (input, output) =
-                (|j| from.wrapping_add(j * pitch), |i| to.wrapping_add(i * pitch));
-            // SAFETY: the rows are within two separate slices, and `len <= pitch` keeps them apart.
-            entered!(self, unsafe {
-                rows::matrix::<A, true>(self, entries, inputs, input, output, len)
-            });
-        } else {
-            unreachable!("no matrices over this field");
-        }
+    fn spread(&self, to: &mut [u8], pitch: usize, words: &[u16], from: &[u8]) {
+        short_binary!(entered!(self, rows::spread(self, to, pitch, words, from)));
     }
 
-    unsafe fn execute(&self, program: &Program, strip: &Strip) -> bool {
-        if const { has_programs::<A>() } {
-            // SAFETY: the caller's promise.
-            unsafe { machine::execute(self, program, strip) }
-        } else {
-            unreachable!("no programs over this field")
-        }
+    fn gather(&self, to: &mut [u8], pitch: usize, words: &[u16], from: &[u8]) {
+        short_binary!(entered!(self, rows::gather(self, to, pitch, words, from)));
+    }
+
+    unsafe fn execute(&self, program: &Program, strip: Strip) -> bool {
+        // SAFETY: the caller's promise.
+        short_binary!(unsafe { machine::execute(self, program, strip) })
     }
 }

@@ -6,8 +6,8 @@
 use std::ops::Range;
 
 use super::arith::Arith;
-use super::network::{PerLane, Twiddle, Uniform, for_tile, network};
-use super::rows::MAX_VECTOR;
+use super::network::{PerLane, Twiddle, Uniform, each_node, for_tile, network};
+use super::rows::{MAX_VECTOR, each_vector};
 use super::simd::Simd;
 use crate::memory::Buffer;
 use crate::threads::share;
@@ -19,6 +19,15 @@ pub(crate) struct Layer {
     pub additive: bool,
     pub table: Table,
 }
+
+impl Layer {
+    fn starts_trivially(&self) -> bool {
+        matches!(&self.table, Table::Uniform { words, trivial } if words[0] == *trivial)
+    }
+}
+
+/// The first node of each layer of a tile.
+const LEFT_EDGE: u32 = 1 << 1 | 1 << 2 | 1 << 4 | 1 << 8;
 
 pub(crate) enum Table {
     /// Words, each for all lanes.
@@ -32,8 +41,9 @@ pub(crate) struct Pass<'a> {
     /// From the top down.
     pub layers: &'a [Layer],
     pub inverse: bool,
-    /// The number of the buffer's first block within the top layer.
+    /// The number of the buffer's first block within the top layer, and how many it starts with.
     pub first: usize,
+    pub blocks: usize,
     /// Bytes in a row, a whole number of vectors.
     pub row: usize,
     /// Rows of a block from this one on are zero. Only a forward pass of odd radix gains by it.
@@ -45,31 +55,43 @@ pub(crate) struct Pass<'a> {
 /// The part of a buffer that one thread works on.
 struct Part {
     data: *mut u8,
-    blocks: usize,
     columns: Range<usize>,
 }
 
 // SAFETY: the parts of one buffer have disjoint columns.
 unsafe impl Send for Part {}
 
-/// Where a kind of twiddle comes from, and the form that its multiplication wants the data in.
-trait Source<A: Arith>: Twiddle<A> {
-    fn fetch(arith: &A, layer: &Layer, index: usize) -> Self;
-    fn is_trivial(layer: &Layer, index: usize) -> bool;
+/// A layer's twiddles of one kind, and the form that their multiplication wants the data in.
+trait Source<A: Arith>: Copy {
+    type Twiddle: Twiddle<A>;
+    const MAY_BE_TRIVIAL: bool;
+
+    /// Checks that `layer` is of this kind, with `count` twiddles or more.
+    fn open(layer: &Layer, count: usize) -> Self;
+    /// # Safety
+    /// `index` is below that count, and the layer is still borrowed.
+    unsafe fn fetch(self, arith: &A, index: usize) -> Self::Twiddle;
     fn enter(arith: &A, plain: A::Vector) -> A::Vector;
     fn leave(arith: &A, a: A::Vector) -> A::Vector;
 }
 
-impl<A: Arith> Source<A> for Uniform<A> {
+#[derive(Clone, Copy)]
+struct Words(*const u32);
+
+impl<A: Arith> Source<A> for Words {
+    type Twiddle = Uniform<A>;
+    const MAY_BE_TRIVIAL: bool = true;
+
     #[inline(always)]
-    fn fetch(arith: &A, layer: &Layer, index: usize) -> Self {
+    fn open(layer: &Layer, count: usize) -> Self {
         let Table::Uniform { words, .. } = &layer.table else { unreachable!("a mixed pass") };
-        Self(arith.constant(words[index]))
+        Self(words[..count].as_ptr())
     }
 
     #[inline(always)]
-    fn is_trivial(layer: &Layer, index: usize) -> bool {
-        matches!(&layer.table, Table::Uniform { words, trivial } if words[index] == *trivial)
+    unsafe fn fetch(self, arith: &A, index: usize) -> Uniform<A> {
+        // SAFETY: the caller's promise.
+        Uniform(arith.constant(unsafe { *self.0.add(index) }))
     }
 
     #[inline(always)]
@@ -83,25 +105,38 @@ impl<A: Arith> Source<A> for Uniform<A> {
     }
 }
 
-impl<A: Arith> Source<A> for PerLane<A> {
+#[derive(Clone, Copy)]
+struct Vectors {
+    coarse: *const u8,
+    fine: *const u8,
+    shift: u32,
+}
+
+impl<A: Arith> Source<A> for Vectors {
+    type Twiddle = PerLane<A>;
+    const MAY_BE_TRIVIAL: bool = false;
+
     #[inline(always)]
-    fn fetch(arith: &A, layer: &Layer, index: usize) -> Self {
+    fn open(layer: &Layer, count: usize) -> Self {
         let Table::PerLane { coarse, fine, shift } = &layer.table else {
             unreachable!("a mixed pass")
         };
-        Self(arith.factors(if A::BINARY {
-            arith.add(
-                arith.vector(coarse, index >> shift),
-                arith.vector(fine, index & ((1 << shift) - 1)),
-            )
-        } else {
-            arith.vector(coarse, index)
-        }))
+        assert!(count <= (coarse.len() / A::BYTES) << shift && fine.len() == A::BYTES << shift);
+        assert!(A::BINARY || *shift == 0);
+        Self { coarse: coarse.as_ptr(), fine: fine.as_ptr(), shift: *shift }
     }
 
     #[inline(always)]
-    fn is_trivial(_: &Layer, _: usize) -> bool {
-        false
+    unsafe fn fetch(self, arith: &A, index: usize) -> PerLane<A> {
+        // SAFETY: the caller's promise, and what `open` checked.
+        PerLane(arith.factors(unsafe {
+            if A::BINARY {
+                let fine = arith.load(self.fine.add((index & ((1 << self.shift) - 1)) * A::BYTES));
+                arith.add(arith.load(self.coarse.add((index >> self.shift) * A::BYTES)), fine)
+            } else {
+                arith.load(self.coarse.add(index * A::BYTES))
+            }
+        }))
     }
 
     #[inline(always)]
@@ -139,9 +174,8 @@ fn each_part(
 ) {
     let radix = pass.layers[0].radix;
     let block = pass.row * if radix == 2 { 1 << pass.layers.len() } else { radix };
-    let blocks = data.len() / block;
-    assert_eq!(blocks * block, data.len());
-    let whole = Part { data: data.as_mut_ptr(), blocks, columns: 0..pass.row };
+    assert!(pass.blocks * block <= data.len());
+    let whole = Part { data: data.as_mut_ptr(), columns: 0..pass.row };
     if threads == 1 {
         return job(&whole, temp);
     }
@@ -162,8 +196,8 @@ unsafe fn run_part<A: Arith>(arith: &A, pass: &Pass, part: &Part, temp: &mut [u8
     unsafe {
         match (top.radix, &top.table) {
             (2, _) => for_tile!(A, pass.layers.len(), pass.inverse, tiles(arith, pass, part)),
-            (_, Table::Uniform { .. }) => dense::<A, Uniform<A>>(arith, pass, part, temp),
-            (_, Table::PerLane { .. }) => dense::<A, PerLane<A>>(arith, pass, part, temp),
+            (_, Table::Uniform { .. }) => dense::<A, Words>(arith, pass, part, temp),
+            (_, Table::PerLane { .. }) => dense::<A, Vectors>(arith, pass, part, temp),
         }
     }
 }
@@ -178,8 +212,8 @@ unsafe fn tiles<A: Arith, const R: usize, const INVERSE: bool>(
     // SAFETY: the caller's promise.
     unsafe {
         match pass.layers[0].table {
-            Table::Uniform { .. } => tiles_by::<A, Uniform<A>, R, INVERSE>(arith, pass, part),
-            Table::PerLane { .. } => tiles_by::<A, PerLane<A>, R, INVERSE>(arith, pass, part),
+            Table::Uniform { .. } => tiles_by::<A, Words, R, INVERSE>(arith, pass, part),
+            Table::PerLane { .. } => tiles_by::<A, Vectors, R, INVERSE>(arith, pass, part),
         }
     }
 }
@@ -191,31 +225,29 @@ unsafe fn tiles_by<A: Arith, T: Source<A>, const R: usize, const INVERSE: bool>(
     pass: &Pass,
     part: &Part,
 ) {
+    let (&Pass { layers, first, blocks, row, plain, .. }, &Part { data, .. }) = (pass, part);
+    // Trivial twiddles lie along the left edge of a transform.
+    let (mut sources, mut trivial) = ([T::open(&layers[0], 0); 4], 0);
+    for depth in 0..R.ilog2() as usize {
+        sources[depth] = T::open(&layers[depth], (first + blocks) << depth);
+        trivial |= u32::from(first == 0 && layers[depth].starts_trivially()) << (1 << depth);
+    }
+    let (start, end) = (part.columns.start, part.columns.end);
     arith.simd().enter(
         #[inline(always)]
-        || {
-            let (layers, row, plain) = (&pass.layers[..R.ilog2() as usize], pass.row, pass.plain);
-            for block in 0..part.blocks {
-                let number = pass.first + block;
-                let mut twiddles = [T::fetch(arith, &layers[0], number); R];
-                let mut trivial = 0;
-                for n in 0..R - 1 {
-                    let (node, depth) = (n + 1, (n + 1).ilog2());
-                    let (layer, index) =
-                        (&layers[depth as usize], (number << depth) + node - (1 << depth));
-                    twiddles[node] = T::fetch(arith, layer, index);
-                    // Trivial twiddles lie along the left edge of a transform.
-                    if number == 0 && node.is_power_of_two() && T::is_trivial(layer, 0) {
-                        trivial |= 1 << node;
-                    }
-                }
-                macro_rules! columns {
-                    ($trivial:expr) => {
-                        for column in part.columns.clone().step_by(A::BYTES) {
-                            let mut v = [arith.zero(); R];
-                            // SAFETY: a vector of each row of this block, within the part.
-                            unsafe {
-                                let at = part.data.add(block * R * row + column);
+        move || {
+            for block in 0..blocks {
+                // SAFETY: the sources have twiddles for these blocks, and the rows are in the part.
+                unsafe {
+                    let mut twiddles = [sources[0].fetch(arith, first + block); R];
+                    each_node!(R, |node| if node > 1 {
+                        let depth = node.ilog2() as usize;
+                        twiddles[node] = sources[depth].fetch(arith, ((first + block) << depth) + node - (1 << depth));
+                    });
+                    macro_rules! columns {
+                        ($trivial:expr) => {
+                            each_vector!(A, column in start..end => {
+                                let (at, mut v) = (data.add(block * R * row + column), [arith.zero(); R]);
                                 for i in 0..R {
                                     v[i] = arith.load(at.add(i * row));
                                 }
@@ -224,7 +256,7 @@ unsafe fn tiles_by<A: Arith, T: Source<A>, const R: usize, const INVERSE: bool>(
                                         v[i] = T::enter(arith, v[i]);
                                     }
                                 }
-                                network::<A, T, R, INVERSE>(arith, &mut v, &twiddles, $trivial);
+                                network::<A, _, R, INVERSE>(arith, &mut v, &twiddles, $trivial);
                                 if plain[1] {
                                     for i in 0..R {
                                         v[i] = T::leave(arith, v[i]);
@@ -233,11 +265,17 @@ unsafe fn tiles_by<A: Arith, T: Source<A>, const R: usize, const INVERSE: bool>(
                                 for i in 0..R {
                                     arith.store(at.add(i * row), v[i]);
                                 }
-                            }
+                            })
+                        };
+                    }
+                    if const { T::MAY_BE_TRIVIAL && R > 2 } {
+                        if block == 0 && trivial == LEFT_EDGE & ((1 << R) - 1) {
+                            columns!(LEFT_EDGE);
+                            continue;
                         }
-                    };
+                    }
+                    columns!(0);
                 }
-                if trivial == 0 { columns!(0) } else { columns!(trivial & 0x116) }
             }
         },
     );
@@ -256,79 +294,72 @@ unsafe fn dense<A: Arith, T: Source<A>>(arith: &A, pass: &Pass, part: &Part, tem
     let (radix, inputs) = (layer.radix, pass.inputs.clamp(1, layer.radix));
     let width = (temp.len() / radix / A::BYTES).min(16) * A::BYTES;
     assert!(width > 0);
-    let temp = temp.as_mut_ptr();
-    // SAFETY: `at` and `held` are given rows below the radix and columns below `len`, which keeps
-    // them within the part and within `temp`.
+    let (temp, nodes) = (temp.as_mut_ptr(), T::open(layer, (pass.first + pass.blocks) * radix));
+    let (&Pass { first, blocks, inverse, plain, .. }, &Part { data, .. }) = (pass, part);
+    let (columns, additive) = (part.columns.clone(), layer.additive);
+    // SAFETY: `at` and `held` get rows below the radix and columns below `len`, which keeps them
+    // within the part and within `temp`.
     arith.simd().enter(
         #[inline(always)]
-        || unsafe {
-            for block in 0..part.blocks {
-                for start in part.columns.clone().step_by(width) {
-                    let len = width.min(part.columns.end - start);
-                    let at = |i: usize, column: usize| {
-                        part.data.add((block * radix + i) * row + start + column)
-                    };
+        move || unsafe {
+            for block in 0..blocks {
+                let mut start = columns.start;
+                while start < columns.end {
+                    let len = width.min(columns.end - start);
+                    let at = |i: usize, column: usize| data.add((block * radix + i) * row + start + column);
                     let held = |i: usize, column: usize| temp.add(i * len + column);
-                    let columns = || (0..len).step_by(A::BYTES);
-                    macro_rules! read {
-                        ($i:expr, $column:expr) => {{
-                            let a = arith.load(at($i, $column));
-                            if pass.plain[0] { T::enter(arith, a) } else { a }
-                        }};
-                    }
-                    macro_rules! write {
-                        ($i:expr, $column:expr, $a:expr) => {
-                            arith.store(
-                                at($i, $column),
-                                if pass.plain[1] { T::leave(arith, $a) } else { $a },
-                            )
-                        };
-                    }
                     for i in 0..inputs {
-                        for column in columns() {
-                            arith.store(
-                                held(i, column),
-                                if pass.inverse { arith.zero() } else { read!(i, column) },
-                            );
-                        }
+                        each_vector!(A, column in 0..len => {
+                            arith.store(held(i, column), if inverse { arith.zero() } else { read::<A, T>(arith, at(i, column), plain) });
+                        });
                     }
                     for i in 0..radix {
-                        let node = T::fetch(arith, layer, (pass.first + block) * radix + i);
-                        for column in columns() {
-                            if pass.inverse {
-                                let mut term = read!(i, column);
-                                arith.store(
-                                    held(0, column),
-                                    arith.add(arith.load(held(0, column)), term),
-                                );
-                                for k in 1..inputs {
-                                    term = node.times(arith, term);
-                                    arith.store(
-                                        held(k, column),
-                                        arith.add(arith.load(held(k, column)), term),
-                                    );
+                        let node = nodes.fetch(arith, (first + block) * radix + i);
+                        each_vector!(A, column in 0..len => {
+                            if inverse {
+                                let mut term = read::<A, T>(arith, at(i, column), plain);
+                                for k in 0..inputs {
+                                    term = if k == 0 { term } else { node.times(arith, term) };
+                                    arith.store(held(k, column), arith.add(arith.load(held(k, column)), term));
                                 }
                             } else {
                                 let mut value = arith.load(held(inputs - 1, column));
-                                for k in (0..inputs - 1).rev() {
-                                    value = arith
-                                        .add(node.times(arith, value), arith.load(held(k, column)));
+                                for k in 2..inputs + 1 {
+                                    value = arith.add(node.times(arith, value), arith.load(held(inputs - k, column)));
                                 }
-                                write!(i, column, value);
+                                write::<A, T>(arith, at(i, column), value, plain);
                             }
-                        }
+                        });
                     }
-                    for k in (0..inputs).filter(|_| pass.inverse) {
-                        for column in columns() {
+                    for k in 0..if inverse { inputs } else { 0 } {
+                        each_vector!(A, column in 0..len => {
                             let mut sum = arith.load(held(k, column));
-                            if layer.additive && k == radix - 1 {
+                            if additive && k == radix - 1 {
                                 sum = arith.sub(sum, arith.load(held(0, column)));
                             }
-                            write!(if layer.additive { radix - 1 - k } else { k }, column, sum);
-                        }
+                            write::<A, T>(arith, at(if additive { radix - 1 - k } else { k }, column), sum, plain);
+                        });
                     }
+                    start += len;
                 }
             }
         },
     );
+}
+
+/// # Safety
+/// As for `Arith::load`.
+#[inline(always)]
+unsafe fn read<A: Arith, T: Source<A>>(arith: &A, from: *const u8, plain: [bool; 2]) -> A::Vector {
+    // SAFETY: the caller's promise.
+    let a = unsafe { arith.load(from) };
+    if plain[0] { T::enter(arith, a) } else { a }
+}
+
+/// # Safety
+/// As for `Arith::store`.
+#[inline(always)]
+unsafe fn write<A: Arith, T: Source<A>>(arith: &A, to: *mut u8, a: A::Vector, plain: [bool; 2]) {
+    // SAFETY: the caller's promise.
+    unsafe { arith.store(to, if plain[1] { T::leave(arith, a) } else { a }) }
 }

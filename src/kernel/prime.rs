@@ -79,6 +79,12 @@ impl<S: Simd> Arith for Prime<S> {
     }
 
     #[inline(always)]
+    fn loose(&self, a: S::Reg, b: S::Reg) -> [S::Reg; 2] {
+        let s = self.simd;
+        [s.add32(a, b), s.add32(s.sub32(a, b), s.splat32(self.p))]
+    }
+
+    #[inline(always)]
     fn constant(&self, word: u32) -> [S::Reg; 2] {
         let c = ((u64::from(word) + 1) * u64::from(self.p)) >> 32;
         [self.simd.splat32(c as u32), self.simd.splat32(word)]

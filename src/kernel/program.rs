@@ -1,10 +1,10 @@
-//! Straight-line programs on rows of a binary field, and their compiler.
+//! Straight-line programs on rows of a binary field.
 //!
-//! A [`Builder`] records operations on symbolic rows, and folds away those on zeros. `finish` then
-//! walks back from the outputs: it drops what no output needs, and gives each row a scratch slot
-//! for just as long as it lives. The program reads and writes the caller's rows directly.
+//! A [`Builder`] records operations on symbolic rows, and folds away those on zeros. The finished
+//! program reads and writes the caller's rows directly.
 
 use super::network::span;
+use super::slots::{UNUSED, allocate};
 use crate::error::Result;
 use crate::memory::{filled, push, reserve};
 
@@ -21,8 +21,13 @@ pub(super) enum Kind {
     /// A tile of butterflies, with a word for each node.
     Forward,
     Inverse,
+    /// An inverse tile, with a second set of words to multiply its inputs by.
+    ScaledInverse,
     /// The second half of the inputs, plus the word times the derivative of the first half.
     Derive,
+    /// That, and then a forward tile.
+    DeriveForward,
+    /// Of two inputs.
     Sum,
     /// The first input plus the word times the second.
     MulAdd,
@@ -52,6 +57,8 @@ pub(crate) struct Program {
     pub(super) inputs: usize,
     pub(super) outputs: usize,
     pub(super) scratch: usize,
+    /// Whether output rows serve as scratch until they are written.
+    pub(super) in_place: bool,
 }
 
 pub(crate) struct Builder {
@@ -59,6 +66,8 @@ pub(crate) struct Builder {
     program: Program,
     rows: u32,
     outputs: Vec<Row>,
+    /// The operands of matrices.
+    in_scratch: Vec<u32>,
 }
 
 /// The bits of `rows` under `node`, as the low half and the high half, and where they start.
@@ -70,7 +79,7 @@ fn halves(size: usize, node: usize, rows: u32) -> (u32, u32, usize, usize) {
 
 /// Follows a set of rows down a tile from its root, each butterfly mixing its pair, and returns the
 /// nodes at which the low (or else the high) half had none of them.
-fn nodes_missing(size: usize, mut rows: u32, low_half: bool) -> u16 {
+pub(super) fn nodes_missing(size: usize, mut rows: u32, low_half: bool) -> u16 {
     (1..size).fold(0, |missing, node| {
         let (low, high, first, half) = halves(size, node, rows);
         rows |= ((low | high) | (low | high) << half) << first;
@@ -79,22 +88,27 @@ fn nodes_missing(size: usize, mut rows: u32, low_half: bool) -> u16 {
 }
 
 /// The nodes with none of `rows` under them.
-fn nodes_without(size: usize, rows: u32) -> u16 {
+pub(super) fn nodes_without(size: usize, rows: u32) -> u16 {
     (1..size).fold(0, |without, node| {
         let (low, high, ..) = halves(size, node, rows);
         without | u16::from(low | high == 0) << node
     })
 }
 
-fn bits(flags: impl Iterator<Item = bool>) -> u32 {
+fn is_tile(size: usize) -> bool {
+    matches!(size, 2 | 4 | 8 | 16)
+}
+
+pub(super) fn bits(flags: impl Iterator<Item = bool>) -> u32 {
     flags.enumerate().fold(0, |bits, (i, flag)| bits | u32::from(flag) << i)
 }
 
 impl Builder {
     pub fn new(inputs: usize) -> Self {
         let (ops, slots, words) = (Vec::new(), Vec::new(), Vec::new());
-        let program = Program { ops, slots, words, inputs, outputs: 0, scratch: 0 };
-        Self { program, rows: 1 + inputs as u32, outputs: Vec::new() }
+        let program =
+            Program { ops, slots, words, inputs, outputs: 0, scratch: 0, in_place: false };
+        Self { program, rows: 1 + inputs as u32, outputs: Vec::new(), in_scratch: Vec::new() }
     }
 
     pub fn input(&self, index: usize) -> Row {
@@ -103,12 +117,12 @@ impl Builder {
     }
 
     /// Records an operation, and returns its first output. The others follow it.
-    #[inline]
+    #[inline(always)]
     fn emit(
         &mut self,
         kind: Kind,
         inputs: &[&[Row]],
-        words: &[u16],
+        words: &[&[u16]],
         outputs: usize,
     ) -> Result<Row> {
         let program = &mut self.program;
@@ -120,10 +134,10 @@ impl Builder {
             Op { kind, trivial: 0, inputs: count as u32, outputs, slots, words: start },
         )?;
         reserve(&mut program.slots, count + outputs as usize)?;
-        reserve(&mut program.words, words.len())?;
+        reserve(&mut program.words, words.iter().map(|part| part.len()).sum())?;
         inputs.iter().for_each(|part| program.slots.extend(part.iter().map(|row| row.0)));
         program.slots.extend(first..first + outputs);
-        program.words.extend_from_slice(words);
+        words.iter().for_each(|part| program.words.extend_from_slice(part));
         self.rows += outputs;
         Ok(Row(first))
     }
@@ -135,7 +149,7 @@ impl Builder {
     /// A tile of butterflies on `rows`, with `twiddles` indexed by node.
     pub fn butterflies(&mut self, inverse: bool, rows: &mut [Row], twiddles: &[u16]) -> Result<()> {
         let size = rows.len();
-        assert!(size.is_power_of_two() && size > 1 && twiddles.len() == size);
+        assert!(is_tile(size) && twiddles.len() == size);
         let nonzero = bits(rows.iter().map(|&row| row != Row::ZERO));
         if nonzero == 0 || nonzero == 1 && !inverse {
             rows.fill(rows[0]);
@@ -152,7 +166,7 @@ impl Builder {
         let first = self.emit(
             if inverse { Kind::Inverse } else { Kind::Forward },
             &[rows],
-            twiddles,
+            &[twiddles],
             size,
         )?;
         self.program.ops.last_mut().expect("just emitted").trivial = trivial;
@@ -160,27 +174,58 @@ impl Builder {
         Ok(())
     }
 
-    /// Adds to `sums` the derivative of a tile's `coefficients`, times `factor`. In a Cantor basis,
-    /// coefficient i of the derivative is the sum of those with one more bit in their index.
-    pub fn derive(&mut self, coefficients: &[Row], factor: u16, sums: &mut [Row]) -> Result<()> {
-        assert!(sums.len().is_power_of_two() && sums.len() > 1 && sums.len() == coefficients.len());
-        if factor != 0 && coefficients[1..].iter().any(|&row| row != Row::ZERO) {
-            let first = self.emit(
-                Kind::Derive,
-                &[&[Row::ZERO], &coefficients[1..], sums],
-                &[factor],
-                sums.len(),
-            )?;
-            Self::number(first, sums);
+    /// An inverse tile on `rows` times their `factors`.
+    pub fn scaled_inverse(
+        &mut self,
+        rows: &mut [Row],
+        twiddles: &[u16],
+        factors: &[u16],
+    ) -> Result<()> {
+        assert!(is_tile(rows.len()) && twiddles.len() == rows.len() && factors.len() == rows.len());
+        if rows.iter().any(|&row| row != Row::ZERO) {
+            Self::number(
+                self.emit(Kind::ScaledInverse, &[rows], &[twiddles, factors], rows.len())?,
+                rows,
+            );
         }
         Ok(())
     }
 
-    pub fn sum(&mut self, rows: &[Row]) -> Result<Row> {
-        let mut terms = rows.iter().filter(|&&row| row != Row::ZERO);
-        match (terms.next(), terms.next()) {
-            (only, None) => Ok(only.copied().unwrap_or(Row::ZERO)),
-            _ => self.emit(Kind::Sum, &[rows], &[], 1),
+    /// Adds to `sums` the derivative of a tile's `coefficients`, times `factor`, and with `twiddles`
+    /// runs a forward tile on them. In a Cantor basis, coefficient i of the derivative is the sum of
+    /// those with one more bit in their index.
+    pub fn derive(
+        &mut self,
+        coefficients: &[Row],
+        factor: u16,
+        sums: &mut [Row],
+        twiddles: Option<&[u16]>,
+    ) -> Result<()> {
+        let size = sums.len();
+        assert!(
+            is_tile(size) && coefficients.len() == size && twiddles.is_none_or(|t| t.len() == size)
+        );
+        if factor == 0 || coefficients[1..].iter().all(|&row| row == Row::ZERO) {
+            return twiddles.map_or(Ok(()), |twiddles| self.butterflies(false, sums, twiddles));
+        }
+        let (kind, twiddles) =
+            twiddles.map_or((Kind::Derive, &[][..]), |t| (Kind::DeriveForward, &t[1..]));
+        Self::number(
+            self.emit(
+                kind,
+                &[&[Row::ZERO], &coefficients[1..], sums],
+                &[&[factor], twiddles],
+                size,
+            )?,
+            sums,
+        );
+        Ok(())
+    }
+
+    pub fn sum(&mut self, a: Row, b: Row) -> Result<Row> {
+        match (a, b) {
+            (only, Row::ZERO) | (Row::ZERO, only) => Ok(only),
+            _ => self.emit(Kind::Sum, &[&[a, b]], &[], 1),
         }
     }
 
@@ -188,13 +233,13 @@ impl Builder {
     pub fn mul_add(&mut self, a: Row, factor: u16, b: Row) -> Result<Row> {
         match factor {
             _ if factor == 0 || b == Row::ZERO => Ok(a),
-            1 => self.sum(&[a, b]),
-            _ => self.emit(Kind::MulAdd, &[&[a, b]], &[factor], 1),
+            1 => self.sum(a, b),
+            _ => self.emit(Kind::MulAdd, &[&[a, b]], &[&[factor]], 1),
         }
     }
 
     fn copy(&mut self, row: Row) -> Result<Row> {
-        self.emit(Kind::Sum, &[&[row]], &[], 1)
+        self.emit(Kind::Sum, &[&[row, Row::ZERO]], &[], 1)
     }
 
     /// Sets `products[i]` to Σ_j `entries[i * rows.len() + j]` × `rows[j]`.
@@ -210,8 +255,8 @@ impl Builder {
         for row in rows.iter_mut().filter(|row| inputs.contains(&row.0)) {
             *row = self.copy(*row)?;
         }
-        Self::number(self.emit(Kind::Matrix, &[rows], entries, products.len())?, products);
-        Ok(())
+        Self::number(self.emit(Kind::Matrix, &[rows], &[entries], products.len())?, products);
+        rows.iter().chain(&*products).try_for_each(|row| push(&mut self.in_scratch, row.0))
     }
 
     pub fn expect_zero(&mut self, row: Row) -> Result<()> {
@@ -226,85 +271,28 @@ impl Builder {
         push(&mut self.outputs, row)
     }
 
-    pub fn finish(mut self) -> Result<Program> {
-        const UNUSED: u32 = u32::MAX;
-        const IN_SCRATCH: u32 = u32::MAX - 1;
-        let (inputs, outputs) = (self.program.inputs as u32, std::mem::take(&mut self.outputs));
-        let zeros = inputs + outputs.len() as u32;
-        let mut slot_of = filled(UNUSED, self.rows as usize + outputs.len())?;
-        slot_of[0] = zeros;
-        slot_of[1..].iter_mut().zip(0..inputs).for_each(|(slot, input)| *slot = input);
+    /// Lets the output rows serve as scratch, which pays where they are most of the memory touched.
+    pub fn work_in_place(&mut self) {
+        self.program.in_place = true;
+    }
 
-        // An output is written where it is computed, unless that row is bound already.
-        let matrices = |program: &Program, slot_of: &mut [u32], from: u32, to: u32| {
-            for op in program.ops.iter().filter(|op| op.kind == Kind::Matrix) {
-                for &row in &program.slots[op.slots as usize..][..(op.inputs + op.outputs) as usize]
-                {
-                    if slot_of[row as usize] == from {
-                        slot_of[row as usize] = to;
-                    }
-                }
-            }
-        };
-        matrices(&self.program, &mut slot_of, UNUSED, IN_SCRATCH);
+    pub fn finish(mut self) -> Result<Program> {
+        let (inputs, outputs) = (self.program.inputs as u32, std::mem::take(&mut self.outputs));
+        let mut slot_of = filled(UNUSED, self.rows as usize + outputs.len())?;
+        slot_of[0] = inputs + outputs.len() as u32;
+        slot_of[1..].iter_mut().zip(0..inputs).for_each(|(slot, input)| *slot = input);
+        // An output is written where it is computed, unless that row is bound already or must be in scratch.
+        let mut in_scratch = std::mem::take(&mut self.in_scratch);
+        in_scratch.sort_unstable();
         for (&row, slot) in outputs.iter().zip(inputs..) {
-            let row = if slot_of[row.0 as usize] == UNUSED { row } else { self.copy(row)? };
+            let free =
+                slot_of[row.0 as usize] == UNUSED && in_scratch.binary_search(&row.0).is_err();
+            let row = if free { row } else { self.copy(row)? };
             slot_of[row.0 as usize] = slot;
         }
-        matrices(&self.program, &mut slot_of, IN_SCRATCH, UNUSED);
-
-        let mut program = self.program;
-        let (sink, mut end, mut free) = (zeros + 1, zeros + 2, Vec::new());
-        let mut kept = program.ops.len();
-        for index in (0..program.ops.len()).rev() {
-            let mut op = program.ops[index];
-            let operands =
-                &mut program.slots[op.slots as usize..][..(op.inputs + op.outputs) as usize];
-            let (reads, writes) = operands.split_at_mut(op.inputs as usize);
-            let live = writes.iter().filter(|&&row| slot_of[row as usize] != UNUSED).count();
-            if live == 0 && op.kind != Kind::ExpectZero {
-                continue;
-            }
-            if live < writes.len() && matches!(op.kind, Kind::Forward | Kind::Inverse) {
-                let (size, live) =
-                    (writes.len(), bits(writes.iter().map(|&row| slot_of[row as usize] != UNUSED)));
-                op.trivial |= if op.kind == Kind::Inverse {
-                    nodes_missing(size, live, true)
-                } else {
-                    nodes_without(size, live)
-                };
-            }
-            // Every operation but a matrix reads a column before it writes it, so its inputs may
-            // take the slots of its outputs.
-            reserve(&mut free, writes.len())?;
-            let mut release = |free: &mut Vec<u32>, slot_of: &[u32]| {
-                for write in writes.iter_mut().rev() {
-                    let slot = slot_of[*write as usize];
-                    *write = if slot == UNUSED { sink } else { slot };
-                    if *write > sink {
-                        free.push(slot);
-                    }
-                }
-            };
-            if op.kind != Kind::Matrix {
-                release(&mut free, &slot_of);
-            }
-            for read in reads {
-                let slot = &mut slot_of[*read as usize];
-                if *slot == UNUSED {
-                    *slot = free.pop().unwrap_or(end);
-                    end += u32::from(*slot == end);
-                }
-                *read = *slot;
-            }
-            if op.kind == Kind::Matrix {
-                release(&mut free, &slot_of);
-            }
-            kept -= 1;
-            program.ops[kept] = op;
-        }
-        program.ops.drain(..kept);
-        (program.outputs, program.scratch) = (outputs.len(), (end - zeros) as usize);
-        Ok(program)
+        assert!(in_scratch.is_empty() || !self.program.in_place);
+        self.program.outputs = outputs.len();
+        allocate(&mut self.program, &mut slot_of)?;
+        Ok(self.program)
     }
 }

@@ -6,6 +6,19 @@ use super::simd::Simd;
 /// The most bytes in a vector.
 pub(crate) const MAX_VECTOR: usize = 256;
 
+/// Runs `$body` at the offset of each vector of `$type` in a range. Unlike an iterator's adaptors,
+/// this is sure to be inlined into a function with more instructions enabled.
+macro_rules! each_vector {
+    ($type:ty, $offset:ident in $range:expr => $body:block) => {{
+        let std::ops::Range { start: mut $offset, end } = $range;
+        while $offset < end {
+            $body
+            $offset += <$type>::BYTES;
+        }
+    }};
+}
+pub(super) use each_vector;
+
 /// Sets each vector a of `to` to `f(a, b)`, b being its partner in `from`, or itself if there is none.
 #[inline(always)]
 pub(super) fn update<A: Arith>(
@@ -21,10 +34,10 @@ pub(super) fn update<A: Arith>(
     let rest = len % A::BYTES;
     // SAFETY: both pointers have `len` bytes. A last part vector goes through `spare`.
     unsafe {
-        for at in (0..len - rest).step_by(A::BYTES) {
+        each_vector!(A, at in 0..len - rest => {
             let (a, b) = (arith.pack(arith.load(to.add(at))), arith.pack(arith.load(from.add(at))));
             arith.store(to.add(at), arith.unpack(f(a, b)));
-        }
+        });
         if rest > 0 {
             let mut spare = [[0; MAX_VECTOR]; 2];
             let [a, b] = [spare[0].as_mut_ptr(), spare[1].as_mut_ptr()];
@@ -117,13 +130,67 @@ pub(super) fn export<A: Arith>(arith: &A, elements: &[u8], symbols: &mut [u8], w
     }
 }
 
+/// Adds `words[i]` times `from` to row i of `to`. Rows are `pitch` bytes apart, and as long as `from`:
+/// a whole number of vectors.
+#[inline(always)]
+pub(super) fn spread<A: Arith>(arith: &A, to: &mut [u8], pitch: usize, words: &[u16], from: &[u8]) {
+    // Rows are taken a few at a time, to share the work that depends on `from` alone.
+    #[inline(always)]
+    fn rows<A: Arith, const N: usize>(
+        arith: &A,
+        to: &mut [u8],
+        pitch: usize,
+        words: &[u16],
+        from: &[u8],
+    ) {
+        let mut constants = [arith.constant(words[0].into()); N];
+        for i in 1..N {
+            constants[i] = arith.constant(words[i].into());
+        }
+        let to = to[..(N - 1) * pitch + from.len()].as_mut_ptr();
+        each_vector!(A, at in 0..from.len() => {
+            // SAFETY: `from` is whole vectors, and `to` was cut to hold that many in each row.
+            unsafe {
+                let b = arith.pack(arith.load(from.as_ptr().add(at)));
+                for i in 0..N {
+                    let product = arith.unpack(arith.scale(b, &constants[i]));
+                    arith.store(to.add(i * pitch + at), arith.add(arith.load(to.add(i * pitch + at)), product));
+                }
+            }
+        });
+    }
+    assert!(from.len().is_multiple_of(A::BYTES));
+    let mut done = 0;
+    while done + 4 <= words.len() {
+        rows::<A, 4>(arith, &mut to[done * pitch..], pitch, &words[done..], from);
+        done += 4;
+    }
+    for i in done..words.len() {
+        rows::<A, 1>(arith, &mut to[i * pitch..], pitch, &words[i..], from);
+    }
+}
+
+/// Adds to `to` each `words[j]` times row j of `from`, with rows as for [`spread`].
+#[inline(always)]
+pub(super) fn gather<A: Arith>(arith: &A, to: &mut [u8], pitch: usize, words: &[u16], from: &[u8]) {
+    each_vector!(A, at in 0..to.len() => {
+        let mut sum = arith.pack(arith.vector(&to[at..], 0));
+        for j in 0..words.len() {
+            let row = arith.pack(arith.vector(&from[j * pitch + at..], 0));
+            sum = arith.add(sum, arith.scale(row, &arith.constant(words[j].into())));
+        }
+        // SAFETY: a vector was read from here.
+        unsafe { arith.store(to.as_mut_ptr().add(at), arith.unpack(sum)) };
+    });
+}
+
 /// Row i of the output gets Σ_j `words[i * inputs + j]` times row j of the input, over `len` bytes.
-/// With `IN_PLACE` the rows are plain and the sum is added. Without, they are packed and it is stored.
+/// The rows are packed.
 ///
 /// # Safety
 /// Every row has `len` bytes, a whole number of vectors, and an output overlaps no other row.
 #[inline(always)]
-pub(super) unsafe fn matrix<A: Arith, const IN_PLACE: bool>(
+pub(super) unsafe fn matrix<A: Arith>(
     arith: &A,
     words: &[u16],
     inputs: usize,
@@ -135,27 +202,21 @@ pub(super) unsafe fn matrix<A: Arith, const IN_PLACE: bool>(
     const MOST: usize = 4;
     let (height, width) = (MOST.div_ceil(A::ELEMENT), A::Simd::REGISTERS.div_ceil(8));
     let outputs = words.len() / inputs;
-    for top in (0..outputs).step_by(height) {
+    for top in 0..outputs.div_ceil(height) {
         let (mut rows, mut to) = ([words; MOST], [std::ptr::null_mut(); MOST]);
         for i in 0..height {
-            let row = (top + i).min(outputs - 1);
+            let row = (top * height + i).min(outputs - 1);
             (rows[i], to[i]) = (&words[row * inputs..][..inputs], output(row));
         }
-        for left in (0..len).step_by(width * A::BYTES) {
-            let at = |k: usize| (left + k * A::BYTES).min(len - A::BYTES);
+        for left in 0..len.div_ceil(width * A::BYTES) {
+            let at = |k: usize| ((left * width + k) * A::BYTES).min(len - A::BYTES);
             let mut sums = [[arith.zero(); MOST]; MOST];
             // SAFETY: the caller's promise, as `at` stays a vector short of `len`.
             unsafe {
-                for i in 0..if IN_PLACE { height } else { 0 } {
-                    for k in 0..width {
-                        sums[i][k] = arith.pack(arith.load(to[i].add(at(k))));
-                    }
-                }
                 for j in 0..inputs {
                     let (from, mut v) = (input(j), [arith.zero(); MOST]);
                     for k in 0..width {
                         v[k] = arith.load(from.add(at(k)));
-                        v[k] = if IN_PLACE { arith.pack(v[k]) } else { v[k] };
                     }
                     for i in 0..height {
                         let constant = arith.constant(rows[i][j].into());
@@ -166,10 +227,7 @@ pub(super) unsafe fn matrix<A: Arith, const IN_PLACE: bool>(
                 }
                 for i in 0..height {
                     for k in 0..width {
-                        arith.store(
-                            to[i].add(at(k)),
-                            if IN_PLACE { arith.unpack(sums[i][k]) } else { sums[i][k] },
-                        );
+                        arith.store(to[i].add(at(k)), sums[i][k]);
                     }
                 }
             }

@@ -4,6 +4,7 @@
 //! whole vectors.
 
 use super::simd::{LANE, Simd};
+use crate::memory::round_up;
 
 /// Plain rows of `columns` elements, `pitch` bytes apart.
 #[derive(Clone, Copy)]
@@ -25,7 +26,7 @@ pub(super) fn transpose<S: Simd, const E: usize, const TO_TILES: bool>(
     let lengths = if TO_TILES { [from.len(), to.len()] } else { [to.len(), from.len()] };
     assert!(vector.is_power_of_two() && vector >= S::BYTES && rows > 0);
     assert!(lengths[0] >= (rows - 1) * pitch + columns * E);
-    assert!(lengths[1] >= (rows * E).next_multiple_of(vector) * columns);
+    assert!(lengths[1] >= round_up(rows * E, vector) * columns);
     let offsets = move |row: usize, column: usize| {
         let lane = (row * E) & (vector - 1);
         let (in_rows, in_tiles) =
@@ -44,10 +45,10 @@ pub(super) fn transpose<S: Simd, const E: usize, const TO_TILES: bool>(
                         let short = $count * E < LANE;
                         if if short { columns == $count && pitch == columns * E } else { columns >= $count } {
                             let steps = [if short { LANE } else { pitch }, LANE / E * pitch, vector];
-                            for row in (0..whole).step_by(S::BYTES / E) {
-                                for column in (0..columns).step_by($count) {
+                            for band in 0..whole / (S::BYTES / E) {
+                                for i in 0..columns.div_ceil($count) {
                                     // The last square overlaps the one before it.
-                                    let (from, to) = offsets(row, column.min(columns - $count));
+                                    let (from, to) = offsets(band * (S::BYTES / E), (i * $count).min(columns - $count));
                                     // SAFETY: the square is in the shape, which the lengths hold.
                                     unsafe { square::<S, E, $count, TO_TILES>(simd, from_ptr.add(from), to_ptr.add(to), steps) };
                                 }

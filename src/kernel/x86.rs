@@ -1,6 +1,7 @@
 //! AVX2 and AVX-512, and the GFNI instructions at both widths.
 
 use std::arch::x86_64::*;
+use std::mem::MaybeUninit;
 
 use super::bytewise::{Bytewise, multiply_modulo};
 use super::simd::{LANE, Lookup, Simd, intrinsics};
@@ -10,6 +11,15 @@ const LOW_HALVES: [u8; LANE] = [0, 1, 0, 1, 4, 5, 4, 5, 8, 9, 8, 9, 12, 13, 12, 
 const HIGH_HALVES: [u8; LANE] = [2, 3, 2, 3, 6, 7, 6, 7, 10, 11, 10, 11, 14, 15, 14, 15];
 /// The `pshufd` pattern that copies each odd word down.
 const ODD_WORDS: i32 = 0xf5;
+
+/// Makes the compiler align the caller's frame. It does not do so for spills alone, and then every
+/// other spilled vector straddles two cache lines.
+#[inline(always)]
+fn align_stack() {
+    #[repr(align(64))]
+    struct Line(#[allow(dead_code)] MaybeUninit<u8>);
+    std::hint::black_box(&mut Line(MaybeUninit::uninit()));
+}
 
 /// The methods that differ between the widths only in the intrinsics' names.
 macro_rules! shuffles {
@@ -27,7 +37,6 @@ macro_rules! shuffles {
             };
             spread16(self, a: Self::Reg) -> [Self::Reg; 2] =
                 [$shuffle(a, self.lanes_of(&LOW_HALVES)), $shuffle(a, self.lanes_of(&HIGH_HALVES))];
-            prefetch(self, address: *const u8) -> () = _mm_prefetch::<_MM_HINT_T0>(address.cast());
         }
     };
 }
@@ -56,10 +65,12 @@ impl<const GFNI: bool> Simd for Avx2<GFNI> {
     fn enter<T>(self, job: impl FnOnce() -> T) -> T {
         #[target_feature(enable = "avx2")]
         fn with_avx2<T>(job: impl FnOnce() -> T) -> T {
+            align_stack();
             job()
         }
         #[target_feature(enable = "avx2,gfni")]
         fn with_avx2_gfni<T>(job: impl FnOnce() -> T) -> T {
+            align_stack();
             job()
         }
         // SAFETY: `detect` found these features.
@@ -162,6 +173,7 @@ impl Simd for Avx512 {
     fn enter<T>(self, job: impl FnOnce() -> T) -> T {
         #[target_feature(enable = "avx512f,avx512bw,avx512dq,avx512vl,gfni")]
         fn with_avx512_gfni<T>(job: impl FnOnce() -> T) -> T {
+            align_stack();
             job()
         }
         // SAFETY: `detect` found these features.

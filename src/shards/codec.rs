@@ -16,7 +16,9 @@ pub(super) struct Codec {
     pub layout: Layout,
     /// The code of all functions on the curve.
     pub engine: Engine,
-    pub network: Network,
+    /// Its transform, for programs that run mostly on the caller's rows, and mostly on scratch.
+    network: Network,
+    pub staged: Network,
     /// The highest pole order in the shards' code.
     pub lambda: usize,
     pub guaranteed_losses: usize,
@@ -32,7 +34,8 @@ impl Codec {
         headroom()?;
         let layout = Layout::new(kind, data, parity)?;
         let engine = Engine::new(&mut layout.params()?, options)?;
-        let network = engine.network().expect("every fibre of these curves splits")?;
+        let network = |direct| engine.network(direct).expect("every fibre of these curves splits");
+        let (network, staged) = (network(true)?, network(false)?);
         let xs = if layout.fibre > 1 {
             engine.curve.domain.elements(&engine.field)?
         } else {
@@ -45,6 +48,7 @@ impl Codec {
             layout,
             engine,
             network,
+            staged,
             lambda,
             guaranteed_losses,
             tables,

@@ -3,7 +3,7 @@
 use super::layout::{BYTE_VALUES, NORM};
 use crate::code::{Direction, Engine};
 use crate::error::Result;
-use crate::memory::{Buffer, collect, filled, with_capacity};
+use crate::memory::{Buffer, collect, filled, round_up, with_capacity};
 
 pub(super) struct Locator {
     /// Λ at each surviving position, and dΛ/dx at each lost one.
@@ -129,7 +129,7 @@ fn koetter(
             .min_by_key(|&j| orders[j])
             .expect("the points are distinct");
         let (mut factors, scale, len) =
-            ([0; NORM - 1], field.inv(at(pivot)), point.next_multiple_of(vector));
+            ([0; NORM - 1], field.inv(at(pivot)), round_up(point, vector));
         factors
             .iter_mut()
             .take(m)
@@ -137,7 +137,7 @@ fn koetter(
             .for_each(|(j, factor)| *factor = field.mul(at(j), scale) as u16);
         factors[pivot] = 0;
         pivot_row[..len].copy_from_slice(&values[pivot * row..][..len]);
-        ops.add_product(&mut values, &factors[..m], &pivot_row, 1, row, len);
+        ops.spread(&mut values, row, &factors[..m], &pivot_row[..len]);
         ops.multiply_shifted(&mut values[pivot * row..][..len], &lost_xs, lost_xs[point].into());
         factors[pivot] = lost_xs[point].into();
         orders[pivot] += m;
@@ -151,10 +151,10 @@ fn koetter(
         orders[pivot] -= m;
         // The pivot's coefficient cannot take the function past its pole order.
         if let Some(room) = pole_order.checked_sub(orders[pivot]) {
-            let len = (room / m + 1).next_multiple_of(vector);
+            let len = round_up((room >> m.ilog2()) + 1, vector);
             pivot_row[0] = 0;
             pivot_row[1..len].copy_from_slice(&function[pivot * pitch..][..len - 1]);
-            ops.add_product(&mut pivot_row, &factors[..m], &function, m, pitch, len);
+            ops.gather(&mut pivot_row[..len], pitch, &factors[..m], &function);
             function[pivot * pitch..][..len].copy_from_slice(&pivot_row[..len]);
         }
     }

@@ -193,12 +193,12 @@ impl Recovery {
             let mut values = filled(Row::ZERO, word.len())?;
             self.h.iter().zip(h).for_each(|(&index, &row)| values[index as usize] = row);
             let is_lost = self.is_lost(word.len())?;
-            let top = codec.network.upper(word.len().ilog2() as usize);
-            for column in codec.network.whole().columns(top) {
-                codec.network.transform(program, &mut values, &column, false)?;
+            let top = codec.staged.upper(word.len().ilog2() as usize);
+            for column in codec.staged.whole().columns(top) {
+                codec.staged.transform(program, &mut values, &column, false)?;
             }
-            for block in codec.network.whole().blocks(top) {
-                codec.network.transform(program, &mut values, &block, false)?;
+            for block in codec.staged.whole().blocks(top) {
+                codec.staged.transform(program, &mut values, &block, false)?;
                 for at in block.rows().filter(|&at| is_lost[at]) {
                     word[at] =
                         program.mul_add(word[at], codec.invert(locator.values[at]), values[at])?;
@@ -226,10 +226,10 @@ impl Recovery {
         program: &mut Builder,
         word: &mut [Row],
     ) -> Result<()> {
-        let (network, n) = (&codec.network, word.len());
+        let (network, n) = (&codec.staged, word.len());
         let base = (n / codec.layout.fibre).ilog2() as usize;
         let (upper, is_lost) = (network.upper(base), self.is_lost(n)?);
-        let (whole, lower) = (network.whole(), base - upper);
+        let (whole, lower, on_line) = (network.whole(), base - upper, codec.layout.fibre == 1);
         // The coefficients of each fibre, of each block and of the whole, and the derivative.
         let [mut fibres, mut blocks, mut top, mut slopes] = [
             filled(Row::ZERO, n)?,
@@ -241,17 +241,15 @@ impl Recovery {
             view.rows().for_each(|at| to[at] = from[at]);
             network.transform(program, to, view, true)
         };
-        let descend =
-            |program: &mut Builder, from: &[Row], factor: u16, slopes: &mut [Row], view: &View| {
-                network.derive(program, from, factor, slopes, view)?;
-                network.transform(program, slopes, view, false)
-            };
         for block in whole.blocks(upper) {
+            block.rows().for_each(|at| fibres[at] = word[at]);
+            if on_line {
+                network.scaled_inverse(program, &mut fibres, &locator.values, &block)?;
+                block.rows().for_each(|at| blocks[at] = fibres[at]);
+                continue;
+            }
             for fibre in block.blocks(lower) {
-                for at in fibre.rows() {
-                    fibres[at] = program.mul_add(Row::ZERO, locator.values[at], word[at])?;
-                }
-                network.transform(program, &mut fibres, &fibre, true)?;
+                network.scaled_inverse(program, &mut fibres, &locator.values, &fibre)?;
             }
             block
                 .columns(lower)
@@ -259,14 +257,21 @@ impl Recovery {
         }
         for column in whole.columns(upper) {
             lift(program, &blocks, &mut top, &column)?;
-            descend(program, &top, 1, &mut slopes, &column)?;
+            network.derive(program, &top, 1, &mut slopes, &column, true)?;
         }
         for block in whole.blocks(upper) {
-            block
-                .columns(lower)
-                .try_for_each(|column| descend(program, &blocks, 1, &mut slopes, &column))?;
+            block.columns(lower).try_for_each(|column| {
+                network.derive(program, &blocks, 1, &mut slopes, &column, true)
+            })?;
             for fibre in block.blocks(lower) {
-                descend(program, &fibres, codec.slope(fibre.block()), &mut slopes, &fibre)?;
+                network.derive(
+                    program,
+                    &fibres,
+                    codec.slope(fibre.block()),
+                    &mut slopes,
+                    &fibre,
+                    true,
+                )?;
                 for at in fibre.rows().filter(|&at| is_lost[at]) {
                     word[at] =
                         program.mul_add(Row::ZERO, codec.invert(locator.values[at]), slopes[at])?;

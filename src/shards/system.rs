@@ -58,7 +58,7 @@ impl System {
             pivot_row.copy_from_slice(&self.rows[pivot * pitch..][..pitch]);
             ops.scale(&mut pivot_row, pitch, &[inverse]);
             factors[pivot] = value ^ 1;
-            ops.add_product(&mut self.rows, &factors, &pivot_row, 1, pitch, pitch);
+            ops.spread(&mut self.rows, pitch, &factors, &pivot_row);
             self.set(pivot, column, inverse as u16);
             used[pivot] = true;
             equations.push(pivot);

@@ -37,8 +37,8 @@ impl Line {
         self.tree.work_bytes(ops, lanes) + self.zero * lanes * ops.element_bytes()
     }
 
-    pub fn temp_bytes(&self, ops: &dyn Ops) -> usize {
-        self.tree.temp_bytes(ops)
+    pub fn temp_bytes(&self) -> usize {
+        self.tree.temp_bytes()
     }
 
     pub fn multiplications(&self, live: usize) -> u64 {
@@ -82,7 +82,7 @@ pub(crate) fn evaluate(setup: Setup, domain: &Domain, polynomial: &Polynomial) -
     }
     let (line, basis) =
         (Line::new(setup, domain, &[], 1)?, Expansion::of_group(setup, &domain.group, 1)?);
-    let mut temp = Buffer::zeroed(line.temp_bytes(ops).max(basis.temp_bytes(ops)))?;
+    let mut temp = Buffer::zeroed(line.temp_bytes().max(basis.temp_bytes(ops)))?;
     let cx = &mut Context { ops, lanes: 1, threads: 1, temp: &mut temp };
     let mut work = ops.elements(line.work_bytes(ops, 1) / cx.bytes(1), polynomial.to_dense()?)?;
     let (mut values, live) = (Buffer::zeroed(cx.bytes(line.len()))?, cx.bytes(count));

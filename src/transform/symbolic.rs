@@ -65,10 +65,16 @@ impl View {
         })
     }
 
+    /// The view's entries of `list`, and then `filler`.
+    fn gather<T: Copy>(&self, list: &[T], filler: T) -> [T; TILE] {
+        let mut tile = [filler; TILE];
+        tile.iter_mut().zip(self.rows()).for_each(|(entry, at)| *entry = list[at]);
+        tile
+    }
+
     /// Runs `job` on a copy of the view's rows, and writes them back.
     fn tile(&self, rows: &mut [Row], job: impl FnOnce(&mut [Row]) -> Result<()>) -> Result<()> {
-        let tile = &mut [Row::ZERO; TILE][..1 << self.layers.len()];
-        tile.iter_mut().zip(self.rows()).for_each(|(row, at)| *row = rows[at]);
+        let tile = &mut self.gather(rows, Row::ZERO)[..1 << self.layers.len()];
         job(tile)?;
         tile.iter().zip(self.rows()).for_each(|(&row, at)| rows[at] = row);
         Ok(())
@@ -76,9 +82,15 @@ impl View {
 }
 
 impl Network {
-    /// The stages must be additive, over GF(2^e) with e at most 16.
-    pub fn new<'a>(setup: Setup, stages: impl Iterator<Item = Cosets<'a>>) -> Result<Self> {
-        let mut twiddles = Vec::new();
+    /// The stages must be additive, over GF(2^e) with e at most 16. `direct` is for tiles that work on
+    /// the caller's rows. Those are often a power of two apart.
+    pub fn new<'a>(
+        setup: Setup,
+        stages: impl Iterator<Item = Cosets<'a>>,
+        direct: bool,
+    ) -> Result<Self> {
+        let (mut twiddles, fused) =
+            (Vec::new(), if direct { setup.ops.fused_apart() } else { setup.ops.fused() });
         for stage in stages {
             for index in 0..stage.group.levels.len() {
                 push(
@@ -87,7 +99,7 @@ impl Network {
                 )?;
             }
         }
-        Ok(Self { twiddles, fused: setup.ops.fused() })
+        Ok(Self { twiddles, fused })
     }
 
     pub fn whole(&self) -> View {
@@ -98,6 +110,16 @@ impl Network {
     pub fn upper(&self, layers: usize) -> usize {
         let tiles = layers.div_ceil(self.fused).max(1);
         layers - (layers * tiles.div_ceil(2)).div_ceil(tiles)
+    }
+
+    /// Those of a tile, indexed by node.
+    fn twiddles(&self, view: &View) -> [u16; TILE] {
+        let mut twiddles = [0; TILE];
+        for (depth, layer) in self.twiddles[view.layers.clone()].iter().enumerate() {
+            let nodes = twiddles[1 << depth..2 << depth].iter_mut();
+            nodes.zip(&layer[view.block << depth..]).for_each(|(node, &twiddle)| *node = twiddle);
+        }
+        twiddles
     }
 
     /// From coefficients to values, or back.
@@ -113,13 +135,7 @@ impl Network {
             return Ok(());
         }
         if layers <= self.fused {
-            let mut twiddles = [0; TILE];
-            for (depth, layer) in self.twiddles[view.layers.clone()].iter().enumerate() {
-                let nodes = twiddles[1 << depth..2 << depth].iter_mut();
-                nodes
-                    .zip(&layer[view.block << depth..])
-                    .for_each(|(node, &twiddle)| *node = twiddle);
-            }
+            let twiddles = self.twiddles(view);
             return view
                 .tile(rows, |tile| program.butterflies(inverse, tile, &twiddles[..tile.len()]));
         }
@@ -153,7 +169,7 @@ impl Network {
             let (value, slope) = (rows[first], rows[last]);
             rows[first] =
                 program.mul_add(value, self.twiddles[view.layers.start][view.block], slope)?;
-            rows[last] = program.sum(&[value, slope])?;
+            rows[last] = program.sum(value, slope)?;
             return Ok(());
         }
         // Each column must have its values first. Layers of two stages together may not give that.
@@ -177,8 +193,31 @@ impl Network {
         Ok(())
     }
 
+    /// From values, each first multiplied by its factor, to coefficients.
+    pub fn scaled_inverse(
+        &self,
+        program: &mut Builder,
+        rows: &mut [Row],
+        factors: &[u16],
+        view: &View,
+    ) -> Result<()> {
+        let layers = view.layers.len();
+        if layers > self.fused {
+            let top = self.upper(layers);
+            view.blocks(top)
+                .try_for_each(|block| self.scaled_inverse(program, rows, factors, &block))?;
+            return view
+                .columns(top)
+                .try_for_each(|column| self.transform(program, rows, &column, true));
+        }
+        let (twiddles, factors) = (self.twiddles(view), view.gather(factors, 0));
+        view.tile(rows, |tile| {
+            program.scaled_inverse(tile, &twiddles[..tile.len()], &factors[..tile.len()])
+        })
+    }
+
     /// Adds to `sums` the terms of the derivative of `coefficients` that come from the view's layers,
-    /// times `factor`. The group must have a Cantor basis.
+    /// times `factor`, and then evaluates them if asked. The group must have a Cantor basis.
     pub fn derive(
         &self,
         program: &mut Builder,
@@ -186,20 +225,33 @@ impl Network {
         factor: u16,
         sums: &mut [Row],
         view: &View,
+        evaluate: bool,
     ) -> Result<()> {
         let layers = view.layers.len();
         if layers > self.fused {
             let top = self.upper(layers);
-            let mut parts = view.columns(top).chain(view.blocks(top));
-            return parts
-                .try_for_each(|part| self.derive(program, coefficients, factor, sums, &part));
+            view.blocks(top).try_for_each(|block| {
+                self.derive(program, coefficients, factor, sums, &block, false)
+            })?;
+            view.columns(top).try_for_each(|column| {
+                self.derive(program, coefficients, factor, sums, &column, evaluate)
+            })?;
+            return view
+                .blocks(top)
+                .filter(|_| evaluate)
+                .try_for_each(|block| self.transform(program, sums, &block, false));
         }
-        let mut tile = [Row::ZERO; TILE];
-        tile.iter_mut().zip(view.rows()).for_each(|(row, at)| *row = coefficients[at]);
         if layers == 0 {
-            Ok(())
-        } else {
-            view.tile(sums, |sums| program.derive(&tile[..sums.len()], factor, sums))
+            return Ok(());
         }
+        let (tile, twiddles) = (view.gather(coefficients, Row::ZERO), self.twiddles(view));
+        view.tile(sums, |sums| {
+            program.derive(
+                &tile[..sums.len()],
+                factor,
+                sums,
+                evaluate.then_some(&twiddles[..sums.len()]),
+            )
+        })
     }
 }

@@ -12,7 +12,7 @@ use super::{Context, Cosets, Setup, weight};
 use crate::error::Result;
 use crate::field::gcd;
 use crate::kernel::{Layer, Ops, Pass, Shape};
-use crate::memory::{ALIGN, collect, push};
+use crate::memory::{ALIGN, collect, push, round_up};
 use crate::threads::{share, worthwhile};
 
 /// Bytes that are taken through all the remaining layers together.
@@ -26,13 +26,41 @@ pub(crate) struct Tree {
     forward: Vec<Layer>,
     inverse: Vec<Layer>,
     head: usize,
+    /// For each layer, and for the end: the pass that starts there.
+    passes: Vec<Start>,
     /// The head's rows, and the columns of each.
     rows: usize,
     columns: usize,
+    /// The tiles made at a time, and the bytes of those and of a pass's temporaries.
+    tiles: usize,
+    temp: usize,
     /// The word that an inverse must scale by, unless it is 1.
     rescale: Option<u32>,
     /// Twice the multiplications in one word.
     weight: u64,
+}
+
+#[derive(Clone, Copy)]
+struct Start {
+    /// The layer after the pass, and the product of its radices.
+    end: usize,
+    radix: usize,
+    /// The head's rows in a block, or in the tail, the columns.
+    block: usize,
+}
+
+/// Cuts each run of radix 2 in the head or the tail into even passes.
+fn passes(radices: &[usize], head: usize, width: usize, ops: &dyn Ops) -> Result<Vec<Start>> {
+    collect((0..=radices.len()).map(|layer| {
+        let rest = &radices[layer..if layer < head { head } else { radices.len() }];
+        let twos = rest.iter().take_while(|&&radix| radix == 2).count();
+        let is_cached =
+            radices[layer..].iter().product::<usize>() * width * ops.element_bytes() <= TILES;
+        let fused = if is_cached { ops.fused() } else { ops.fused_apart() };
+        let count = if twos == 0 { rest.len().min(1) } else { twos.div_ceil(twos.div_ceil(fused)) };
+        let block = rest.iter().product::<usize>() * if layer < head { 1 } else { width };
+        Start { end: layer + count, radix: rest[..count].iter().product(), block }
+    }))
 }
 
 /// The plain, unpadded side of a transform, or a part of it.
@@ -41,13 +69,31 @@ enum Values<'a> {
     Read(&'a [u8]),
 }
 
-impl<'a> Values<'a> {
-    fn chunks(self, len: usize) -> impl Iterator<Item = Self> + Send + use<'a> {
-        let (write, read): (&mut [u8], &[u8]) = match self {
-            Self::Write(values) => (values, &[]),
-            Self::Read(values) => (&mut [], values),
-        };
-        write.chunks_mut(len).map(Self::Write).chain(read.chunks(len).map(Self::Read))
+/// Some rows of a transform, from row `start`: the first lane of a tile.
+struct Part<'a> {
+    start: usize,
+    rows: usize,
+    data: &'a mut [u8],
+    values: Values<'a>,
+}
+
+impl<'a> Part<'a> {
+    /// Cuts it into parts of `each` rows.
+    fn split(
+        mut self,
+        each: usize,
+        row: usize,
+        pitch: usize,
+    ) -> impl Iterator<Item = Self> + Send + use<'a> {
+        std::iter::from_fn(move || {
+            let (start, rows) = (self.start, Some(each.min(self.rows)).filter(|&rows| rows > 0)?);
+            (self.start, self.rows) = (start + rows, self.rows - rows);
+            let values = match &mut self.values {
+                Values::Write(values) => Values::Write(values.split_off_mut(..rows * row)?),
+                Values::Read(values) => Values::Read(values.split_off(..rows * row)?),
+            };
+            Some(Self { start, rows, data: self.data.split_off_mut(..rows * pitch)?, values })
+        })
     }
 }
 
@@ -116,7 +162,25 @@ impl Tree {
         let rescale = (factor != 1).then(|| ops.word(field.inv(factor)));
         let weight = (rows * columns) as u64
             * radices.iter().map(|&radix| weight(radix as u32)).sum::<u64>();
-        Ok(Self { forward, inverse, head, rows, columns, rescale, weight })
+        let passes = passes(&radices, head, width, ops)?;
+        let mut tree = Self {
+            forward,
+            inverse,
+            head,
+            passes,
+            tiles: 0,
+            temp: 0,
+            rows,
+            columns,
+            rescale,
+            weight,
+        };
+        let (tile, radix) =
+            (columns * ops.vector_bytes(), radices.iter().copied().max().unwrap_or(0));
+        tree.tiles = if head == radices.len() { 0 } else { (TILES / tile).max(1) };
+        tree.temp =
+            (tree.tiles * tile + (radix * ops.vector_bytes()).max(TILES)).next_multiple_of(ALIGN);
+        Ok(tree)
     }
 
     /// Coefficients, and so values, in one word.
@@ -127,21 +191,15 @@ impl Tree {
     /// The bytes of a row, and from one row of the work buffer to the next.
     fn row_bytes(&self, ops: &dyn Ops, lanes: usize) -> (usize, usize) {
         let row = self.columns * lanes * ops.element_bytes();
-        (row, if self.head == 0 { row } else { row.next_multiple_of(ops.vector_bytes()) })
+        (row, if self.head == 0 { row } else { round_up(row, ops.vector_bytes()) })
     }
 
     pub fn work_bytes(&self, ops: &dyn Ops, lanes: usize) -> usize {
         self.rows * self.row_bytes(ops, lanes).1
     }
 
-    fn tile_bytes(&self, ops: &dyn Ops) -> usize {
-        let tile = self.columns * ops.vector_bytes();
-        if self.head == self.forward.len() { 0 } else { (TILES / tile).max(1) * tile }
-    }
-
-    pub fn temp_bytes(&self, ops: &dyn Ops) -> usize {
-        let radix = self.forward.iter().map(|layer| layer.radix).max().unwrap_or(0);
-        (self.tile_bytes(ops) + (radix * ops.vector_bytes()).max(TILES)).next_multiple_of(ALIGN)
+    pub fn temp_bytes(&self) -> usize {
+        self.temp
     }
 
     /// Multiplications in a forward transform of one word that is zero past `live` coefficients.
@@ -158,7 +216,7 @@ impl Tree {
 
     /// The rows in a block of head layer `layer`.
     fn block_rows(&self, layer: usize) -> usize {
-        self.forward[layer..self.head].iter().map(|layer| layer.radix).product()
+        if layer < self.head { self.passes[layer].block } else { 1 }
     }
 
     fn run<'a>(
@@ -181,15 +239,15 @@ impl Tree {
     pub fn forward(&self, cx: &mut Context, work: &mut [u8], live: usize, values: &mut [u8]) {
         let (mut run, threads) = self.run(cx, &self.forward, false, 0);
         let (row, pitch) = (run.row, run.pitch);
-        let (work, live_rows) = (&mut work[..self.rows * pitch], live.div_ceil(row));
+        let work = &mut work[..self.rows * pitch];
         // Where a layer sees zeros in all rows but its first, it only copies.
         let mut rows = self.rows;
-        while run.top < self.head && rows / self.forward[run.top].radix >= live_rows {
-            rows /= self.forward[run.top].radix;
+        while run.top < self.head && live <= self.block_rows(run.top + 1) * row {
             run.top += 1;
+            rows = self.block_rows(run.top);
         }
-        if run.top < self.head {
-            run.inputs = live_rows.div_ceil(self.block_rows(run.top + 1));
+        if run.top < self.head && self.forward[run.top].radix > 2 {
+            run.inputs = live.div_ceil(self.block_rows(run.top + 1) * row);
         }
         work[live..rows * row].fill(0);
         if pitch != row {
@@ -200,8 +258,14 @@ impl Tree {
             work.copy_within(..more * pitch, rows * pitch);
             rows += more;
         }
-        let temp = &mut cx.temp[..threads * self.temp_bytes(cx.ops)];
-        run.descend(run.top, 0, work, Values::Write(&mut values[..self.rows * row]), temp, threads);
+        let temp = &mut cx.temp[..threads * self.temp];
+        let part = Part {
+            start: 0,
+            rows: self.rows,
+            data: work,
+            values: Values::Write(&mut values[..self.rows * row]),
+        };
+        run.descend(run.top, part, temp, threads);
     }
 
     /// Interpolates `values` into `work`. Past `live` bytes, the coefficients are right only up to
@@ -210,15 +274,14 @@ impl Tree {
         let layers = if self.inverse.is_empty() { &self.forward } else { &self.inverse };
         let (run, threads) = self.run(cx, layers, true, 0);
         let (row, pitch) = (run.row, run.pitch);
-        let temp = &mut cx.temp[..threads * self.temp_bytes(cx.ops)];
-        run.descend(
-            0,
-            0,
-            &mut work[..self.rows * pitch],
-            Values::Read(&values[..self.rows * row]),
-            temp,
-            threads,
-        );
+        let temp = &mut cx.temp[..threads * self.temp];
+        let part = Part {
+            start: 0,
+            rows: self.rows,
+            data: &mut work[..self.rows * pitch],
+            values: Values::Read(&values[..self.rows * row]),
+        };
+        run.descend(0, part, temp, threads);
         if pitch != row {
             (1..self.rows).for_each(|i| work.copy_within(i * pitch..i * pitch + row, i * row));
         }
@@ -242,97 +305,82 @@ struct Run<'a> {
 }
 
 impl Run<'_> {
-    /// The layers of the pass that starts `layers`. A run of radix 2 is cut into even parts.
-    fn next_pass(&self, layers: Range<usize>) -> Range<usize> {
-        let twos = self.layers[layers.clone()].iter().take_while(|layer| layer.radix == 2).count();
-        layers.start
-            ..layers.start
-                + if twos == 0 { 1 } else { twos.div_ceil(twos.div_ceil(self.ops.fused())) }
-    }
-
-    /// The pass on `layers`, which are among the head's or the tail's `section`.
+    /// The pass at `layer`, which is in the head's or the tail's `section`.
     fn pass(
         &self,
-        layers: Range<usize>,
+        layer: usize,
         section: Range<usize>,
-        first: usize,
+        blocks: Range<usize>,
         row: usize,
     ) -> Pass<'_> {
-        let (above, below) = (layers.start == section.start, layers.end == section.end);
+        let end = self.tree.passes[layer].end;
+        let (above, below) = (layer == section.start, end == section.end);
         Pass {
-            inputs: if layers.start == self.top { self.inputs } else { usize::MAX },
-            layers: &self.layers[layers],
+            layers: &self.layers[layer..end],
             inverse: self.inverse,
-            first,
+            first: blocks.start,
+            blocks: blocks.len(),
             row,
+            inputs: if layer == self.top { self.inputs } else { usize::MAX },
             plain: if self.inverse { [below, above] } else { [above, below] },
         }
     }
 
-    /// Runs every layer from `layer` down on the whole blocks in `data`, which starts at row
-    /// `start`: the first lane of a tile.
-    fn descend(
-        &self,
-        layer: usize,
-        start: usize,
-        data: &mut [u8],
-        values: Values,
-        temp: &mut [u8],
-        threads: usize,
-    ) {
-        let (tree, rows) = (self.tree, data.len() / self.pitch);
-        let block = tree.block_rows(layer);
-        if data.len() > CACHED {
-            let lanes = if tree.head < self.layers.len() { self.ops.lanes() } else { 1 };
+    /// Runs every layer from `layer` down on a part made of whole blocks.
+    fn descend(&self, layer: usize, part: Part, temp: &mut [u8], threads: usize) {
+        let (tree, block) = (self.tree, self.tree.block_rows(layer));
+        if part.data.len() > CACHED {
+            let lanes = if tree.tiles > 0 { self.ops.lanes() } else { 1 };
             let unit = block * lanes / gcd(block as u64, lanes as u64) as usize;
-            let part = (CACHED / self.pitch / unit).max(rows / unit / (16 * threads)).max(1) * unit;
-            let parts = rows.div_ceil(part);
+            let each =
+                (CACHED / self.pitch / unit).max(part.rows / unit / (16 * threads)).max(1) * unit;
+            let parts = part.rows.div_ceil(each);
             if parts > 1
                 && (parts.is_multiple_of(threads) || parts >= 4 * threads || layer == tree.head)
             {
-                let jobs = data
-                    .chunks_mut(part * self.pitch)
-                    .zip(values.chunks(part * self.row))
-                    .enumerate();
-                let temps = temp.chunks_exact_mut(temp.len() / threads).take(parts);
-                return share(jobs, temps, |(i, (data, values)), temp| {
-                    self.descend(layer, start + i * part, data, values, temp, 1);
+                let temps = temp.chunks_exact_mut(tree.temp).take(parts);
+                return share(part.split(each, self.row, self.pitch), temps, |part, temp| {
+                    self.descend(layer, part, temp, 1)
                 });
             }
         }
         if layer == tree.head {
-            return self.finish(start, data, values, temp);
+            return self.finish(part, temp);
         }
-        let layers = self.next_pass(layer..tree.head);
-        let (next, row) = (layers.end, tree.block_rows(layers.end) * self.pitch);
-        let pass = self.pass(layers, self.top..tree.head, start / block, row);
+        let (next, Part { start, rows, data, values }) = (tree.passes[layer].end, part);
+        // Blocks are mostly powers of two, and a division is a measurable part of a short word.
+        let count = |rows: usize| {
+            if block.is_power_of_two() { rows >> block.ilog2() } else { rows / block }
+        };
+        let pass = self.pass(
+            layer,
+            self.top..tree.head,
+            count(start)..count(start + rows),
+            tree.block_rows(next) * self.pitch,
+        );
         if !self.inverse {
             self.ops.pass(&pass, data, temp, threads);
         }
-        self.descend(next, start, data, values, temp, threads);
+        self.descend(next, Part { start, rows, data: &mut *data, values }, temp, threads);
         if self.inverse {
             self.ops.pass(&pass, data, temp, threads);
         }
     }
 
     /// Takes rows from the head to the values, or back, through the tail if there is one.
-    fn finish(&self, start: usize, data: &mut [u8], values: Values, temp: &mut [u8]) {
-        let (tree, ops) = (self.tree, self.ops);
-        let (tiles, temp) = temp.split_at_mut(tree.tile_bytes(ops));
+    fn finish(&self, part: Part, temp: &mut [u8]) {
+        let (tree, ops, lanes) = (self.tree, self.ops, self.ops.lanes());
         let tile = tree.columns * ops.vector_bytes();
-        let batch = match tiles.len() / tile {
-            0 if self.pitch == self.row => data.len() / self.pitch,
+        let (tiles, temp) = temp.split_at_mut(tree.tiles * tile);
+        let each = match tree.tiles {
+            0 if self.pitch == self.row => part.rows,
             0 => 1,
-            count => count * ops.lanes(),
+            count => count * lanes,
         };
-        for (i, (data, values)) in
-            data.chunks_mut(batch * self.pitch).zip(values.chunks(batch * self.row)).enumerate()
-        {
-            let rows = data.len() / self.pitch;
+        for Part { start, rows, data, values } in part.split(each, self.row, self.pitch) {
             let [padded, plain] =
                 [self.pitch, self.row].map(|pitch| Shape { rows, columns: tree.columns, pitch });
-            let (first, used) =
-                ((start + i * batch) / ops.lanes(), rows.div_ceil(ops.lanes()) * tile);
+            let numbers = start >> lanes.ilog2()..(start + rows + lanes - 1) >> lanes.ilog2();
             match values {
                 Values::Write(values) if tiles.is_empty() => {
                     values.copy_from_slice(&data[..values.len()])
@@ -342,33 +390,30 @@ impl Run<'_> {
                 }
                 Values::Write(values) => {
                     ops.to_tiles(padded, data, tiles);
-                    self.tail(tree.head, first, tile, &mut tiles[..used], temp);
+                    self.tail(tree.head, numbers, tiles, temp);
                     ops.to_rows(plain, tiles, values);
                 }
                 Values::Read(values) => {
                     ops.to_tiles(plain, values, tiles);
-                    self.tail(tree.head, first, tile, &mut tiles[..used], temp);
+                    self.tail(tree.head, numbers, tiles, temp);
                     ops.to_rows(padded, tiles, data);
                 }
             }
         }
     }
 
-    /// Runs the tail from `layer` down on blocks of `block` bytes, numbered from `first`.
-    fn tail(&self, layer: usize, first: usize, block: usize, tiles: &mut [u8], temp: &mut [u8]) {
+    /// Runs the tail from `layer` down on its `blocks`, which start `tiles`.
+    fn tail(&self, layer: usize, blocks: Range<usize>, tiles: &mut [u8], temp: &mut [u8]) {
         if layer == self.layers.len() {
             return;
         }
-        let layers = self.next_pass(layer..self.layers.len());
-        let (next, radix) = (
-            layers.end,
-            self.layers[layers.clone()].iter().map(|layer| layer.radix).product::<usize>(),
-        );
-        let pass = self.pass(layers, self.tree.head..self.layers.len(), first, block / radix);
+        let Start { end, radix, .. } = self.tree.passes[layer];
+        let row = self.tree.passes[end].block * self.ops.vector_bytes();
+        let pass = self.pass(layer, self.tree.head..self.layers.len(), blocks.clone(), row);
         if !self.inverse {
             self.ops.pass(&pass, tiles, temp, 1);
         }
-        self.tail(next, first * radix, block / radix, tiles, temp);
+        self.tail(end, blocks.start * radix..blocks.end * radix, tiles, temp);
         if self.inverse {
             self.ops.pass(&pass, tiles, temp, 1);
         }

@@ -35,7 +35,7 @@ pub(super) fn vanishing(setup: Setup, domain: &Domain, roots: &[u32]) -> Result<
         let line = Line::new(setup, &part, &[], 1)?;
         let derivative = if top == 0 { Some(Derivative::new(setup, domain, 1)?) } else { None };
         let mut temp = Buffer::zeroed(
-            line.temp_bytes(ops).max(derivative.as_ref().map_or(0, |d| d.temp_bytes(ops))),
+            line.temp_bytes().max(derivative.as_ref().map_or(0, |d| d.temp_bytes(ops))),
         )?;
         let cx = &mut Context { ops, lanes: 1, threads: 1, temp: &mut temp };
         let (ones, xs) =
