@@ -11,6 +11,7 @@ use crate::kernel::Ops;
 use crate::memory::{ALIGN, collect, copy_rows, push};
 use crate::transform::{Context, Dense, Line, Setup, Subset, Tree};
 
+#[allow(clippy::large_enum_variant, reason = "a plan has one")]
 enum Base {
     /// With a way to interpolate from the points in use, if those are not all.
     Line(Line, Option<Subset>),

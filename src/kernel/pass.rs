@@ -268,13 +268,7 @@ unsafe fn tiles_by<A: Arith, T: Source<A>, const R: usize, const INVERSE: bool>(
                             })
                         };
                     }
-                    if const { T::MAY_BE_TRIVIAL && R > 2 } {
-                        if block == 0 && trivial == LEFT_EDGE & ((1 << R) - 1) {
-                            columns!(LEFT_EDGE);
-                            continue;
-                        }
-                    }
-                    columns!(0);
+                    if const { T::MAY_BE_TRIVIAL && R > 2 } && block == 0 && trivial == LEFT_EDGE & ((1 << R) - 1) { columns!(LEFT_EDGE); } else { columns!(0); }
                 }
             }
         },
