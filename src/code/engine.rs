@@ -210,13 +210,17 @@ impl Engine {
             rows.into_iter().try_for_each(|row| program.output(row))?;
         } else {
             rows.iter_mut().enumerate().for_each(|(i, row)| *row = program.input(i));
-            network.transform(&mut program, &mut rows, &network.whole(), true)?;
-            for cell in staircase.cells() {
-                let row = std::mem::replace(&mut rows[cell], Row::ZERO);
-                let symbol = program.mul_add(Row::ZERO, self.field.inv(scale(cell)) as u16, row)?;
-                program.output(symbol)?;
-            }
-            rows.into_iter().try_for_each(|row| program.expect_zero(row))?;
+            let mut symbols = filled(None, n)?;
+            staircase.cells().for_each(|cell| symbols[cell] = Some(Row::ZERO));
+            network.transform_each(&mut program, &mut rows, true, |program, cell, row| {
+                match &mut symbols[cell] {
+                    Some(symbol) => program
+                        .mul_add(Row::ZERO, self.field.inv(scale(cell)) as u16, row)
+                        .map(|row| *symbol = row),
+                    None => program.expect_zero(row),
+                }
+            })?;
+            symbols.into_iter().flatten().try_for_each(|row| program.output(row))?;
         }
         program.finish()
     }

@@ -111,11 +111,13 @@ macro_rules! short_binary {
 
 fn tiles<A: Arith, const TO_TILES: bool>(arith: &A, shape: Shape, from: &[u8], to: &mut [u8]) {
     if const { A::ELEMENT == 1 } {
-        transpose::<A::Simd, 1, TO_TILES>(arith.simd(), shape, A::BYTES, from, to);
+        transpose::<A::Simd, 1, 1, TO_TILES>(arith.simd(), shape, from, to);
     } else if const { A::ELEMENT == 2 } {
-        transpose::<A::Simd, 2, TO_TILES>(arith.simd(), shape, A::BYTES, from, to);
+        transpose::<A::Simd, 2, 2, TO_TILES>(arith.simd(), shape, from, to);
+    } else if const { A::BINARY } {
+        transpose::<A::Simd, 4, 4, TO_TILES>(arith.simd(), shape, from, to);
     } else {
-        transpose::<A::Simd, 4, TO_TILES>(arith.simd(), shape, A::BYTES, from, to);
+        transpose::<A::Simd, 4, 1, TO_TILES>(arith.simd(), shape, from, to);
     }
 }
 
@@ -124,7 +126,7 @@ macro_rules! entered {
     ($arith:expr, $body:expr) => {
         $arith.simd().enter(
             #[inline(always)]
-            || $body,
+            move || $body,
         )
     };
 }

@@ -4,7 +4,6 @@
 //! whole vectors.
 
 use super::simd::{LANE, Simd};
-use crate::memory::round_up;
 
 /// Plain rows of `columns` elements, `pitch` bytes apart.
 #[derive(Clone, Copy)]
@@ -14,21 +13,20 @@ pub(crate) struct Shape {
     pub pitch: usize,
 }
 
-/// Copies between rows and tiles of vectors of `vector` bytes, with elements of `E` bytes.
-pub(super) fn transpose<S: Simd, const E: usize, const TO_TILES: bool>(
+/// Copies between rows and tiles of vectors of `P` registers, with elements of `E` bytes.
+pub(super) fn transpose<S: Simd, const E: usize, const P: usize, const TO_TILES: bool>(
     simd: S,
     shape: Shape,
-    vector: usize,
     from: &[u8],
     to: &mut [u8],
 ) {
     let Shape { rows, columns, pitch } = shape;
     let lengths = if TO_TILES { [from.len(), to.len()] } else { [to.len(), from.len()] };
-    assert!(vector.is_power_of_two() && vector >= S::BYTES && rows > 0);
+    assert!(rows > 0);
     assert!(lengths[0] >= (rows - 1) * pitch + columns * E);
-    assert!(lengths[1] >= round_up(rows * E, vector) * columns);
+    assert!(lengths[1] >= (rows * E).next_multiple_of(P * S::BYTES) * columns);
     let offsets = move |row: usize, column: usize| {
-        let lane = (row * E) & (vector - 1);
+        let (vector, lane) = (P * S::BYTES, row * E % (P * S::BYTES));
         let (in_rows, in_tiles) =
             (row * pitch + column * E, (row * E - lane) * columns + column * vector + lane);
         if TO_TILES { (in_rows, in_tiles) } else { (in_tiles, in_rows) }
@@ -36,7 +34,7 @@ pub(super) fn transpose<S: Simd, const E: usize, const TO_TILES: bool>(
     let (from_ptr, to_ptr) = (from.as_ptr(), to.as_mut_ptr());
     let done = simd.enter(
         #[inline(always)]
-        || {
+        move || {
             let whole = rows - rows % (S::BYTES / E);
             macro_rules! squares {
                 ($($count:literal)+) => {$(
@@ -44,7 +42,7 @@ pub(super) fn transpose<S: Simd, const E: usize, const TO_TILES: bool>(
                     if const { S::BYTES >= LANE && $count * E <= LANE } {
                         let short = $count * E < LANE;
                         if if short { columns == $count && pitch == columns * E } else { columns >= $count } {
-                            let steps = [if short { LANE } else { pitch }, LANE / E * pitch, vector];
+                            let steps = [if short { LANE } else { pitch }, LANE / E * pitch, P * S::BYTES];
                             for band in 0..whole / (S::BYTES / E) {
                                 for i in 0..columns.div_ceil($count) {
                                     // The last square overlaps the one before it.

@@ -100,11 +100,9 @@ impl Codec {
         lazily(&self.verifier, || {
             let (layout, mut program) = (&self.layout, Builder::new(self.layout.positions.len()));
             let mut word = self.place(&program, &filled(true, layout.positions.len())?)?;
-            self.transform(&mut program, &mut word, true)?;
-            word.iter()
-                .zip(&layout.is_check)
-                .filter(|&(_, &check)| check)
-                .try_for_each(|(&row, _)| program.expect_zero(row))?;
+            self.network.transform_each(&mut program, &mut word, true, |program, at, row| {
+                if layout.is_check[at] { program.expect_zero(row) } else { Ok(()) }
+            })?;
             program.finish()
         })
     }

@@ -193,17 +193,13 @@ impl Recovery {
             let mut values = filled(Row::ZERO, word.len())?;
             self.h.iter().zip(h).for_each(|(&index, &row)| values[index as usize] = row);
             let is_lost = self.is_lost(word.len())?;
-            let top = codec.staged.upper(word.len().ilog2() as usize);
-            for column in codec.staged.whole().columns(top) {
-                codec.staged.transform(program, &mut values, &column, false)?;
-            }
-            for block in codec.staged.whole().blocks(top) {
-                codec.staged.transform(program, &mut values, &block, false)?;
-                for at in block.rows().filter(|&at| is_lost[at]) {
+            codec.staged.transform_each(program, &mut values, false, |program, at, value| {
+                if is_lost[at] {
                     word[at] =
-                        program.mul_add(word[at], codec.invert(locator.values[at]), values[at])?;
+                        program.mul_add(word[at], codec.invert(locator.values[at]), value)?;
                 }
-            }
+                Ok(())
+            })?;
         }
         Ok(())
     }

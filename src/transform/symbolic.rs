@@ -148,6 +148,29 @@ impl Network {
         }
     }
 
+    /// The whole transform, calling `finished` with each index as soon as its row is final. What that
+    /// records then finds the row still in the cache.
+    pub fn transform_each(
+        &self,
+        program: &mut Builder,
+        rows: &mut [Row],
+        inverse: bool,
+        mut finished: impl FnMut(&mut Builder, usize, Row) -> Result<()>,
+    ) -> Result<()> {
+        let (whole, top) = (self.whole(), self.upper(self.twiddles.len()));
+        let mut run = |part: View, is_last: bool| {
+            self.transform(program, rows, &part, inverse)?;
+            part.rows().filter(|_| is_last).try_for_each(|at| finished(program, at, rows[at]))
+        };
+        if inverse {
+            whole.blocks(top).try_for_each(|block| run(block, false))?;
+            whole.columns(top).try_for_each(|column| run(column, true))
+        } else {
+            whole.columns(top).try_for_each(|column| run(column, false))?;
+            whole.blocks(top).try_for_each(|block| run(block, true))
+        }
+    }
+
     /// A truncated transform. Each row comes in as a coefficient where `given`, and else as a value,
     /// and goes out as the other. Setting a bit of a given index must give another.
     ///
