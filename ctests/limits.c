@@ -33,6 +33,8 @@ int main(void) {
     refused_spec("plane q=65537 a=y^2 u=x^4097+1 k=1", "4096", "");
     refused_spec("plane q=65537 a=y^8192 u=x^3+1 k=1", "4096", "");
     refused_spec("tower q=4 levels=26 k=1", "25", "");
+    refused_spec("hermitian q=1048576 k=1 form=kummer", "2^26", "domain");
+    refused_spec("tower q=4 levels=20 k=1 form=kummer", "2^28", "domain");
     refused_spec("reed-solomon q=1000667 k=500000", "2^35", "domain");
 
     char *spec = memset(garbage(1 << 20), ' ', 1 << 20);

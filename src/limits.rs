@@ -19,6 +19,8 @@ pub(crate) const WORK: u64 = 1 << 35;
 /// The largest domain whose points are counted before the length is judged. A larger one would
 /// make the refusal slow, so there every fibre is taken to be full.
 pub(crate) const COUNTED_DOMAIN: u64 = 1 << 20;
+/// Likewise, the most multiplications that evaluating `u` on the domain may take.
+pub(crate) const COUNTING_WORK: u64 = 1 << 25;
 /// Shards of the curve kind.
 pub(crate) const CURVE_SHARDS: usize = 4096;
 /// Shards of the MDS kind.

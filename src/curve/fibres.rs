@@ -10,7 +10,7 @@ const NONE: u32 = u32::MAX;
 
 /// What lies over one point.
 pub(super) enum Fibre {
-    /// A coset of the step's group, by its least element.
+    /// A coset of the step's group, by one of its elements.
     Split(u32),
     /// The single point z = 0.
     Ramified,
@@ -73,12 +73,16 @@ impl Solver {
             Method::Table(least) if least[right as usize] == NONE => Fibre::Empty,
             Method::Table(least) => Fibre::Split(least[right as usize]),
             Method::Roots(..) if right == 0 => Fibre::Ramified,
-            Method::Roots(roots, unity) => {
-                let least = roots
-                    .of(field, right)
-                    .and_then(|root| unity.iter().map(|&w| field.mul(root, w)).min());
-                least.map_or(Fibre::Empty, Fibre::Split)
-            }
+            Method::Roots(roots, _) => roots.of(field, right).map_or(Fibre::Empty, Fibre::Split),
+        }
+    }
+
+    /// The least element of the fibre through `z`, which `solve` gave. This walks the whole fibre,
+    /// so it waits until the code is known to be within the limits.
+    pub fn least(&self, field: &Field, z: u32) -> u32 {
+        match &self.method {
+            Method::Roots(_, unity) => unity.iter().map(|&w| field.mul(z, w)).fold(z, u32::min),
+            Method::Identity | Method::Table(_) => z,
         }
     }
 }

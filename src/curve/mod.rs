@@ -66,8 +66,8 @@ impl Step {
         };
         for (&value, position) in values.iter().zip(0..) {
             match solver.solve(field, value) {
-                Fibre::Split(least) if continues(least) => {
-                    push(&mut offsets, least)?;
+                Fibre::Split(z) if continues(z) => {
+                    push(&mut offsets, z)?;
                     push(&mut selection.split, position)?;
                 }
                 Fibre::Ramified if points == Points::All => {
@@ -158,7 +158,10 @@ impl Curve {
             .steps
             .iter()
             .fold(size, |full, step| full.saturating_mul(step.left.degree() as u64));
-        if let Some(length) = equations.length.or((size > limits::COUNTED_DOMAIN).then_some(full)) {
+        let terms = equations.steps.first().map_or(0, |step| step.right.terms().len() as u64);
+        let each = terms.min(weight(equations.domain.group.order() as u32) / 2);
+        let uncounted = size > limits::COUNTED_DOMAIN || size * each > limits::COUNTING_WORK;
+        if let Some(length) = equations.length.or(uncounted.then_some(full)) {
             judge(&equations, params, length, size)?;
         }
 
@@ -179,14 +182,8 @@ impl Curve {
             // Only a mixed curve has two kinds of step. Its second splits over all of a fibre of the
             // first, or over none of it.
             let next = equations.steps.get(i + 1).zip(solvers.get(i + 1));
-            let step = Step::new(
-                field,
-                equation,
-                &solvers[i.min(solvers.len() - 1)],
-                next,
-                &values,
-                params.points,
-            )?;
+            let solver = &solvers[i.min(solvers.len() - 1)];
+            let mut step = Step::new(field, equation, solver, next, &values, params.points)?;
             if i == 0 {
                 let later = equations.steps[1..]
                     .iter()
@@ -200,6 +197,7 @@ impl Curve {
                 let used = (step.offsets.len() + step.ramified()) as u64;
                 dense = judge(&equations, params, equations.length.unwrap_or(counted), used)?;
             }
+            step.offsets.iter_mut().for_each(|z| *z = solver.least(field, *z));
             push(&mut steps, step)?;
         }
         Ok(Self { domain: equations.domain, base: equations.base, steps, dense })

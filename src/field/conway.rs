@@ -8,7 +8,7 @@ use super::integer::{digits, prime_factors};
 /// The highest degree of a field within the limits.
 const MAX_DEGREE: usize = 20;
 
-/// F_p[x] modulo a monic polynomial of degree e. Elements are integers, as in a field.
+/// Polynomials over F_p, modulo a monic polynomial of degree e. Elements are integers, as in a field.
 #[derive(Clone, Copy)]
 pub(super) struct Ring {
     pub p: u32,

@@ -37,7 +37,7 @@ pub(super) const fn multiply_modulo(a: u8, b: u8, modulus: u16) -> u8 {
     sum as u8
 }
 
-/// Here the carrier is GF(16)[θ] with θ² = θ + ν, and a byte is a_0 + a_1 θ with a_0 below.
+/// Here the carrier is GF(16)(θ) with θ² = θ + ν, and a byte is a_0 + a_1 θ with a_0 below.
 const GF16: u16 = 0x13;
 const NU: u8 = 8;
 

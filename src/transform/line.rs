@@ -74,7 +74,7 @@ impl Line {
 pub(crate) fn evaluate(setup: Setup, domain: &Domain, polynomial: &Polynomial) -> Result<Vec<u32>> {
     let (Setup { field, ops, .. }, count) = (setup, polynomial.degree() + 1);
     if count > domain.size()
-        || polynomial.terms().len() as u64 <= 8 + super::weight(domain.group.order() as u32) / 2
+        || polynomial.terms().len() as u64 <= 4 + super::weight(domain.group.order() as u32) / 8
     {
         let mut values = domain.elements(field)?;
         values.iter_mut().for_each(|x| *x = polynomial.evaluate(field, *x));

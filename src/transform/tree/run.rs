@@ -1,0 +1,174 @@
+//! Walks a tree depth first, so that all but the top layers run in the cache.
+
+use std::ops::Range;
+
+use super::{Start, Tree};
+use crate::field::gcd;
+use crate::kernel::{Layer, Ops, Pass, Shape};
+use crate::threads::share;
+
+/// Bytes that are taken through all the remaining layers together.
+const CACHED: usize = 16 << 10;
+
+/// The plain, unpadded side of a transform, or a part of it.
+pub(super) enum Values<'a> {
+    Write(&'a mut [u8]),
+    Read(&'a [u8]),
+}
+
+/// Some rows of a transform, from row `start`: the first lane of a tile.
+pub(super) struct Part<'a> {
+    pub start: usize,
+    pub rows: usize,
+    pub data: &'a mut [u8],
+    pub values: Values<'a>,
+}
+
+impl<'a> Part<'a> {
+    /// Cuts it into parts of `each` rows.
+    fn split(
+        mut self,
+        each: usize,
+        row: usize,
+        pitch: usize,
+    ) -> impl Iterator<Item = Self> + Send + use<'a> {
+        std::iter::from_fn(move || {
+            let (start, rows) = (self.start, Some(each.min(self.rows)).filter(|&rows| rows > 0)?);
+            (self.start, self.rows) = (start + rows, self.rows - rows);
+            let values = match &mut self.values {
+                Values::Write(values) => Values::Write(values.split_off_mut(..rows * row)?),
+                Values::Read(values) => Values::Read(values.split_off(..rows * row)?),
+            };
+            Some(Self { start, rows, data: self.data.split_off_mut(..rows * pitch)?, values })
+        })
+    }
+}
+
+/// One transform in progress.
+pub(super) struct Run<'a> {
+    pub tree: &'a Tree,
+    pub ops: &'a dyn Ops,
+    pub layers: &'a [Layer],
+    pub inverse: bool,
+    /// The highest layer that runs, and the rows of its blocks that are not zero.
+    pub top: usize,
+    pub inputs: usize,
+    pub row: usize,
+    pub pitch: usize,
+}
+
+impl Run<'_> {
+    /// The pass at `layer`, which is in the head's or the tail's `section`.
+    fn pass(
+        &self,
+        layer: usize,
+        section: Range<usize>,
+        blocks: Range<usize>,
+        row: usize,
+    ) -> Pass<'_> {
+        let end = self.tree.passes[layer].end;
+        let (above, below) = (layer == section.start, end == section.end);
+        Pass {
+            layers: &self.layers[layer..end],
+            inverse: self.inverse,
+            first: blocks.start,
+            blocks: blocks.len(),
+            row,
+            inputs: if layer == self.top { self.inputs } else { usize::MAX },
+            plain: if self.inverse { [below, above] } else { [above, below] },
+        }
+    }
+
+    /// Runs every layer from `layer` down on a part made of whole blocks.
+    pub(super) fn descend(&self, layer: usize, part: Part, temp: &mut [u8], threads: usize) {
+        let (tree, block) = (self.tree, self.tree.block_rows(layer));
+        if part.data.len() > CACHED {
+            let lanes = if tree.tiles > 0 { self.ops.lanes() } else { 1 };
+            let unit = block * lanes / gcd(block as u64, lanes as u64) as usize;
+            let each =
+                (CACHED / self.pitch / unit).max(part.rows / unit / (16 * threads)).max(1) * unit;
+            let parts = part.rows.div_ceil(each);
+            if parts > 1
+                && (parts.is_multiple_of(threads) || parts >= 4 * threads || layer == tree.head)
+            {
+                let temps = temp.chunks_exact_mut(tree.temp).take(parts);
+                return share(part.split(each, self.row, self.pitch), temps, |part, temp| {
+                    self.descend(layer, part, temp, 1)
+                });
+            }
+        }
+        if layer == tree.head {
+            return self.finish(part, temp);
+        }
+        let (next, Part { start, rows, data, values }) = (tree.passes[layer].end, part);
+        // Blocks are mostly powers of two, and a division is a measurable part of a short word.
+        let count = |rows: usize| {
+            if block.is_power_of_two() { rows >> block.ilog2() } else { rows / block }
+        };
+        let pass = self.pass(
+            layer,
+            self.top..tree.head,
+            count(start)..count(start + rows),
+            tree.block_rows(next) * self.pitch,
+        );
+        if !self.inverse {
+            self.ops.pass(&pass, data, temp, threads);
+        }
+        self.descend(next, Part { start, rows, data: &mut *data, values }, temp, threads);
+        if self.inverse {
+            self.ops.pass(&pass, data, temp, threads);
+        }
+    }
+
+    /// Takes rows from the head to the values, or back, through the tail if there is one.
+    fn finish(&self, part: Part, temp: &mut [u8]) {
+        let (tree, ops, lanes) = (self.tree, self.ops, self.ops.lanes());
+        let tile = tree.columns * ops.vector_bytes();
+        let (tiles, temp) = temp.split_at_mut(tree.tiles * tile);
+        let each = match tree.tiles {
+            0 if self.pitch == self.row => part.rows,
+            0 => 1,
+            count => count * lanes,
+        };
+        for Part { start, rows, data, values } in part.split(each, self.row, self.pitch) {
+            let [padded, plain] =
+                [self.pitch, self.row].map(|pitch| Shape { rows, columns: tree.columns, pitch });
+            let numbers = start >> lanes.ilog2()..(start + rows + lanes - 1) >> lanes.ilog2();
+            match values {
+                Values::Write(values) if tiles.is_empty() => {
+                    values.copy_from_slice(&data[..values.len()])
+                }
+                Values::Read(values) if tiles.is_empty() => {
+                    data[..values.len()].copy_from_slice(values)
+                }
+                Values::Write(values) => {
+                    ops.to_tiles(padded, data, tiles);
+                    self.tail(tree.head, numbers, tiles, temp);
+                    ops.to_rows(plain, tiles, values);
+                }
+                Values::Read(values) => {
+                    ops.to_tiles(plain, values, tiles);
+                    self.tail(tree.head, numbers, tiles, temp);
+                    ops.to_rows(padded, tiles, data);
+                }
+            }
+        }
+    }
+
+    /// Runs the tail from `layer` down on its `blocks`, which start `tiles`.
+    fn tail(&self, layer: usize, blocks: Range<usize>, tiles: &mut [u8], temp: &mut [u8]) {
+        if layer == self.layers.len() {
+            return;
+        }
+        let Start { end, radix, .. } = self.tree.passes[layer];
+        let row = self.tree.passes[end].block * self.ops.vector_bytes();
+        let pass = self.pass(layer, self.tree.head..self.layers.len(), blocks.clone(), row);
+        if !self.inverse {
+            self.ops.pass(&pass, tiles, temp, 1);
+        }
+        self.tail(end, blocks.start * radix..blocks.end * radix, tiles, temp);
+        if self.inverse {
+            self.ops.pass(&pass, tiles, temp, 1);
+        }
+    }
+}
