@@ -140,9 +140,18 @@ impl Job<'_> {
 impl Engine {
     /// Also writes out every default in `params`.
     pub fn new(params: &mut Params, options: Options) -> Result<Self> {
+        Self::over(|params| Field::new(params.q, params.modulus), params, options)
+    }
+
+    /// The same, with the field's elements written in any way.
+    pub fn over(
+        field: impl FnOnce(&Params) -> Result<Field>,
+        params: &mut Params,
+        options: Options,
+    ) -> Result<Self> {
         headroom()?;
         let (kernel, threads) = options.resolve()?;
-        let field = Field::new(params.q, params.modulus)?;
+        let field = field(params)?;
         let ops = kernel.ops(&field)?;
         let curve = Curve::new(Setup { field: &field, ops: &*ops, wide: false }, params)?;
         let staircase = Staircase::new(&curve, params.size)?;
@@ -197,7 +206,7 @@ impl Engine {
         let scale = |cell: usize| scales.as_ref().map_or(1, |scales| scales[cell]);
         let mut rows = filled(Row::ZERO, n)?;
         let mut program =
-            Builder::new(if direction == Direction::Encode { staircase.dimension } else { n });
+            Builder::new(if direction == Direction::Encode { staircase.dimension } else { n }, 0)?;
         if direction == Direction::Encode {
             // Wider symbols would have to be packed and unpacked on each visit.
             if self.ops.element_bytes() == 1 {

@@ -22,6 +22,8 @@ pub(crate) struct Field {
     /// and `log` are empty for an odd prime field.
     exp: Vec<u32>,
     log: Vec<u32>,
+    /// The subfield, if this is [`Self::of_byte_pairs`].
+    bytes: Option<Box<Self>>,
 }
 
 impl Field {
@@ -41,19 +43,39 @@ impl Field {
         if !ring.is_field() {
             refuse!(Parameter, "modulus={modulus} is not irreducible over GF({p})");
         }
-        let (q, generator) = (q as u32, ring.generator());
-        let (mut exp, mut log) = (Vec::new(), Vec::new());
-        if e > 1 || p == 2 {
-            (exp, log) = (with_capacity(2 * q as usize)?, filled(0, q as usize)?);
-            let mut power = 1;
-            for i in 0..q - 1 {
-                exp.push(power);
-                log[power as usize] = i;
-                power = ring.mul(power, generator);
-            }
-            exp.extend_from_within(..);
+        let generator = ring.generator();
+        let (exp, log, bytes) = Default::default();
+        let field = Self { ring, q: q as u32, generator, exp, log, bytes };
+        if e > 1 || p == 2 { field.tabulated(|a| ring.mul(a, generator)) } else { Ok(field) }
+    }
+
+    /// GF(2^16) as GF(256)(θ), with a + bθ written a + 256 b. An element of the subfield then
+    /// multiplies each byte by itself, which is half the work. It has no modulus over F_2.
+    pub fn of_byte_pairs() -> Result<Self> {
+        /// θ² = θ + ν, and this is the least ν for which θ is a generator.
+        const NU: u32 = 34;
+        let (bytes, ring) = (Self::new(256, None)?, Ring { p: 2, e: 16, modulus: 0 });
+        let (exp, log) = Default::default();
+        let field = Self { ring, q: 1 << 16, generator: 256, exp, log, bytes: None }
+            .tabulated(|a| bytes.mul(NU, a >> 8) | (a & 0xff ^ a >> 8) << 8)?;
+        Ok(Self { bytes: Some(Box::new(bytes)), ..field })
+    }
+
+    fn tabulated(self, times_generator: impl Fn(u32) -> u32) -> Result<Self> {
+        let (mut exp, mut log) = (with_capacity(2 * self.q as usize)?, filled(0, self.q as usize)?);
+        let mut power = 1;
+        for i in 0..self.q - 1 {
+            exp.push(power);
+            log[power as usize] = i;
+            power = times_generator(power);
         }
-        Ok(Self { ring, q, generator, exp, log })
+        exp.extend_from_within(..);
+        Ok(Self { exp, log, ..self })
+    }
+
+    /// GF(256), if its elements act on each byte of this field's.
+    pub fn bytes(&self) -> Option<&Self> {
+        self.bytes.as_deref()
     }
 
     pub fn order(&self) -> u32 {
@@ -73,7 +95,7 @@ impl Field {
         self.ring.modulus
     }
 
-    /// The least generator of the multiplicative group.
+    /// The least generator of the multiplicative group. In byte pairs, that is θ.
     pub fn generator(&self) -> u32 {
         self.generator
     }
@@ -150,7 +172,8 @@ impl Field {
         match exponent {
             0 => 1,
             1 => a,
-            _ if self.log.is_empty() || a == 0 => self.ring.pow(a, exponent),
+            _ if a == 0 => 0,
+            _ if self.log.is_empty() => self.ring.pow(a, exponent),
             _ => self.exp((u64::from(self.log(a)) * exponent % u64::from(self.q - 1)) as u32),
         }
     }

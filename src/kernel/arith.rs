@@ -4,6 +4,7 @@
 //! except in odd extension fields. A buffer of elements side by side is *plain*. Between passes a
 //! vector may lie in whatever *packed* form suits its arithmetic, in the same bytes.
 
+use super::ops::Ops;
 use super::simd::Simd;
 
 pub(super) type Reg<A> = <<A as Arith>::Simd as Simd>::Reg;
@@ -30,6 +31,10 @@ pub(super) trait Arith: Send + Sync + 'static {
     const FACTORS_COST: usize;
 
     fn simd(&self) -> Self::Simd;
+    /// The arithmetic of `Field::bytes`.
+    fn bytes(&self) -> Option<&dyn Ops> {
+        None
+    }
 
     /// The element for a symbol.
     fn element(&self, symbol: u32) -> u32 {

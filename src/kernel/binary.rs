@@ -9,6 +9,7 @@ use std::array::from_fn;
 
 use super::arith::Arith;
 use super::bytewise::Bytewise;
+use super::ops::Ops;
 use super::simd::{LANE, called_if};
 use crate::error::Result;
 use crate::field::Field;
@@ -22,6 +23,7 @@ pub(super) struct Binary<S: Bytewise, const P: usize, const N: usize> {
     constants: Box<[[Block<S, P, P>; 256]; P]>,
     evaluate: Block<S, N, P>,
     interpolate: Block<S, P, N>,
+    bytes: Option<Box<dyn Ops>>,
 }
 
 /// The block of the linear map that takes bit i to `image(i)`.
@@ -40,6 +42,20 @@ fn tabulate<S: Bytewise, const ROWS: usize, const COLUMNS: usize>(
 /// Bits `shift` and up of the images of the 8 bits from `first`.
 fn bytes(image: &dyn Fn(usize) -> u64, first: usize, shift: usize) -> [u8; 8] {
     from_fn(|i| (image(first + i) >> shift) as u8)
+}
+
+/// The linear map that takes the first of each pair to the second, as the image of each bit.
+fn linear_map(mut pairs: [(u64, u64); 64]) -> impl Fn(usize) -> u64 {
+    // After Gauss-Jordan elimination, each pair gives the image of its lowest bit.
+    for i in 0..pairs.len() {
+        let pivot = pairs[i];
+        let lowest = pivot.0 & pivot.0.wrapping_neg();
+        for (_, pair) in pairs.iter_mut().enumerate().filter(|(j, p)| *j != i && p.0 & lowest != 0)
+        {
+            *pair = (pair.0 ^ pivot.0, pair.1 ^ pivot.1);
+        }
+    }
+    move |bit| pairs.iter().find(|p| p.0.trailing_zeros() as usize == bit).map_or(0, |p| p.1)
 }
 
 /// `N` carrier points whose values determine a product in the field.
@@ -69,33 +85,21 @@ impl<S: Bytewise, const P: usize, const N: usize> Binary<S, P, N> {
         let constants = collect(constants.as_chunks::<256>().0.iter().copied())?;
 
         // The values of x^i at the points, beside x^i in the field.
+        let x = if field.bytes().is_some() { field.generator() } else { 2 };
         let points = carrier_points::<S, N>(field);
         let mut powers = [1; N];
         let mut pairs = [(0u64, 0u64); 64];
         for (i, pair) in pairs.iter_mut().enumerate().take(if N == 1 { e } else { 8 * N }) {
             let values = powers.iter().rev().fold(0, |values, &v| values << 8 | u64::from(v));
-            *pair = (values, field.pow(2, i as u64).into());
+            *pair = (values, field.pow(x, i as u64).into());
             powers = from_fn(|j| S::carrier_product(powers[j], points[j]));
         }
-        let evaluate = tabulate::<S, N, P>(&|bit| if bit < e { pairs[bit].0 } else { 0 });
-        // After Gauss-Jordan elimination, each pair gives the image of its lowest bit.
-        for i in 0..pairs.len() {
-            let pivot = pairs[i];
-            let lowest = pivot.0 & pivot.0.wrapping_neg();
-            for (_, pair) in
-                pairs.iter_mut().enumerate().filter(|(j, p)| *j != i && p.0 & lowest != 0)
-            {
-                *pair = (pair.0 ^ pivot.0, pair.1 ^ pivot.1);
-            }
-        }
-        let interpolate = tabulate::<S, P, N>(&|bit| {
-            pairs
-                .iter()
-                .find(|pair| pair.0.trailing_zeros() as usize == bit)
-                .map_or(0, |pair| pair.1)
-        });
+        let below_degree = from_fn(|i| if i < e { (pairs[i].1, pairs[i].0) } else { (0, 0) });
+        let evaluate = tabulate::<S, N, P>(&linear_map(below_degree));
+        let interpolate = tabulate::<S, P, N>(&linear_map(pairs));
         let constants = constants.try_into().ok().expect("one table for each byte");
-        Ok(Self { simd, constants, evaluate, interpolate })
+        let bytes = field.bytes().map(|bytes| super::binary(simd, bytes)).transpose()?;
+        Ok(Self { simd, constants, evaluate, interpolate, bytes })
     }
 
     #[inline(always)]
@@ -148,6 +152,10 @@ impl<S: Bytewise, const P: usize, const N: usize> Arith for Binary<S, P, N> {
     #[inline(always)]
     fn simd(&self) -> S {
         self.simd
+    }
+
+    fn bytes(&self) -> Option<&dyn Ops> {
+        self.bytes.as_deref()
     }
 
     #[inline(always)]
@@ -258,5 +266,25 @@ impl<S: Bytewise, const P: usize, const N: usize> Arith for Binary<S, P, N> {
             }
             if N == 1 { [values[0]; P] } else { self.apply(&self.maps(&self.interpolate), values) }
         })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::field::Field;
+    use crate::kernel::Kernel;
+
+    /// Shards, the only user of this field, multiply by constants alone.
+    #[test]
+    fn byte_pairs_multiply_lane_by_lane() {
+        let field = Field::of_byte_pairs().unwrap();
+        let [a, b] = [40503, 12347].map(|step| Vec::from_iter((0..999).map(|i| i * step % 65536)));
+        let products = Vec::from_iter(a.iter().zip(&b).map(|(&a, &b)| field.mul(a, b)));
+        for kernel in Kernel::ALL.iter().filter(|kernel| kernel.is_available()) {
+            let ops = kernel.ops(&field).unwrap();
+            let [mut a, b] = [&a, &b].map(|list| ops.elements(999, list.iter().copied()).unwrap());
+            ops.multiply(&mut a, &b);
+            assert_eq!(ops.symbols(&a).unwrap(), products, "{kernel}");
+        }
     }
 }

@@ -102,18 +102,29 @@ impl<const R: usize> Group<R> {
     }
 }
 
-/// Returns whether all that the program expects to be zero is.
+/// Runs `ops`, which are among the program's. Returns whether all that they expect to be zero is.
 ///
 /// # Safety
 /// The strip has a row for each slot of `program`, of `len` bytes: a whole number of vectors. The
 /// outputs and the scratch are the caller's to write, and the first scratch row holds zeros.
-pub(super) unsafe fn execute<A: Arith>(arith: &A, program: &Program, strip: Strip) -> bool {
+pub(super) unsafe fn execute<A: Arith>(
+    arith: &A,
+    program: &Program,
+    ops: &[Op],
+    strip: Strip,
+) -> bool {
     let (slots, words) = (program.slots.as_ptr(), program.words.as_ptr());
     let (scratch, mut zero) = ((program.inputs + program.outputs) as u32, true);
-    for ops in program.ops.chunk_by(|a, b| (a.kind, a.outputs) == (b.kind, b.outputs)) {
+    let bytes = |op: &Op| if op.bytewise && A::ELEMENT > 1 { arith.bytes() } else { None };
+    let key = |op: &Op| (op.kind, op.outputs, op.bytewise && A::ELEMENT > 1);
+    for ops in ops.chunk_by(|a, b| key(a) == key(b)) {
         let (run, Op { kind, outputs, .. }) = (Run { ops, slots, words, strip, scratch }, ops[0]);
         // SAFETY: the caller's promise, and a program writes no input.
         unsafe {
+            if let Some(bytes) = bytes(&ops[0]) {
+                zero &= bytes.execute(program, ops, strip);
+                continue;
+            }
             match kind {
                 Kind::Forward | Kind::Inverse => {
                     for_tile!(A, outputs.ilog2(), kind == Kind::Inverse, butterflies(arith, &run))
@@ -218,7 +229,7 @@ unsafe fn derive<A: Arith, const R: usize, const FORWARD: bool>(arith: &A, run: 
                 v[i] = arith.add(v[i], sums[i]);
             }
             if const { FORWARD } {
-                network::<A, _, R, false>(arith, &mut v, &twiddles, 0);
+                if op.trivial == 0 { network::<A, _, R, false>(arith, &mut v, &twiddles, 0) } else { network::<A, _, R, false>(arith, &mut v, &twiddles, op.trivial.into()) }
             }
             to.store(arith, column, v);
         })

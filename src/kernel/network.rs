@@ -52,7 +52,7 @@ twiddle!(PerLane, mul);
 
 /// The first vector under `node` in a tile of `size`, and the distance between partners.
 #[inline(always)]
-pub(super) const fn span(size: usize, node: usize) -> (usize, usize) {
+const fn span(size: usize, node: usize) -> (usize, usize) {
     let depth = node.ilog2();
     ((node - (1 << depth)) * (size >> depth), size >> depth >> 1)
 }

@@ -4,7 +4,7 @@
 use super::arith::Arith;
 use super::machine::{self, Strip};
 use super::pass::{self, Pass};
-use super::program::Program;
+use super::program::{Op, Program};
 use super::rows::{self, update};
 use super::simd::Simd;
 use super::transpose::{Shape, transpose};
@@ -58,7 +58,7 @@ pub(crate) trait Ops: Send + Sync {
     ///
     /// # Safety
     /// As for [`machine::execute`].
-    unsafe fn execute(&self, program: &Program, strip: Strip) -> bool;
+    unsafe fn execute(&self, program: &Program, ops: &[Op], strip: Strip) -> bool;
 }
 
 impl dyn Ops + '_ {
@@ -276,8 +276,8 @@ impl<A: Arith> Ops for A {
         short_binary!(entered!(self, rows::gather(self, to, pitch, words, from)));
     }
 
-    unsafe fn execute(&self, program: &Program, strip: Strip) -> bool {
+    unsafe fn execute(&self, program: &Program, ops: &[Op], strip: Strip) -> bool {
         // SAFETY: the caller's promise.
-        short_binary!(unsafe { machine::execute(self, program, strip) })
+        short_binary!(unsafe { machine::execute(self, program, ops, strip) })
     }
 }

@@ -3,10 +3,11 @@
 //! A [`Builder`] records operations on symbolic rows, and folds away those on zeros. The finished
 //! program reads and writes the caller's rows directly.
 
-use super::network::span;
+use std::array::from_fn;
+
 use super::slots::{UNUSED, allocate};
 use crate::error::Result;
-use crate::memory::{filled, push, reserve};
+use crate::memory::{filled, push, reserve, with_capacity};
 
 /// A row, while a program is built.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -17,7 +18,7 @@ impl Row {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Kind {
+pub(crate) enum Kind {
     /// A tile of butterflies, with a word for each node.
     Forward,
     Inverse,
@@ -37,8 +38,10 @@ pub(super) enum Kind {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Op {
+pub(crate) struct Op {
     pub kind: Kind,
+    /// Whether its words are bytes, and its rows all scratch, and so all packed alike.
+    pub bytewise: bool,
     /// The nodes of a tile that need no multiplication.
     pub trivial: u16,
     pub inputs: u32,
@@ -70,45 +73,54 @@ pub(crate) struct Builder {
     in_scratch: Vec<u32>,
 }
 
-/// The bits of `rows` under `node`, as the low half and the high half, and where they start.
-fn halves(size: usize, node: usize, rows: u32) -> (u32, u32, usize, usize) {
-    let (first, half) = span(size, node);
-    let mask = (1 << half) - 1;
-    (rows >> first & mask, rows >> (first + half) & mask, first, half)
-}
-
 /// Follows a set of rows down a tile from its root, each butterfly mixing its pair, and returns the
-/// nodes at which the low (or else the high) half had none of them.
+/// nodes at which the low (or else the high) half had none of them. Those of a layer are all alike.
+#[inline(always)]
 pub(super) fn nodes_missing(size: usize, mut rows: u32, low_half: bool) -> u16 {
-    (1..size).fold(0, |missing, node| {
-        let (low, high, first, half) = halves(size, node, rows);
-        rows |= ((low | high) | (low | high) << half) << first;
-        missing | u16::from(if low_half { low } else { high } == 0) << node
-    })
+    let mut missing = 0;
+    for depth in 0..size.ilog2() {
+        let (half, nodes) = (size >> depth >> 1, 1 << depth);
+        let (low, high) = (rows & ((1 << half) - 1), rows >> half);
+        missing |=
+            u16::from(if low_half { low } else { high } == 0) * (((1 << nodes) - 1) << nodes);
+        rows = low | high;
+    }
+    missing
 }
 
 /// The nodes with none of `rows` under them.
+#[inline(always)]
 pub(super) fn nodes_without(size: usize, rows: u32) -> u16 {
-    (1..size).fold(0, |without, node| {
-        let (low, high, ..) = halves(size, node, rows);
-        without | u16::from(low | high == 0) << node
-    })
+    let (mut without, mut empty) = (0, !rows & ((1 << size) - 1));
+    for depth in (0..size.ilog2()).rev() {
+        // A node is empty if both its children are. The even bits say so, and are then packed.
+        empty &= empty >> 1 & 0x5555;
+        for (shift, mask) in [(1, 0x3333), (2, 0x0f0f), (4, 0x00ff)] {
+            empty = (empty | empty >> shift) & mask;
+        }
+        without |= empty << (1 << depth);
+    }
+    without as u16
 }
 
-fn is_tile(size: usize) -> bool {
-    matches!(size, 2 | 4 | 8 | 16)
-}
-
+#[inline(always)]
 pub(super) fn bits(flags: impl Iterator<Item = bool>) -> u32 {
     flags.enumerate().fold(0, |bits, (i, flag)| bits | u32::from(flag) << i)
 }
 
+#[inline(always)]
+fn zero_nodes(twiddles: &[u16]) -> u16 {
+    bits(twiddles.iter().map(|&twiddle| twiddle == 0)) as u16 & !1
+}
+
 impl Builder {
-    pub fn new(inputs: usize) -> Self {
-        let (ops, slots, words) = (Vec::new(), Vec::new(), Vec::new());
+    /// With room for about as many `rows` as that. Growing to them would cost copies and page faults.
+    pub fn new(inputs: usize, rows: usize) -> Result<Self> {
+        let (ops, slots, words) =
+            (with_capacity(rows / 4)?, with_capacity(3 * rows)?, with_capacity(2 * rows)?);
         let program =
             Program { ops, slots, words, inputs, outputs: 0, scratch: 0, in_place: false };
-        Self { program, rows: 1 + inputs as u32, outputs: Vec::new(), in_scratch: Vec::new() }
+        Ok(Self { program, rows: 1 + inputs as u32, outputs: Vec::new(), in_scratch: Vec::new() })
     }
 
     pub fn input(&self, index: usize) -> Row {
@@ -129,9 +141,10 @@ impl Builder {
         let count: usize = inputs.iter().map(|part| part.len()).sum();
         let (first, outputs) = (self.rows, outputs as u32);
         let (slots, start) = (program.slots.len() as u32, program.words.len() as u32);
+        let bytewise = words.iter().all(|part| part.iter().fold(0, |any, word| any | word) < 256);
         push(
             &mut program.ops,
-            Op { kind, trivial: 0, inputs: count as u32, outputs, slots, words: start },
+            Op { kind, bytewise, trivial: 0, inputs: count as u32, outputs, slots, words: start },
         )?;
         reserve(&mut program.slots, count + outputs as usize)?;
         reserve(&mut program.words, words.iter().map(|part| part.len()).sum())?;
@@ -142,84 +155,79 @@ impl Builder {
         Ok(Row(first))
     }
 
-    fn number(first: Row, rows: &mut [Row]) {
-        rows.iter_mut().zip(first.0..).for_each(|(row, number)| *row = Row(number));
+    /// Records an operation on a tile, whose nodes in `trivial` need no multiplication.
+    #[inline(always)]
+    fn tile<const R: usize>(
+        &mut self,
+        kind: Kind,
+        inputs: &[&[Row]],
+        words: &[&[u16]],
+        trivial: u16,
+    ) -> Result<[Row; R]> {
+        const { assert!(matches!(R, 2 | 4 | 8 | 16)) };
+        let first = self.emit(kind, inputs, words, R)?;
+        self.program.ops.last_mut().expect("just emitted").trivial = trivial;
+        Ok(from_fn(|i| Row(first.0 + i as u32)))
     }
 
     /// A tile of butterflies on `rows`, with `twiddles` indexed by node.
-    pub fn butterflies(&mut self, inverse: bool, rows: &mut [Row], twiddles: &[u16]) -> Result<()> {
-        let size = rows.len();
-        assert!(is_tile(size) && twiddles.len() == size);
+    #[inline(always)]
+    pub fn butterflies<const R: usize>(
+        &mut self,
+        inverse: bool,
+        rows: [Row; R],
+        twiddles: impl FnOnce() -> [u16; R],
+    ) -> Result<[Row; R]> {
         let nonzero = bits(rows.iter().map(|&row| row != Row::ZERO));
         if nonzero == 0 || nonzero == 1 && !inverse {
-            rows.fill(rows[0]);
-            return Ok(());
+            return Ok([rows[0]; R]);
         }
-        let mut trivial = bits(twiddles.iter().map(|&t| t == 0)) as u16 & !1;
-        if nonzero.count_ones() as usize != size {
-            trivial |= if inverse {
-                nodes_without(size, nonzero)
-            } else {
-                nodes_missing(size, nonzero, false)
-            };
-        }
-        let first = self.emit(
-            if inverse { Kind::Inverse } else { Kind::Forward },
-            &[rows],
-            &[twiddles],
-            size,
-        )?;
-        self.program.ops.last_mut().expect("just emitted").trivial = trivial;
-        Self::number(first, rows);
-        Ok(())
+        let twiddles = twiddles();
+        let idle = match inverse {
+            _ if nonzero == (1 << R) - 1 => 0,
+            true => nodes_without(R, nonzero),
+            false => nodes_missing(R, nonzero, false),
+        };
+        let kind = if inverse { Kind::Inverse } else { Kind::Forward };
+        self.tile(kind, &[&rows], &[&twiddles], zero_nodes(&twiddles) | idle)
     }
 
     /// An inverse tile on `rows` times their `factors`.
-    pub fn scaled_inverse(
+    pub fn scaled_inverse<const R: usize>(
         &mut self,
-        rows: &mut [Row],
-        twiddles: &[u16],
-        factors: &[u16],
-    ) -> Result<()> {
-        assert!(is_tile(rows.len()) && twiddles.len() == rows.len() && factors.len() == rows.len());
-        if rows.iter().any(|&row| row != Row::ZERO) {
-            Self::number(
-                self.emit(Kind::ScaledInverse, &[rows], &[twiddles, factors], rows.len())?,
-                rows,
-            );
+        rows: [Row; R],
+        twiddles: [u16; R],
+        factors: [u16; R],
+    ) -> Result<[Row; R]> {
+        if rows == [Row::ZERO; R] {
+            return Ok(rows);
         }
-        Ok(())
+        self.tile(Kind::ScaledInverse, &[&rows], &[&twiddles, &factors], 0)
     }
 
-    /// Adds to `sums` the derivative of a tile's `coefficients`, times `factor`, and with `twiddles`
-    /// runs a forward tile on them. In a Cantor basis, coefficient i of the derivative is the sum of
-    /// those with one more bit in their index.
-    pub fn derive(
+    /// `sums` plus the derivative of a tile's `coefficients` times `factor`, and with `twiddles` then a
+    /// forward tile. In a Cantor basis, coefficient i of the derivative is the sum of those with one
+    /// more bit in their index.
+    pub fn derive<const R: usize>(
         &mut self,
-        coefficients: &[Row],
+        mut coefficients: [Row; R],
         factor: u16,
-        sums: &mut [Row],
-        twiddles: Option<&[u16]>,
-    ) -> Result<()> {
-        let size = sums.len();
-        assert!(
-            is_tile(size) && coefficients.len() == size && twiddles.is_none_or(|t| t.len() == size)
-        );
-        if factor == 0 || coefficients[1..].iter().all(|&row| row == Row::ZERO) {
-            return twiddles.map_or(Ok(()), |twiddles| self.butterflies(false, sums, twiddles));
+        sums: [Row; R],
+        twiddles: Option<[u16; R]>,
+    ) -> Result<[Row; R]> {
+        coefficients[0] = Row::ZERO;
+        let inputs = [&coefficients[..], &sums];
+        match (factor == 0 || coefficients == [Row::ZERO; R], twiddles) {
+            (true, None) => Ok(sums),
+            (true, Some(twiddles)) => self.butterflies(false, sums, || twiddles),
+            (false, None) => self.tile(Kind::Derive, &inputs, &[&[factor]], 0),
+            (false, Some(twiddles)) => self.tile(
+                Kind::DeriveForward,
+                &inputs,
+                &[&[factor], &twiddles[1..]],
+                zero_nodes(&twiddles),
+            ),
         }
-        let (kind, twiddles) =
-            twiddles.map_or((Kind::Derive, &[][..]), |t| (Kind::DeriveForward, &t[1..]));
-        Self::number(
-            self.emit(
-                kind,
-                &[&[Row::ZERO], &coefficients[1..], sums],
-                &[&[factor], twiddles],
-                size,
-            )?,
-            sums,
-        );
-        Ok(())
     }
 
     pub fn sum(&mut self, a: Row, b: Row) -> Result<Row> {
@@ -255,7 +263,8 @@ impl Builder {
         for row in rows.iter_mut().filter(|row| inputs.contains(&row.0)) {
             *row = self.copy(*row)?;
         }
-        Self::number(self.emit(Kind::Matrix, &[rows], &[entries], products.len())?, products);
+        let first = self.emit(Kind::Matrix, &[rows], &[entries], products.len())?;
+        products.iter_mut().zip(first.0..).for_each(|(row, number)| *row = Row(number));
         rows.iter().chain(&*products).try_for_each(|row| push(&mut self.in_scratch, row.0))
     }
 

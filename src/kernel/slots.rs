@@ -3,38 +3,42 @@
 //!
 //! A recovery does this on every call, so the loops over operands avoid branches.
 
-use super::program::{Kind, Program, bits, nodes_missing, nodes_without};
+use super::program::{Kind, Op, Program, bits, nodes_missing, nodes_without};
 use crate::error::Result;
-use crate::memory::collect;
+use crate::memory::{collect, with_length};
 
 /// The slot of a row that nothing has read yet.
 pub(super) const UNUSED: u32 = u32::MAX;
 
-/// `slot_of` has the slots of zero, of the inputs and of the outputs, by row number.
-pub(super) fn allocate(program: &mut Program, slot_of: &mut [u32]) -> Result<()> {
-    let Program { ops, slots, inputs, outputs, in_place, .. } = program;
-    let (zeros, rows) = ((*inputs + *outputs) as u32, slot_of.len());
-    let sink = zeros + 1;
-    // A stack of free slots. Those never used lie at the bottom, so its least height counts the rest.
-    let mut free = collect(
-        (sink + 1..sink + 1 + rows as u32).rev().chain(std::iter::repeat_n(0, *outputs + 1)),
-    )?;
-    let (mut height, mut least, mut kept) = (rows, rows, ops.len());
-    for index in (0..ops.len()).rev() {
-        let mut op = ops[index];
-        let operands = &mut slots[op.slots as usize..][..(op.inputs + op.outputs) as usize];
-        let (reads, writes) = operands.split_at_mut(op.inputs as usize);
-        let own = &slot_of[writes.first().map_or(0, |&row| row as usize)..][..writes.len()];
+/// The state of the walk.
+struct Slots<'a> {
+    of_row: &'a mut [u32],
+    /// A stack. The slots never used lie at its bottom, so its least height counts the rest.
+    free: Vec<u32>,
+    height: usize,
+    least: usize,
+    /// The first slot of the scratch, which holds zeros. The next takes what nobody reads.
+    zeros: u32,
+    in_place: bool,
+}
+
+impl Slots<'_> {
+    /// Turns the row numbers of `op` into slots. Returns false if nothing needs it.
+    #[inline(always)]
+    fn place(&mut self, op: &mut Op, operands: &mut [u32], inputs: usize, outputs: usize) -> bool {
+        let (zeros, sink, in_place) = (self.zeros, self.zeros + 1, self.in_place);
+        let (reads, writes) = operands[..inputs + outputs].split_at_mut(inputs);
+        let own = &self.of_row[writes.first().map_or(0, |&row| row as usize)..][..outputs];
         let dead = own.iter().filter(|&&slot| slot == UNUSED).count();
-        if dead == writes.len() && op.kind != Kind::ExpectZero {
-            continue;
+        if dead == outputs && op.kind != Kind::ExpectZero {
+            return false;
         }
         if dead > 0 && matches!(op.kind, Kind::Forward | Kind::Inverse) {
             let live = bits(own.iter().map(|&slot| slot != UNUSED));
             op.trivial |= if op.kind == Kind::Inverse {
-                nodes_missing(own.len(), live, true)
+                nodes_missing(outputs, live, true)
             } else {
-                nodes_without(own.len(), live)
+                nodes_without(outputs, live)
             };
         }
         writes
@@ -44,29 +48,52 @@ pub(super) fn allocate(program: &mut Program, slot_of: &mut [u32]) -> Result<()>
 
         // Every operation but a matrix reads a column before it writes it, so its inputs may take
         // the slots of its outputs.
+        let (free, of_row, mut height) = (&mut self.free[..], &mut *self.of_row, self.height);
         let release = |free: &mut [u32], height: usize| {
             writes.iter().rev().fold(height, |height, &slot| {
                 free[height] = slot;
-                height + usize::from((slot > sink) | (*in_place & (slot < zeros)))
+                height + usize::from((slot > sink) | (in_place & (slot < zeros)))
             })
         };
         if op.kind != Kind::Matrix {
-            height = release(&mut free, height);
+            height = release(free, height);
         }
-        for read in reads {
-            let slot = &mut slot_of[*read as usize];
+        for read in reads.iter_mut() {
+            let slot = &mut of_row[*read as usize];
             height -= usize::from(*slot == UNUSED);
             *slot = std::hint::select_unpredictable(*slot == UNUSED, free[height], *slot);
             *read = *slot;
         }
-        least = least.min(height);
-        if op.kind == Kind::Matrix {
-            height = release(&mut free, height);
+        self.least = self.least.min(height);
+        self.height = if op.kind == Kind::Matrix { release(free, height) } else { height };
+        op.bytewise &=
+            !operands[..inputs + outputs].iter().fold(false, |any, &slot| any | (slot < zeros));
+        true
+    }
+}
+
+/// `of_row` has the slots of zero, of the inputs and of the outputs, by row number.
+pub(super) fn allocate(program: &mut Program, of_row: &mut [u32]) -> Result<()> {
+    let Program { ops, slots, inputs, outputs, in_place, .. } = program;
+    let (zeros, rows) = ((*inputs + *outputs) as u32, of_row.len());
+    let unused = (zeros + 2..zeros + 2 + rows as u32).rev();
+    let free = collect(unused.chain(std::iter::repeat_n(0, *outputs + 1)))?;
+    let mut walk = Slots { of_row, free, height: rows, least: rows, zeros, in_place: *in_place };
+    let mut kept = ops.len();
+    for index in (0..ops.len()).rev() {
+        let mut op = ops[index];
+        let (operands, inputs) = (&mut slots[op.slots as usize..], op.inputs as usize);
+        let is_needed = with_length!(op.outputs as usize, |outputs| match inputs {
+            _ if inputs == outputs => walk.place(&mut op, operands, outputs, outputs),
+            _ if inputs == 2 * outputs => walk.place(&mut op, operands, 2 * outputs, outputs),
+            _ => walk.place(&mut op, operands, inputs, outputs),
+        });
+        if is_needed {
+            kept -= 1;
+            ops[kept] = op;
         }
-        kept -= 1;
-        ops[kept] = op;
     }
     ops.drain(..kept);
-    program.scratch = 2 + rows - least;
+    program.scratch = 2 + rows - walk.least;
     Ok(())
 }

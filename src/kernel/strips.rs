@@ -1,5 +1,5 @@
-//! Runs a [`Program`] over long rows, one strip of columns at a time, so that its scratch stays in
-//! the cache and does not grow with the rows.
+//! Runs a [`Program`] over long rows, one strip of columns at a time, so that its scratch does
+//! not grow with the rows.
 
 use std::ops::Range;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -11,22 +11,20 @@ use crate::error::Result;
 use crate::memory::{ALIGN, Pool, with_capacity};
 use crate::threads::{share, worthwhile};
 
-/// The scratch that a last-level cache can be expected to hold.
-const CACHED: usize = 9 << 19;
 const PAGE: usize = 4096;
 
 /// The widest strip for a program with so many rows of scratch.
 ///
 /// A whole page of each row is best, even where the scratch then outgrows the cache: the hardware
-/// prefetches to the end of a page, and a narrower strip throws that away. Where pages would take too
-/// much memory, the scratch is kept in the cache, unless no useful strip would fit there.
+/// prefetches to the end of a page, and a narrower strip throws that away. So only the memory that
+/// pages would take narrows it.
 fn widest(scratch: usize, in_place: bool) -> usize {
-    match CACHED / scratch {
-        fits if fits >= 4 * PAGE && in_place => 4 * PAGE,
-        fits if fits >= PAGE / 4 => PAGE,
-        fits if fits >= PAGE / 16 => fits / ALIGN * ALIGN,
-        _ => PAGE / 4,
+    const CACHED: usize = 9 << 19;
+    const AFFORDABLE: usize = 32 << 20;
+    if in_place && scratch <= CACHED / (4 * PAGE) {
+        return 4 * PAGE;
     }
+    1 << (AFFORDABLE / scratch).clamp(PAGE / 4, PAGE).ilog2()
 }
 
 /// One thread's address for each slot, the caller's rows being at `column`.
@@ -61,7 +59,9 @@ impl Worker {
             .iter_mut()
             .for_each(|row| *row = row.wrapping_add(step));
         // SAFETY: the caller's promise, and `new` cleared the row of zeros.
-        unsafe { ops.execute(program, Strip { rows: &self.rows, len: columns.len() }) }
+        unsafe {
+            ops.execute(program, &program.ops, Strip { rows: &self.rows, len: columns.len() })
+        }
     }
 }
 

@@ -7,7 +7,9 @@ use super::layout::{Layout, NORM};
 use super::locator::Tables;
 use crate::Options;
 use crate::code::Engine;
+use crate::curve::Params;
 use crate::error::{Error, ErrorKind, Result};
+use crate::field::Field;
 use crate::kernel::{Builder, Program, Row};
 use crate::memory::{collect, filled, headroom, lazily};
 use crate::transform::Network;
@@ -19,8 +21,6 @@ pub(super) struct Codec {
     /// Its transform, for programs that run mostly on the caller's rows, and mostly on scratch.
     network: Network,
     pub staged: Network,
-    /// The highest pole order in the shards' code.
-    pub lambda: usize,
     pub guaranteed_losses: usize,
     pub tables: OnceLock<Tables>,
     /// dy/dx on each fibre. Empty on the line.
@@ -33,7 +33,11 @@ impl Codec {
     pub fn new(kind: ShardKind, data: usize, parity: usize, options: Options) -> Result<Self> {
         headroom()?;
         let layout = Layout::new(kind, data, parity)?;
-        let engine = Engine::new(&mut layout.params()?, options)?;
+        let field = |params: &Params| match params.q {
+            256 => Field::new(params.q, None),
+            _ => Field::of_byte_pairs(),
+        };
+        let engine = Engine::over(field, &mut layout.params()?, options)?;
         let network = |direct| engine.network(direct).expect("every fibre of these curves splits");
         let (network, staged) = (network(true)?, network(false)?);
         let xs = if layout.fibre > 1 {
@@ -42,14 +46,13 @@ impl Codec {
             Vec::new()
         };
         let slopes = collect(xs.iter().map(|&x| engine.field.pow(x, NORM as u64 - 1) as u16))?;
-        let (lambda, guaranteed_losses) = (layout.lambda(), layout.guaranteed_losses());
+        let guaranteed_losses = layout.guaranteed_losses();
         let (tables, encoder, verifier) = Default::default();
         Ok(Self {
             layout,
             engine,
             network,
             staged,
-            lambda,
             guaranteed_losses,
             tables,
             slopes,
@@ -58,8 +61,9 @@ impl Codec {
         })
     }
 
+    /// The factor of the derivative's terms that come from within a fibre, or any part of the line.
     pub fn slope(&self, fibre: usize) -> u16 {
-        self.slopes.get(fibre).copied().unwrap_or(0)
+        self.slopes.get(fibre).copied().unwrap_or(1)
     }
 
     /// 1 / a, and 0 for 0.
@@ -85,7 +89,7 @@ impl Codec {
     /// the coefficients, zero, at the others.
     pub fn encoder(&self) -> Result<&Program> {
         lazily(&self.encoder, || {
-            let (layout, mut program) = (&self.layout, Builder::new(self.layout.data));
+            let (layout, mut program) = (&self.layout, Builder::new(self.layout.data, 0)?);
             let mut word = self.place(&program, &filled(true, layout.data)?)?;
             self.network.solve(&mut program, &mut word, &self.network.whole(), &layout.is_check)?;
             layout.positions[layout.data..]
@@ -98,7 +102,8 @@ impl Codec {
     /// Expects every check of all the shards to be zero.
     pub fn verifier(&self) -> Result<&Program> {
         lazily(&self.verifier, || {
-            let (layout, mut program) = (&self.layout, Builder::new(self.layout.positions.len()));
+            let (layout, mut program) =
+                (&self.layout, Builder::new(self.layout.positions.len(), 0)?);
             let mut word = self.place(&program, &filled(true, layout.positions.len())?)?;
             self.network.transform_each(&mut program, &mut word, true, |program, at, row| {
                 if layout.is_check[at] { program.expect_zero(row) } else { Ok(()) }

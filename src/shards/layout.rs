@@ -16,6 +16,8 @@ pub(super) struct Layout {
     pub parity: usize,
     /// The points in a fibre: 1 on the line.
     pub fibre: usize,
+    /// The highest pole order in the code.
+    pub lambda: usize,
     /// The position of each shard, data first.
     pub positions: Vec<u32>,
     /// For each position, whether it holds parity. The coefficients with the same indices are those
@@ -66,6 +68,7 @@ impl Layout {
             data,
             parity,
             fibre,
+            lambda: 0,
             positions: collect(0..n as u32)?,
             is_check: filled(false, n)?,
         };
@@ -73,6 +76,7 @@ impl Layout {
         let mut positions = std::mem::take(&mut layout.positions);
         positions.sort_unstable_by_key(|&position| layout.pole_order(position as usize));
         let (free, checks) = positions.split_at_mut(n - parity);
+        layout.lambda = layout.pole_order(free[free.len() - 1] as usize);
         checks.iter().for_each(|&position| layout.is_check[position as usize] = true);
         free.sort_unstable();
         checks.sort_unstable();
@@ -99,15 +103,6 @@ impl Layout {
 
     pub fn genus(&self) -> usize {
         (self.fibre - 1) * (NORM - 1) / 2
-    }
-
-    /// The highest pole order in the code.
-    pub fn lambda(&self) -> usize {
-        (0..self.len())
-            .filter(|&i| !self.is_check[i])
-            .map(|i| self.pole_order(i))
-            .max()
-            .unwrap_or(0)
     }
 
     /// All the functions on the curve, in the monomial basis.

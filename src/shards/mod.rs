@@ -2,6 +2,7 @@
 //! in each column of symbols.
 
 mod codec;
+mod guess;
 mod layout;
 mod locator;
 mod recovery;

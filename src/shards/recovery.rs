@@ -4,18 +4,17 @@
 //! of the guess determines. The losses are recoverable exactly when that system has full rank.
 //!
 //! - With few losses the guess is zero, and the unknowns are the lost symbols.
-//! - With many, Λ vanishes at the lost points, so Λ f is known everywhere. Its interpolant F differs
-//!   from it by h (x^q - x) for some h of low pole order, and at a lost point Λ' f = F' + h. The guess
-//!   is F' / Λ'. The unknowns are h, and the symbols where Λ' = 0. On the line there are none.
+//! - With many, it comes from a function Λ that vanishes at the lost points: see [`super::guess`]. The
+//!   unknowns are its h, and the symbols where Λ' = 0. On the line there are none.
 
 use super::Codec;
+use super::guess::{Guess, block_len};
 use super::layout::NORM;
 use super::locator::Locator;
 use super::system::{Inverse, System};
 use crate::error::{Error, ErrorKind, Result};
 use crate::kernel::{Builder, Program, Row};
 use crate::memory::{collect, filled, lazily};
-use crate::transform::View;
 
 pub(super) struct Recovery {
     /// The lost positions, in shard order.
@@ -34,21 +33,24 @@ fn unrecoverable() -> Error {
 }
 
 /// Whether a locator beats a dense solve for `lost` losses on shards of `len` bytes. The unit is a
-/// butterfly on one byte, and a matrix entry measures at half of one.
+/// butterfly on one byte. A matrix entry measures at half of one for each byte of a symbol.
 fn locator_pays(codec: &Codec, lost: usize, len: usize) -> bool {
-    let layout = &codec.layout;
-    let [n, e, m, len] = [layout.len(), lost, layout.fibre, len].map(|count| count as f64);
+    let (layout, width) = (&codec.layout, codec.engine.field.symbol_bytes());
+    let block = block_len(layout, lost + layout.genus());
+    let [n, e, m, len, width, block] =
+        [layout.len(), lost, layout.fibre, len, width, block].map(|count| count as f64);
     let system = |unknowns: f64| match unknowns {
         0.0 => 0.0,
         _ => {
-            len * (n * unknowns.log2() + unknowns.powi(2)) / 2.0
+            len * (1.2 * n * unknowns.log2() + width * unknowns.powi(2)) / 2.0
                 + 2.0 * unknowns.powi(3)
-                + 400.0 * n
+                + 300.0 * n
         }
     };
     let h = (layout.genus() + lost).saturating_sub(layout.parity) as f64;
-    let search = if m > 1.0 { e * (m * e / 2.0 + 4000.0) } else { 200.0 * n };
-    len * n * (1.3 * n.log2() + 2.0) + search + 800.0 * n + system(h) < system(e)
+    let search = if m > 1.0 { e * (m * e / 2.0 + 4000.0) } else { 100.0 * n };
+    let guess = if block < n { (n + block) * block.log2() + n } else { n * (1.3 * n.log2() + 2.0) };
+    len * guess + search + 500.0 * n + system(h) < system(e)
 }
 
 impl Recovery {
@@ -95,7 +97,7 @@ impl Recovery {
         let doubled = collect(
             self.lost.iter().copied().filter(|&position| locator.values[position as usize] == 0),
         )?;
-        let Some(order) = (codec.lambda + locator.pole_order).checked_sub(layout.len()) else {
+        let Some(order) = (layout.lambda + locator.pole_order).checked_sub(layout.len()) else {
             (self.locator, self.symbols) = (Some(locator), doubled);
             return Ok(());
         };
@@ -152,11 +154,13 @@ impl Recovery {
     /// The syndrome that each unknown causes, found by running them as the lanes of an identity matrix.
     fn system(&self, codec: &Codec, checks: &[usize]) -> Result<System> {
         let (engine, unknowns) = (&codec.engine, self.unknowns());
-        let (mut program, mut word) =
-            (Builder::new(unknowns), filled(Row::ZERO, codec.layout.len())?);
+        let (mut program, mut word) = (
+            Builder::new(unknowns, 8 * codec.layout.len())?,
+            filled(Row::ZERO, codec.layout.len())?,
+        );
         let inputs = collect((0..unknowns).map(|i| program.input(i)))?;
         self.correct(codec, &mut program, &inputs, &mut word)?;
-        codec.transform(&mut program, &mut word, true)?;
+        codec.staged.transform(&mut program, &mut word, &codec.staged.whole(), true)?;
         checks.iter().try_for_each(|&check| program.output(word[check]))?;
 
         let (mut identity, mut system) = (
@@ -210,86 +214,23 @@ impl Recovery {
         Ok(is_lost)
     }
 
-    /// Sets the lost symbols of `word` to F' / Λ'.
-    ///
-    /// A layer's term of the derivative commutes with the layers above it. So each group of layers
-    /// adds its terms on the way down, from the coefficients that it left on the way up. The fibres
-    /// need that, as their terms are scaled by dy/dx = x^16, and the others gain locality by it.
-    fn guess(
-        &self,
-        codec: &Codec,
-        locator: &Locator,
-        program: &mut Builder,
-        word: &mut [Row],
-    ) -> Result<()> {
-        let (network, n) = (&codec.staged, word.len());
-        let base = (n / codec.layout.fibre).ilog2() as usize;
-        let (upper, is_lost) = (network.upper(base), self.is_lost(n)?);
-        let (whole, lower, on_line) = (network.whole(), base - upper, codec.layout.fibre == 1);
-        // The coefficients of each fibre, of each block and of the whole, and the derivative.
-        let [mut fibres, mut blocks, mut top, mut slopes] = [
-            filled(Row::ZERO, n)?,
-            filled(Row::ZERO, n)?,
-            filled(Row::ZERO, n)?,
-            filled(Row::ZERO, n)?,
-        ];
-        let lift = |program: &mut Builder, from: &[Row], to: &mut [Row], view: &View| {
-            view.rows().for_each(|at| to[at] = from[at]);
-            network.transform(program, to, view, true)
-        };
-        for block in whole.blocks(upper) {
-            block.rows().for_each(|at| fibres[at] = word[at]);
-            if on_line {
-                network.scaled_inverse(program, &mut fibres, &locator.values, &block)?;
-                block.rows().for_each(|at| blocks[at] = fibres[at]);
-                continue;
-            }
-            for fibre in block.blocks(lower) {
-                network.scaled_inverse(program, &mut fibres, &locator.values, &fibre)?;
-            }
-            block
-                .columns(lower)
-                .try_for_each(|column| lift(program, &fibres, &mut blocks, &column))?;
-        }
-        for column in whole.columns(upper) {
-            lift(program, &blocks, &mut top, &column)?;
-            network.derive(program, &top, 1, &mut slopes, &column, true)?;
-        }
-        for block in whole.blocks(upper) {
-            block.columns(lower).try_for_each(|column| {
-                network.derive(program, &blocks, 1, &mut slopes, &column, true)
-            })?;
-            for fibre in block.blocks(lower) {
-                network.derive(
-                    program,
-                    &fibres,
-                    codec.slope(fibre.block()),
-                    &mut slopes,
-                    &fibre,
-                    true,
-                )?;
-                for at in fibre.rows().filter(|&at| is_lost[at]) {
-                    word[at] =
-                        program.mul_add(Row::ZERO, codec.invert(locator.values[at]), slopes[at])?;
-                }
-            }
-        }
-        Ok(())
-    }
-
     /// The program from the `present` shards to the lost ones that are `wanted`.
     pub fn compile(&self, codec: &Codec, present: &[bool], wanted: &[bool]) -> Result<Program> {
         let layout = &codec.layout;
-        let mut program = Builder::new(present.len() - self.lost.len());
+        let mut program = Builder::new(present.len() - self.lost.len(), 16 * layout.len())?;
         let mut word = codec.place(&program, present)?;
-        if let Some(locator) = &self.locator {
-            self.guess(codec, locator, &mut program, &mut word)?;
-        }
+        let outer = match &self.locator {
+            Some(locator) => Guess { codec, locator, is_lost: &self.is_lost(word.len())? }
+                .run(&mut program, &mut word)?,
+            None => filled(Row::ZERO, word.len())?,
+        };
         if self.unknowns() > 0 {
             let mut coefficients = collect(word.iter().copied())?;
             codec.transform(&mut program, &mut coefficients, true)?;
-            let mut syndromes =
-                collect(self.checks.iter().map(|&check| coefficients[check as usize]))?;
+            let mut syndromes = filled(Row::ZERO, self.checks.len())?;
+            for (syndrome, &check) in syndromes.iter_mut().zip(&self.checks) {
+                *syndrome = program.sum(coefficients[check as usize], outer[check as usize])?;
+            }
             let mut unknowns = filled(Row::ZERO, self.unknowns())?;
             // A lost symbol that nobody wants needs no row of the matrix.
             let mut is_wanted = filled(self.locator.is_some(), layout.len())?;

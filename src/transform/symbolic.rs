@@ -9,10 +9,25 @@ use super::tables::Nodes;
 use super::{Cosets, Setup};
 use crate::error::Result;
 use crate::kernel::{Builder, Row};
-use crate::memory::push;
+use crate::memory::{collect, push};
 
-/// The rows of the largest tile.
-const TILE: usize = 16;
+/// Runs `$body` with `$size` as the rows of a view of one tile. A recovery records thousands of tiles
+/// on each call, several times as fast for knowing their size.
+macro_rules! with_tile {
+    ($view:expr, |$size:ident| $body:expr) => {
+        with_tile!(@ $view, $size, $body, 1 2 3 4)
+    };
+    (@ $view:expr, $size:ident, $body:expr, $($layers:literal)+) => {
+        match $view.layers.len() {
+            0 => {}
+            $($layers => {
+                const $size: usize = 1 << $layers;
+                $body
+            })+
+            _ => unreachable!("a tile larger than any kernel fuses"),
+        }
+    };
+}
 
 pub(crate) struct Network {
     /// For each layer from the top, the twiddle of each block.
@@ -65,19 +80,21 @@ impl View {
         })
     }
 
-    /// The view's entries of `list`, and then `filler`.
-    fn gather<T: Copy>(&self, list: &[T], filler: T) -> [T; TILE] {
-        let mut tile = [filler; TILE];
-        tile.iter_mut().zip(self.rows()).for_each(|(entry, at)| *entry = list[at]);
+    /// A tile's entries of `list`.
+    #[inline(always)]
+    fn get<T: Copy, const R: usize>(&self, list: &[T]) -> [T; R] {
+        let mut tile = [list[self.start]; R];
+        for (i, entry) in tile.iter_mut().enumerate() {
+            *entry = list[self.start + i * self.stride];
+        }
         tile
     }
 
-    /// Runs `job` on a copy of the view's rows, and writes them back.
-    fn tile(&self, rows: &mut [Row], job: impl FnOnce(&mut [Row]) -> Result<()>) -> Result<()> {
-        let tile = &mut self.gather(rows, Row::ZERO)[..1 << self.layers.len()];
-        job(tile)?;
-        tile.iter().zip(self.rows()).for_each(|(&row, at)| rows[at] = row);
-        Ok(())
+    #[inline(always)]
+    fn set<const R: usize>(&self, tile: [Row; R], rows: &mut [Row]) {
+        for (i, row) in tile.into_iter().enumerate() {
+            rows[self.start + i * self.stride] = row;
+        }
     }
 }
 
@@ -112,12 +129,20 @@ impl Network {
         layers - (layers * tiles.div_ceil(2)).div_ceil(tiles)
     }
 
+    /// On the block with this number and the layers of `view`, the value of the polynomial that
+    /// vanishes on block 0. The group must have a Cantor basis.
+    pub fn level(&self, view: &View, block: usize) -> u16 {
+        self.twiddles[view.layers.start - 1][block / 2] ^ (block % 2) as u16
+    }
+
     /// Those of a tile, indexed by node.
-    fn twiddles(&self, view: &View) -> [u16; TILE] {
-        let mut twiddles = [0; TILE];
-        for (depth, layer) in self.twiddles[view.layers.clone()].iter().enumerate() {
-            let nodes = twiddles[1 << depth..2 << depth].iter_mut();
-            nodes.zip(&layer[view.block << depth..]).for_each(|(node, &twiddle)| *node = twiddle);
+    #[inline(always)]
+    fn twiddles<const R: usize>(&self, view: &View) -> [u16; R] {
+        let (mut twiddles, layers) =
+            ([0; R], &self.twiddles[view.layers.start..][..R.ilog2() as usize]);
+        for (depth, layer) in layers.iter().enumerate() {
+            twiddles[1 << depth..2 << depth]
+                .copy_from_slice(&layer[view.block << depth..][..1 << depth]);
         }
         twiddles
     }
@@ -131,13 +156,12 @@ impl Network {
         inverse: bool,
     ) -> Result<()> {
         let layers = view.layers.len();
-        if layers == 0 {
-            return Ok(());
-        }
         if layers <= self.fused {
-            let twiddles = self.twiddles(view);
-            return view
-                .tile(rows, |tile| program.butterflies(inverse, tile, &twiddles[..tile.len()]));
+            with_tile!(view, |R| view.set(
+                program.butterflies::<R>(inverse, view.get(rows), || self.twiddles(view))?,
+                rows
+            ));
+            return Ok(());
         }
         let (top, mut each) =
             (self.upper(layers), |part: View| self.transform(program, rows, &part, inverse));
@@ -233,10 +257,56 @@ impl Network {
                 .columns(top)
                 .try_for_each(|column| self.transform(program, rows, &column, true));
         }
-        let (twiddles, factors) = (self.twiddles(view), view.gather(factors, 0));
-        view.tile(rows, |tile| {
-            program.scaled_inverse(tile, &twiddles[..tile.len()], &factors[..tile.len()])
-        })
+        with_tile!(view, |R| view.set(
+            program.scaled_inverse::<R>(view.get(rows), self.twiddles(view), view.get(factors))?,
+            rows
+        ));
+        Ok(())
+    }
+
+    /// An inverse transform that leaves its `values` as they are.
+    pub fn interpolate(
+        &self,
+        program: &mut Builder,
+        values: &[Row],
+        coefficients: &mut [Row],
+        view: &View,
+    ) -> Result<()> {
+        view.rows().for_each(|at| coefficients[at] = values[at]);
+        self.transform(program, coefficients, view, true)
+    }
+
+    /// From `values` to their `coefficients`, and to the values of the derivative's terms that come
+    /// from the view's layers. Those go in `slopes`, which start as zeros.
+    pub fn differentiate(
+        &self,
+        program: &mut Builder,
+        values: &[Row],
+        coefficients: &mut [Row],
+        slopes: &mut [Row],
+        view: &View,
+    ) -> Result<()> {
+        let layers = view.layers.len();
+        if layers <= self.fused {
+            self.interpolate(program, values, coefficients, view)?;
+            return self.derive(program, coefficients, 1, slopes, view, true);
+        }
+        let top = self.upper(layers);
+        view.blocks(top)
+            .try_for_each(|block| self.interpolate(program, values, coefficients, &block))?;
+        let kept = collect(view.rows().map(|at| coefficients[at]))?;
+        for column in view.columns(top) {
+            self.transform(program, coefficients, &column, true)?;
+            self.derive(program, coefficients, 1, slopes, &column, true)?;
+        }
+        // The blocks' terms need their own coefficients back for a while.
+        let whole = collect(
+            view.rows().zip(kept).map(|(at, row)| std::mem::replace(&mut coefficients[at], row)),
+        )?;
+        view.blocks(top)
+            .try_for_each(|block| self.derive(program, coefficients, 1, slopes, &block, true))?;
+        view.rows().zip(whole).for_each(|(at, row)| coefficients[at] = row);
+        Ok(())
     }
 
     /// Adds to `sums` the terms of the derivative of `coefficients` that come from the view's layers,
@@ -264,17 +334,13 @@ impl Network {
                 .filter(|_| evaluate)
                 .try_for_each(|block| self.transform(program, sums, &block, false));
         }
-        if layers == 0 {
-            return Ok(());
-        }
-        let (tile, twiddles) = (view.gather(coefficients, Row::ZERO), self.twiddles(view));
-        view.tile(sums, |sums| {
-            program.derive(
-                &tile[..sums.len()],
-                factor,
+        with_tile!(view, |R| {
+            let twiddles = evaluate.then(|| self.twiddles(view));
+            view.set(
+                program.derive::<R>(view.get(coefficients), factor, view.get(sums), twiddles)?,
                 sums,
-                evaluate.then_some(&twiddles[..sums.len()]),
             )
-        })
+        });
+        Ok(())
     }
 }

@@ -97,7 +97,10 @@ pub struct Curve {
 
 impl Curve {
     pub fn new(params: &Params) -> Checked<Self> {
-        let field = Field::get(params.q, params.modulus)?;
+        Self::over(Field::get(params.q, params.modulus)?, params)
+    }
+
+    pub fn over(field: Arc<Field>, params: &Params) -> Checked<Self> {
         let (p, q) = (u64::from(field.p), params.q);
         let size = params.domain.unwrap_or(q);
         require(size > 1 && size <= q, "the domain has 2 to q elements")?;

@@ -35,6 +35,8 @@ struct Ring {
     p: u32,
     q: u32,
     modulus: u32,
+    /// Instead, the field of shards: a + 256 b is a + bθ over F_p[x], with θ² = θ + 34.
+    pairs: bool,
 }
 
 impl Ring {
@@ -59,6 +61,12 @@ impl Ring {
 
     /// Horner's rule on the digits of b.
     fn mul(self, a: u32, b: u32) -> u32 {
+        if self.pairs {
+            let mul = |a, b| Self { q: 256, pairs: false, ..self }.mul(a, b);
+            let ([a0, a1], [b0, b1]) = ([a % 256, a / 256], [b % 256, b / 256]);
+            let squared = mul(a1, b1);
+            return (mul(a0, b0) ^ mul(squared, 34)) + 256 * (mul(a0, b1) ^ mul(a1, b0) ^ squared);
+        }
         let high = if b < self.p { 0 } else { self.times_x(self.mul(a, b / self.p)) };
         self.add_multiple(high, b % self.p, a)
     }
@@ -97,7 +105,7 @@ pub fn conway(p: u32, e: u32) -> u32 {
     let signed = |a: u32, i: u32| if (e - i) % 2 == 1 { (p - a) % p } else { a };
     let modulus = |t: u32| q + (0..e).map(|i| signed(t / p.pow(i) % p, i) * p.pow(i)).sum::<u32>();
     let fits = |&modulus: &u32| {
-        let ring = Ring { p, q, modulus };
+        let ring = Ring { p, q, modulus, pairs: false };
         let x = ring.times_x(1);
         subfields.iter().all(|&(order, below)| {
             ring.evaluate(below, ring.pow(x, u64::from((q - 1) / (order - 1)))) == 0
@@ -110,7 +118,7 @@ pub fn conway(p: u32, e: u32) -> u32 {
 pub struct Field {
     pub p: u32,
     pub q: u32,
-    /// `None` for a prime field.
+    /// `None` for a prime field, and for pairs.
     pub modulus: Option<u64>,
     pub generator: u32,
     ring: Ring,
@@ -146,11 +154,23 @@ impl Field {
         let (p, e) = prime_power(q).ok_or("q is a prime power within the limits")?;
         require(modulus.is_none_or(|m| e > 1 && m / q == 1), "the modulus is monic of degree e")?;
         let modulus = (e > 1).then(|| modulus.unwrap_or_else(|| conway(p, e).into()));
-        let ring = Ring { p, q: q as u32, modulus: modulus.unwrap_or(q) as u32 };
+        let ring = Ring { p, q: q as u32, modulus: modulus.unwrap_or(q) as u32, pairs: false };
+        Self::tabulate(ring, modulus)
+    }
+
+    /// GF(2^16) as shards write it.
+    pub fn of_pairs() -> Arc<Self> {
+        static KEPT: OnceLock<Arc<Field>> = OnceLock::new();
+        let ring = Ring { p: 2, q: 1 << 16, modulus: conway(2, 8), pairs: true };
+        KEPT.get_or_init(|| Arc::new(Self::tabulate(ring, None).unwrap())).clone()
+    }
+
+    fn tabulate(ring: Ring, modulus: Option<u64>) -> Checked<Self> {
+        let Ring { p, q, .. } = ring;
         let generator = (1..ring.q).find(|&a| !ring.is_unit(a) || ring.is_generator(a));
         let generator = generator.filter(|&a| ring.is_unit(a)).ok_or("an irreducible modulus")?;
         let (mut powers, mut logs) = (Vec::new(), Vec::new());
-        if e > 1 {
+        if p != q {
             logs.resize(q as usize, 0);
             let mut power = 1;
             for log in 0..ring.q - 1 {

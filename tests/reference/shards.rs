@@ -3,9 +3,9 @@
 //! Every shard code has full fibres over a whole additive group. So its dual is spanned by the r
 //! monomials of least pole order, and those are the checks used here.
 
-use agcfft::ShardKind;
+use agcfft::{Params, ShardKind};
 
-use super::{Curve, linear};
+use super::{Curve, Field, linear};
 use crate::support::Rng;
 
 pub struct ShardLayout {
@@ -31,7 +31,9 @@ impl ShardLayout {
             (_, 2048) => ("plane q=256 a=y^8+y^4+y^2+y u=x^17".into(), 8),
             _ => ("plane q=256 a=y^16+y u=x^17".into(), 16),
         };
-        let curve = Curve::new(&format!("{curve} k={}", n - parity).parse().unwrap()).unwrap();
+        let params: Params = format!("{curve} k={}", n - parity).parse().unwrap();
+        let field = if params.q == 256 { Field::of(256) } else { Field::of_pairs() };
+        let curve = Curve::over(field, &params).unwrap();
         let points = curve.points();
         assert_eq!(points.len(), n);
 

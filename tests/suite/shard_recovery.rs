@@ -137,6 +137,33 @@ fn counts_at_the_edges() {
     }
 }
 
+/// Recovery cuts the word into blocks of a power of two, by the losses and the parity count. These
+/// are the counts on both sides of each change, and all within the guarantee.
+#[test]
+fn losses_at_the_edges_of_each_block_length() {
+    let rng = &mut Rng::new(64);
+    for (kind, n) in [(Mds, 256), (Mds, 2048), (Curve, 1024), (Curve, 2048), (Curve, 4096)] {
+        let genus = shards::build(kind, n - 1, 1, Options::default()).genus() as usize;
+        for (block, near) in [n / 16, n / 8, n / 4].into_iter().flat_map(|b| [(b, b), (b, b + 1)]) {
+            let by_losses = near.checked_sub(3 * genus).map(|lost| (n / 2 - 3, lost));
+            let by_parity = near.checked_sub(2 * genus).map(|lost| (lost + genus, lost));
+            for (parity, count) in by_losses.into_iter().chain(by_parity).filter(|&(_, e)| e > 0) {
+                let data = n - parity - rng.between(0, block / 2);
+                let layout = ShardLayout::new(kind, data, parity);
+                let coder = shards::build(kind, data, parity, Options::default());
+                let words =
+                    shards::encode_words(&coder, &rng.words(layout.curve.params.q, data, 9));
+                let set = shards::check_encode(&coder, &words, 9, rng);
+                for pattern in PATTERNS {
+                    let lost = losses::lose(&layout, pattern, count, rng);
+                    let what = shards::describe(&coder);
+                    assert!(shards::recovers(&coder, &set, &lost), "{count} {pattern:?} of {what}");
+                }
+            }
+        }
+    }
+}
+
 /// The order bound: the distance is at least the number of ways to write a pole order, past those
 /// of the checks, as a sum of two pole orders.
 fn order_bound(fibre: usize, parity: usize) -> usize {
