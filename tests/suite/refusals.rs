@@ -107,7 +107,7 @@ fn limits_are_named_with_the_way_round_them() {
             // These have 2^30 and 2^39 points, which must not be walked before the refusal.
             ("hermitian q=1021^2 k=1", "domain"),
             ("norm-trace q=2^20 kappa=2 k=1 form=kummer", "domain"),
-            ("plane q=2013265921 a=y^4096 u=x^3+7 k=1 domain=2^20", "domain"),
+            ("plane q=2013265921 a=y^512 u=x^3+7 k=1 domain=2^20", "domain"),
             ("tower q=256 levels=7 k=1", "limit"),
             ("tower q=4 levels=26 k=1", "limit"),
             ("tower q=4 levels=2^63 k=1", "limit"),
