@@ -8,6 +8,7 @@ use super::network::{Uniform, each_node, for_tile, network};
 use super::program::{Kind, Op, Program};
 use super::rows::{each_vector, matrix};
 use super::simd::Simd;
+use crate::memory::ALIGN;
 
 /// The columns of a program's rows that one execution covers.
 #[derive(Clone, Copy)]
@@ -51,6 +52,14 @@ impl Run<'_> {
         group
     }
 
+    /// The first `R` rows of the operation after `op`, if they are worth fetching early.
+    #[inline(always)]
+    unsafe fn ahead<const R: usize>(&self, op: &Op) -> Option<Group<R>> {
+        let slots = op.ahead?.get();
+        // SAFETY: the compiler points only to an operation with as many inputs as `op` has outputs.
+        Some(unsafe { self.group(&Op { slots, ..*op }, 0) })
+    }
+
     #[inline(always)]
     unsafe fn word(&self, op: &Op, i: usize) -> u32 {
         // SAFETY: the caller names a word of `op`.
@@ -65,6 +74,16 @@ struct Group<const R: usize> {
 }
 
 impl<const R: usize> Group<R> {
+    /// Asks for the cache lines at `column`, once for each line.
+    #[inline(always)]
+    fn prefetch<A: Arith>(&self, arith: &A, column: usize) {
+        if A::BYTES >= ALIGN || column.is_multiple_of(ALIGN) {
+            for i in 0..R * A::BYTES.div_ceil(ALIGN) {
+                arith.simd().prefetch(self.at[i % R].wrapping_add(column + i / R * ALIGN));
+            }
+        }
+    }
+
     /// # Safety
     /// The strip has a vector at `column`.
     #[inline(always)]
@@ -175,15 +194,20 @@ unsafe fn butterflies<A: Arith, const R: usize, const INVERSE: bool>(arith: &A, 
         let (from, to, twiddles) =
             (run.group::<R>(op, 0), run.group::<R>(op, R), twiddles::<A, R>(arith, &run, op));
         macro_rules! columns {
-            ($trivial:expr) => {
+            ($trivial:expr $(, $ahead:ident)?) => {
                 each_vector!(A, column in 0..run.strip.len => {
+                    $($ahead.prefetch(arith, column);)?
                     let mut v = from.load(arith, column);
                     network::<A, _, R, INVERSE>(arith, &mut v, &twiddles, $trivial);
                     to.store(arith, column, v);
                 })
             };
         }
-        if op.trivial == 0 { columns!(0) } else { columns!(op.trivial.into()) }
+        match (op.trivial, run.ahead::<R>(op)) {
+            (0, Some(ahead)) if R > 2 => columns!(0, ahead),
+            (0, _) => columns!(0),
+            (trivial, _) => columns!(trivial.into()),
+        }
     });
 }
 
@@ -193,7 +217,11 @@ unsafe fn scaled_inverse<A: Arith, const R: usize>(arith: &A, run: &Run) {
             (run.group::<R>(op, 0), run.group::<R>(op, R), twiddles::<A, R>(arith, &run, op));
         let mut factors = [arith.constant(run.word(op, R)); R];
         each_node!(R, |i| factors[i] = arith.constant(run.word(op, R + i)));
+        let ahead = run.ahead::<R>(op);
         each_vector!(A, column in 0..run.strip.len => {
+            if let Some(ahead) = &ahead {
+                ahead.prefetch(arith, column);
+            }
             let mut v = from.load(arith, column);
             v[0] = arith.scale(v[0], &factors[0]);
             each_node!(R, |i| v[i] = arith.scale(v[i], &factors[i]));

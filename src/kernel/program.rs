@@ -4,6 +4,7 @@
 //! program reads and writes the caller's rows directly.
 
 use std::array::from_fn;
+use std::num::NonZeroU32;
 
 use super::slots::{UNUSED, allocate};
 use crate::error::Result;
@@ -49,6 +50,8 @@ pub(crate) struct Op {
     /// Where its slots start, inputs first, and where its words do.
     pub slots: u32,
     pub words: u32,
+    /// Where the next operation's slots start, if that is a tile as large on the caller's inputs.
+    pub ahead: Option<NonZeroU32>,
 }
 
 /// Slots number the caller's inputs, the caller's outputs, and then the scratch rows, of which the
@@ -144,7 +147,16 @@ impl Builder {
         let bytewise = words.iter().all(|part| part.iter().fold(0, |any, word| any | word) < 256);
         push(
             &mut program.ops,
-            Op { kind, bytewise, trivial: 0, inputs: count as u32, outputs, slots, words: start },
+            Op {
+                kind,
+                bytewise,
+                trivial: 0,
+                inputs: count as u32,
+                outputs,
+                slots,
+                words: start,
+                ahead: None,
+            },
         )?;
         reserve(&mut program.slots, count + outputs as usize)?;
         reserve(&mut program.words, words.iter().map(|part| part.len()).sum())?;

@@ -72,6 +72,10 @@ pub(super) trait Simd: Copy + Send + Sync + 'static {
         unsafe { self.store(to, a) }
     }
 
+    /// Hints that the cache line at any `address` will soon be read.
+    #[inline(always)]
+    fn prefetch(self, _address: *const u8) {}
+
     fn splat32(self, value: u32) -> Self::Reg;
     fn is_zero(self, a: Self::Reg) -> bool;
     fn xor(self, a: Self::Reg, b: Self::Reg) -> Self::Reg;

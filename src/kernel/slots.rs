@@ -3,6 +3,8 @@
 //!
 //! A recovery does this on every call, so the loops over operands avoid branches.
 
+use std::num::NonZeroU32;
+
 use super::program::{Kind, Op, Program, bits, nodes_missing, nodes_without};
 use crate::error::Result;
 use crate::memory::{collect, with_length};
@@ -79,7 +81,7 @@ pub(super) fn allocate(program: &mut Program, of_row: &mut [u32]) -> Result<()> 
     let unused = (zeros + 2..zeros + 2 + rows as u32).rev();
     let free = collect(unused.chain(std::iter::repeat_n(0, *outputs + 1)))?;
     let mut walk = Slots { of_row, free, height: rows, least: rows, zeros, in_place: *in_place };
-    let mut kept = ops.len();
+    let (mut kept, mut reads_inputs, callers) = (ops.len(), false, *inputs as u32);
     for index in (0..ops.len()).rev() {
         let mut op = ops[index];
         let (operands, inputs) = (&mut slots[op.slots as usize..], op.inputs as usize);
@@ -89,6 +91,11 @@ pub(super) fn allocate(program: &mut Program, of_row: &mut [u32]) -> Result<()> 
             _ => walk.place(&mut op, operands, inputs, outputs),
         });
         if is_needed {
+            op.ahead = ops
+                .get(kept)
+                .filter(|next| next.inputs >= op.outputs && reads_inputs)
+                .and_then(|next| NonZeroU32::new(next.slots));
+            reads_inputs = operands[..inputs].iter().any(|&slot| slot < callers);
             kept -= 1;
             ops[kept] = op;
         }

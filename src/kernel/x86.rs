@@ -35,6 +35,7 @@ macro_rules! shuffles {
                 let order = self.lanes_of(&EVEN_THEN_ODD);
                 self.zip::<8>($shuffle(a, order), $shuffle(b, order))
             };
+            prefetch(self, address: *const u8) -> () = _mm_prefetch::<_MM_HINT_T0>(address.cast());
             spread16(self, a: Self::Reg) -> [Self::Reg; 2] =
                 [$shuffle(a, self.lanes_of(&LOW_HALVES)), $shuffle(a, self.lanes_of(&HIGH_HALVES))];
         }
