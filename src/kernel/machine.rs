@@ -238,7 +238,11 @@ unsafe fn derive<A: Arith, const R: usize, const FORWARD: bool>(arith: &A, run: 
         let (scaled, factor) = (run.word(op, 0) != 1, arith.constant(run.word(op, 0)));
         let twiddles =
             if FORWARD { twiddles::<A, R>(arith, &run, op) } else { [Uniform(factor); R] };
+        let ahead = run.ahead::<R>(op);
         each_vector!(A, column in 0..run.strip.len => {
+            if let Some(ahead) = &ahead {
+                ahead.prefetch(arith, column);
+            }
             let mut v = from.load(arith, column);
             // Going up, a coefficient is passed down before anything is added to it.
             each_node!(R, |i| {

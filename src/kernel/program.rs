@@ -50,7 +50,8 @@ pub(crate) struct Op {
     /// Where its slots start, inputs first, and where its words do.
     pub slots: u32,
     pub words: u32,
-    /// Where the next operation's slots start, if that is a tile as large on the caller's inputs.
+    /// Where the next operation's slots start, if it reads at least as many rows as this one writes,
+    /// and those are unlikely to be cached. Hardware does not prefetch many short rows well.
     pub ahead: Option<NonZeroU32>,
 }
 

@@ -11,6 +11,8 @@ use crate::memory::{collect, with_length};
 
 /// The slot of a row that nothing has read yet.
 pub(super) const UNUSED: u32 = u32::MAX;
+/// A row has left the caches once this many more have been written.
+const STALE: u32 = 8192;
 
 /// The state of the walk.
 struct Slots<'a> {
@@ -81,10 +83,12 @@ pub(super) fn allocate(program: &mut Program, of_row: &mut [u32]) -> Result<()> 
     let unused = (zeros + 2..zeros + 2 + rows as u32).rev();
     let free = collect(unused.chain(std::iter::repeat_n(0, *outputs + 1)))?;
     let mut walk = Slots { of_row, free, height: rows, least: rows, zeros, in_place: *in_place };
-    let (mut kept, mut reads_inputs, callers) = (ops.len(), false, *inputs as u32);
+    let (mut kept, mut next_is_cold, callers) = (ops.len(), false, *inputs as u32);
     for index in (0..ops.len()).rev() {
         let mut op = ops[index];
         let (operands, inputs) = (&mut slots[op.slots as usize..], op.inputs as usize);
+        // Rows are numbered as they are written. A derivative does not use its first.
+        let is_stale = op.outputs > 2 && operands[inputs] - operands[1] > STALE;
         let is_needed = with_length!(op.outputs as usize, |outputs| match inputs {
             _ if inputs == outputs => walk.place(&mut op, operands, outputs, outputs),
             _ if inputs == 2 * outputs => walk.place(&mut op, operands, 2 * outputs, outputs),
@@ -93,9 +97,9 @@ pub(super) fn allocate(program: &mut Program, of_row: &mut [u32]) -> Result<()> 
         if is_needed {
             op.ahead = ops
                 .get(kept)
-                .filter(|next| next.inputs >= op.outputs && reads_inputs)
+                .filter(|next| next.inputs >= op.outputs && next_is_cold)
                 .and_then(|next| NonZeroU32::new(next.slots));
-            reads_inputs = operands[..inputs].iter().any(|&slot| slot < callers);
+            next_is_cold = is_stale || operands[..inputs].iter().any(|&slot| slot < callers);
             kept -= 1;
             ops[kept] = op;
         }
