@@ -9,10 +9,14 @@ use crate::kernel::prefer_huge_pages;
 /// Buffers start on a cache line, which also suits the widest vector.
 pub(crate) const ALIGN: usize = 64;
 
+/// The span that the hardware prefetches within.
+pub(crate) const PAGE: usize = 4096;
+
 /// What [`headroom`] asks for: far more than the boxes and messages of one constructor.
 const HEADROOM: usize = 16 << 10;
 
 /// `n` up to a multiple of the power of two `unit`, without dividing.
+#[inline]
 pub(crate) fn round_up(n: usize, unit: usize) -> usize {
     (n + unit - 1) & !(unit - 1)
 }
@@ -100,6 +104,24 @@ macro_rules! with_length {
 }
 pub(crate) use with_length;
 
+/// Copies between slices of one length, without a call if that is short.
+#[inline(always)]
+pub(crate) fn copy(to: &mut [u8], from: &[u8]) {
+    #[inline(always)]
+    fn ends<const N: usize>(to: &mut [u8], from: &[u8]) {
+        let last = from.len() - N;
+        to[..N].copy_from_slice(&from[..N]);
+        to[last..][..N].copy_from_slice(&from[last..]);
+    }
+    match from.len() {
+        1 => ends::<1>(to, from),
+        2..4 => ends::<2>(to, from),
+        4..8 => ends::<4>(to, from),
+        8..=16 => ends::<8>(to, from),
+        _ => to.copy_from_slice(from),
+    }
+}
+
 /// Copies `len` bytes for each pair of offsets, into `to` and out of `from`.
 pub(crate) fn copy_rows(
     to: &mut [u8],
@@ -141,12 +163,14 @@ impl Buffer {
 impl Deref for Buffer {
     type Target = [u8];
 
+    #[inline]
     fn deref(&self) -> &[u8] {
         &self.bytes[self.start..]
     }
 }
 
 impl DerefMut for Buffer {
+    #[inline]
     fn deref_mut(&mut self) -> &mut [u8] {
         &mut self.bytes[self.start..]
     }

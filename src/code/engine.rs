@@ -16,7 +16,7 @@ use crate::curve::{Basis, Curve, Params, Staircase};
 use crate::error::Result;
 use crate::field::Field;
 use crate::kernel::{Builder, Columns, Kernel, Ops, Program, Row};
-use crate::memory::{ALIGN, Pool, copy_rows, exhausted, filled, headroom, lazily};
+use crate::memory::{ALIGN, Pool, copy, copy_rows, exhausted, filled, headroom, lazily};
 use crate::threads::{share, worthwhile};
 use crate::transform::{Context, Network, Setup};
 
@@ -43,8 +43,8 @@ pub(crate) struct Engine {
     basis: Basis,
     /// For one lane, and for whole vectors of them.
     plans: [OnceLock<Plan>; 2],
-    /// For each direction.
-    programs: [OnceLock<Program>; 2],
+    /// For each direction, with wide tiles and with narrow.
+    programs: [[OnceLock<Program>; 2]; 2],
 }
 
 /// Takes `len` bytes off the front of `space`.
@@ -114,7 +114,13 @@ impl Job<'_> {
 
         if self.direction == Direction::Encode {
             grid[ragged].fill(0);
-            runs.for_each(|(symbols, cells)| ops.import(&from[symbols], width, &mut grid[cells]));
+            for (symbols, cells) in runs {
+                if word.is_empty() {
+                    copy(&mut grid[cells], &from[symbols]);
+                } else {
+                    ops.import(&from[symbols], width, &mut grid[cells]);
+                }
+            }
             plan.forward(cx, [grid, b, c, d], if word.is_empty() { to } else { word });
             if !word.is_empty() {
                 ops.export(word, to, width);
@@ -186,10 +192,10 @@ impl Engine {
     }
 
     /// The code's transform for programs, if it can have them. See [`Network::new`].
-    pub fn network(&self, direct: bool) -> Option<Result<Network>> {
+    pub fn network(&self, narrow: bool) -> Option<Result<Network>> {
         self.curve
             .binary_stages(&self.field)
-            .map(|stages| Network::new(self.setup(true), stages, direct))
+            .map(|stages| Network::new(self.setup(true), stages, narrow))
     }
 
     fn has_programs(&self) -> bool {
@@ -199,24 +205,21 @@ impl Engine {
         fits && self.curve.binary_stages(&self.field).is_some()
     }
 
-    fn compile(&self, direction: Direction) -> Result<Program> {
+    fn compile(&self, direction: Direction, narrow: bool) -> Result<Program> {
         let (n, staircase) = (self.curve.len(), &self.staircase);
-        let network = self.network(true).expect("the code has programs")?;
+        let network = self.network(narrow).expect("the code has programs")?;
         let scales = scales(&self.field, &self.curve, staircase.extent)?;
         let scale = |cell: usize| scales.as_ref().map_or(1, |scales| scales[cell]);
         let mut rows = filled(Row::ZERO, n)?;
         let mut program =
             Builder::new(if direction == Direction::Encode { staircase.dimension } else { n }, 0)?;
         if direction == Direction::Encode {
-            // Wider symbols would have to be packed and unpacked on each visit.
-            if self.ops.element_bytes() == 1 {
-                program.work_in_place();
-            }
             for (i, cell) in staircase.cells().enumerate() {
                 rows[cell] = program.mul_add(Row::ZERO, scale(cell) as u16, program.input(i))?;
             }
-            network.transform(&mut program, &mut rows, &network.whole(), false)?;
-            rows.into_iter().try_for_each(|row| program.output(row))?;
+            network.transform_each(&mut program, &mut rows, false, |program, _, row| {
+                program.output(row)
+            })?;
         } else {
             rows.iter_mut().enumerate().for_each(|(i, row)| *row = program.input(i));
             let mut symbols = filled(None, n)?;
@@ -231,7 +234,7 @@ impl Engine {
             })?;
             symbols.into_iter().flatten().try_for_each(|row| program.output(row))?;
         }
-        program.finish()
+        program.finish_streaming()
     }
 
     /// The buffers must have their right lengths, and hold valid symbols. Returns false if a word
@@ -262,10 +265,11 @@ impl Engine {
             return self.run_bands(&single, lanes, 1, from, to);
         }
         if self.has_programs() {
-            let (program, row) = (
-                lazily(&self.programs[direction as usize], || self.compile(direction))?,
-                lanes * width,
-            );
+            // An encoding reads fewer of the caller's rows at once, as its top layers see zeros.
+            let row = lanes * width;
+            let narrow = ops.wants_narrow(if direction == Direction::Encode { 0 } else { row });
+            let cell = &self.programs[direction as usize][usize::from(narrow)];
+            let program = lazily(cell, || self.compile(direction, narrow))?;
             return program.run(
                 ops,
                 from.chunks_exact(row),

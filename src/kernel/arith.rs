@@ -61,6 +61,15 @@ pub(super) trait Arith: Send + Sync + 'static {
     /// # Safety
     /// `BYTES` bytes at `to` are writable.
     unsafe fn store(&self, to: *mut u8, a: Self::Vector);
+    /// Stores a plain vector as [`Simd::stream`] does, if this arithmetic has a use for that.
+    ///
+    /// # Safety
+    /// As for `store` and for `Simd::stream`.
+    #[inline(always)]
+    unsafe fn stream(&self, to: *mut u8, a: Self::Vector) {
+        // SAFETY: the caller's promise.
+        unsafe { self.store(to, a) }
+    }
     /// Vector number `index` of a table.
     #[inline(always)]
     fn vector(&self, table: &[u8], index: usize) -> Self::Vector {

@@ -177,6 +177,14 @@ impl<S: Bytewise, const P: usize, const N: usize> Arith for Binary<S, P, N> {
     }
 
     #[inline(always)]
+    unsafe fn stream(&self, to: *mut u8, a: Self::Vector) {
+        for i in 0..P {
+            // SAFETY: within the caller's `BYTES`, and as well aligned.
+            unsafe { self.simd.stream(to.add(i * S::BYTES), a[i]) };
+        }
+    }
+
+    #[inline(always)]
     fn pack(&self, mut a: Self::Vector) -> Self::Vector {
         for _ in 0..P.ilog2() {
             let old = a;

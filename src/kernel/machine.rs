@@ -1,6 +1,6 @@
 //! Executes a [`Program`] on one strip of columns.
 //!
-//! A strip is a few vectors wide, so an operation is over in a couple of hundred cycles. That is why
+//! A strip can be a few vectors wide, and an operation over in a couple of hundred cycles. That is why
 //! nothing here checks a bound: the compiler of programs vouches for slots and words.
 
 use super::arith::Arith;
@@ -16,6 +16,8 @@ pub(crate) struct Strip<'a> {
     /// Where it starts in each slot.
     pub(super) rows: &'a [*mut u8],
     pub(super) len: usize,
+    /// Whether final results go past the caches. It then starts on a cache line in every output.
+    pub(super) streams: bool,
 }
 
 /// A run of operations of one kind and size. Each function on one has the safety terms of [`execute`].
@@ -54,7 +56,11 @@ impl Run<'_> {
 
     /// The first `R` rows of the operation after `op`, if they are worth fetching early.
     #[inline(always)]
-    unsafe fn ahead<const R: usize>(&self, op: &Op) -> Option<Group<R>> {
+    unsafe fn ahead<A: Arith, const R: usize>(&self, op: &Op) -> Option<Group<R>> {
+        // Where one instruction multiplies a whole line, the loads already keep the memory busy.
+        if A::ELEMENT == 1 && A::BYTES == ALIGN {
+            return None;
+        }
         let slots = op.ahead?.get();
         // SAFETY: the compiler points only to an operation with as many inputs as `op` has outputs.
         Some(unsafe { self.group(&Op { slots, ..*op }, 0) })
@@ -106,7 +112,20 @@ impl<const R: usize> Group<R> {
     /// # Safety
     /// The strip has a vector at `column`, and the rows are writable.
     #[inline(always)]
-    unsafe fn store<A: Arith>(&self, arith: &A, column: usize, mut v: [A::Vector; R]) {
+    unsafe fn store<A: Arith>(&self, arith: &A, column: usize, v: [A::Vector; R]) {
+        // SAFETY: the caller's promise.
+        unsafe { self.write::<A, false>(arith, column, v) }
+    }
+
+    /// # Safety
+    /// As for `store`. With `STREAM`, the plain rows meet the terms of [`Simd::stream`].
+    #[inline(always)]
+    unsafe fn write<A: Arith, const STREAM: bool>(
+        &self,
+        arith: &A,
+        column: usize,
+        mut v: [A::Vector; R],
+    ) {
         if A::ELEMENT > 1 && self.plain != 0 {
             for i in 0..R {
                 if self.plain >> i & 1 == 1 {
@@ -116,7 +135,13 @@ impl<const R: usize> Group<R> {
         }
         for i in 0..R {
             // SAFETY: the caller's promise.
-            unsafe { arith.store(self.at[i].add(column), v[i]) };
+            unsafe {
+                if STREAM && self.plain >> i & 1 == 1 {
+                    arith.stream(self.at[i].add(column), v[i]);
+                } else {
+                    arith.store(self.at[i].add(column), v[i]);
+                }
+            }
         }
     }
 }
@@ -125,7 +150,8 @@ impl<const R: usize> Group<R> {
 ///
 /// # Safety
 /// The strip has a row for each slot of `program`, of `len` bytes: a whole number of vectors. The
-/// outputs and the scratch are the caller's to write, and the first scratch row holds zeros.
+/// outputs and the scratch are the caller's to write, and the first scratch row holds zeros. If the
+/// strip streams, it is aligned as it says.
 pub(super) unsafe fn execute<A: Arith>(
     arith: &A,
     program: &Program,
@@ -158,6 +184,9 @@ pub(super) unsafe fn execute<A: Arith>(
                 Kind::ExpectZero => zero &= is_zero(arith.simd(), &run),
             }
         }
+    }
+    if strip.streams {
+        arith.simd().fence();
     }
     zero
 }
@@ -194,19 +223,24 @@ unsafe fn butterflies<A: Arith, const R: usize, const INVERSE: bool>(arith: &A, 
         let (from, to, twiddles) =
             (run.group::<R>(op, 0), run.group::<R>(op, R), twiddles::<A, R>(arith, &run, op));
         macro_rules! columns {
-            ($trivial:expr $(, $ahead:ident)?) => {
+            ($trivial:expr, $stream:expr $(, $ahead:ident)?) => {
                 each_vector!(A, column in 0..run.strip.len => {
                     $($ahead.prefetch(arith, column);)?
                     let mut v = from.load(arith, column);
                     network::<A, _, R, INVERSE>(arith, &mut v, &twiddles, $trivial);
-                    to.store(arith, column, v);
+                    to.write::<A, $stream>(arith, column, v);
                 })
             };
         }
-        match (op.trivial, run.ahead::<R>(op)) {
-            (0, Some(ahead)) if R > 2 => columns!(0, ahead),
-            (0, _) => columns!(0),
-            (trivial, _) => columns!(trivial.into()),
+        match (op.trivial, run.ahead::<A, R>(op)) {
+            (trivial, _)
+                if const { A::Simd::STREAMS && R > 2 } && op.is_final && run.strip.streams =>
+            {
+                columns!(trivial.into(), true)
+            }
+            (0, Some(ahead)) if R > 2 => columns!(0, false, ahead),
+            (0, _) => columns!(0, false),
+            (trivial, _) => columns!(trivial.into(), false),
         }
     });
 }
@@ -217,7 +251,7 @@ unsafe fn scaled_inverse<A: Arith, const R: usize>(arith: &A, run: &Run) {
             (run.group::<R>(op, 0), run.group::<R>(op, R), twiddles::<A, R>(arith, &run, op));
         let mut factors = [arith.constant(run.word(op, R)); R];
         each_node!(R, |i| factors[i] = arith.constant(run.word(op, R + i)));
-        let ahead = run.ahead::<R>(op);
+        let ahead = run.ahead::<A, R>(op);
         each_vector!(A, column in 0..run.strip.len => {
             if let Some(ahead) = &ahead {
                 ahead.prefetch(arith, column);
@@ -238,7 +272,7 @@ unsafe fn derive<A: Arith, const R: usize, const FORWARD: bool>(arith: &A, run: 
         let (scaled, factor) = (run.word(op, 0) != 1, arith.constant(run.word(op, 0)));
         let twiddles =
             if FORWARD { twiddles::<A, R>(arith, &run, op) } else { [Uniform(factor); R] };
-        let ahead = run.ahead::<R>(op);
+        let ahead = run.ahead::<A, R>(op);
         each_vector!(A, column in 0..run.strip.len => {
             if let Some(ahead) = &ahead {
                 ahead.prefetch(arith, column);

@@ -6,17 +6,10 @@
 
 use super::arith::Arith;
 
-/// Runs `$body` for each node of a tile of `$size`. It is spelled out, since the optimiser might
-/// leave a loop rolled, and so the tile in memory.
+/// Runs `$body` for each node of a tile of `$size`.
 macro_rules! each_node {
     ($size:ident, |$node:ident| $body:expr) => {
-        each_node!(@ $size, $node, $body, 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15)
-    };
-    (@ $size:ident, $node:ident, $body:expr, $($number:literal)+) => {
-        $(if const { $number < $size } {
-            let $node: usize = $number;
-            $body
-        })+
+        super::simd::unrolled!(1..$size, |$node| $body)
     };
 }
 pub(super) use each_node;

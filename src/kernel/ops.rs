@@ -9,7 +9,7 @@ use super::rows::{self, update};
 use super::simd::Simd;
 use super::transpose::{Shape, transpose};
 use crate::error::Result;
-use crate::memory::{ALIGN, Buffer, collect};
+use crate::memory::{ALIGN, Buffer, PAGE, collect};
 
 pub(crate) trait Ops: Send + Sync {
     fn element_bytes(&self) -> usize;
@@ -20,6 +20,8 @@ pub(crate) trait Ops: Send + Sync {
     fn fused(&self) -> usize;
     /// The time of a butterfly with a twiddle for each lane, in halves of one with a single twiddle.
     fn per_lane_cost(&self) -> usize;
+    /// Whether results can be written past the caches.
+    fn streams(&self) -> bool;
     /// Whether symbols of `width` bytes are elements as they stand.
     fn is_direct(&self, width: usize) -> bool;
 
@@ -78,10 +80,16 @@ impl dyn Ops + '_ {
         )
     }
 
-    /// As `fused`, for rows so far apart that they may all fall in one set of the cache. That has
-    /// eight ways, and a vector shorter than a line comes back to each line.
-    pub fn fused_apart(&self) -> usize {
-        if self.vector_bytes() < ALIGN { self.fused().min(3) } else { self.fused() }
+    /// Whether tiles on rows a power of two apart, with `cold` bytes of each to read from beyond the
+    /// caches, should be narrow. Such rows share a cache set, which has eight ways. A vector shorter
+    /// than a line comes back to each line, and on long rows the hardware prefetches into that set.
+    pub fn wants_narrow(&self, cold: usize) -> bool {
+        self.vector_bytes() < ALIGN || cold >= PAGE / 2
+    }
+
+    /// As `fused`, with eight rows at most if `narrow`.
+    pub fn fused_if(&self, narrow: bool) -> usize {
+        if narrow { self.fused().min(3) } else { self.fused() }
     }
 
     /// A buffer of `count` elements: those of `symbols`, and then zeros.
@@ -150,6 +158,10 @@ impl<A: Arith> Ops for A {
 
     fn per_lane_cost(&self) -> usize {
         A::FACTORS_COST
+    }
+
+    fn streams(&self) -> bool {
+        A::Simd::STREAMS
     }
 
     fn is_direct(&self, width: usize) -> bool {

@@ -33,7 +33,8 @@ pub(crate) enum Table {
     /// Words, each for all lanes.
     Uniform { words: Vec<u32>, trivial: u32 },
     /// Prepared vectors. In characteristic 2, where twiddles are linear in the point, that of
-    /// block b at radix 2 is `coarse[b >> shift] + fine[b mod 2^shift]`. Else `coarse` has them all.
+    /// block b at radix 2 is `coarse[b >> shift] + fine[b mod 2^shift]`. With no shift, `coarse` has
+    /// them all.
     PerLane { coarse: Buffer, fine: Buffer, shift: u32 },
 }
 
@@ -121,8 +122,8 @@ impl<A: Arith> Source<A> for Vectors {
         let Table::PerLane { coarse, fine, shift } = &layer.table else {
             unreachable!("a mixed pass")
         };
-        assert!(count <= (coarse.len() / A::BYTES) << shift && fine.len() == A::BYTES << shift);
-        assert!(A::BINARY || *shift == 0);
+        assert!(count <= (coarse.len() / A::BYTES) << shift);
+        assert!(*shift == 0 || A::BINARY && fine.len() == A::BYTES << shift);
         Self { coarse: coarse.as_ptr(), fine: fine.as_ptr(), shift: *shift }
     }
 
@@ -130,7 +131,7 @@ impl<A: Arith> Source<A> for Vectors {
     unsafe fn fetch(self, arith: &A, index: usize) -> PerLane<A> {
         // SAFETY: the caller's promise, and what `open` checked.
         PerLane(arith.factors(unsafe {
-            if A::BINARY {
+            if A::BINARY && self.shift > 0 {
                 let fine = arith.load(self.fine.add((index & ((1 << self.shift) - 1)) * A::BYTES));
                 arith.add(arith.load(self.coarse.add((index >> self.shift) * A::BYTES)), fine)
             } else {

@@ -6,7 +6,7 @@
 use std::array::from_fn;
 use std::num::NonZeroU32;
 
-use super::slots::{UNUSED, allocate};
+use super::slots::{UNUSED, allocate, mark_final};
 use crate::error::Result;
 use crate::memory::{filled, push, reserve, with_capacity};
 
@@ -43,6 +43,8 @@ pub(crate) struct Op {
     pub kind: Kind,
     /// Whether its words are bytes, and its rows all scratch, and so all packed alike.
     pub bytewise: bool,
+    /// Whether what it writes to the caller's rows may go past the caches.
+    pub is_final: bool,
     /// The nodes of a tile that need no multiplication.
     pub trivial: u16,
     pub inputs: u32,
@@ -64,8 +66,6 @@ pub(crate) struct Program {
     pub(super) inputs: usize,
     pub(super) outputs: usize,
     pub(super) scratch: usize,
-    /// Whether output rows serve as scratch until they are written.
-    pub(super) in_place: bool,
 }
 
 pub(crate) struct Builder {
@@ -122,8 +122,7 @@ impl Builder {
     pub fn new(inputs: usize, rows: usize) -> Result<Self> {
         let (ops, slots, words) =
             (with_capacity(rows / 4)?, with_capacity(3 * rows)?, with_capacity(2 * rows)?);
-        let program =
-            Program { ops, slots, words, inputs, outputs: 0, scratch: 0, in_place: false };
+        let program = Program { ops, slots, words, inputs, outputs: 0, scratch: 0 };
         Ok(Self { program, rows: 1 + inputs as u32, outputs: Vec::new(), in_scratch: Vec::new() })
     }
 
@@ -151,6 +150,7 @@ impl Builder {
             Op {
                 kind,
                 bytewise,
+                is_final: false,
                 trivial: 0,
                 inputs: count as u32,
                 outputs,
@@ -293,9 +293,11 @@ impl Builder {
         push(&mut self.outputs, row)
     }
 
-    /// Lets the output rows serve as scratch, which pays where they are most of the memory touched.
-    pub fn work_in_place(&mut self) {
-        self.program.in_place = true;
+    /// As `finish`, for a program whose outputs can be too large to be worth caching.
+    pub fn finish_streaming(self) -> Result<Program> {
+        let mut program = self.finish()?;
+        mark_final(&mut program)?;
+        Ok(program)
     }
 
     pub fn finish(mut self) -> Result<Program> {
@@ -312,7 +314,6 @@ impl Builder {
             let row = if free { row } else { self.copy(row)? };
             slot_of[row.0 as usize] = slot;
         }
-        assert!(in_scratch.is_empty() || !self.program.in_place);
         self.program.outputs = outputs.len();
         allocate(&mut self.program, &mut slot_of)?;
         Ok(self.program)

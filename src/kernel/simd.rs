@@ -16,6 +16,24 @@ macro_rules! called_if {
 }
 pub(super) use called_if;
 
+/// Runs `$body` for each index from 0 or 1 up to the constant `$end`, at most 16. It is spelled out,
+/// since the optimiser might leave a loop rolled, and so a tile in memory.
+macro_rules! unrolled {
+    (0..$end:expr, |$i:ident| $body:expr) => {
+        super::simd::unrolled!(@ $end, $i, $body, 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15)
+    };
+    (1..$end:expr, |$i:ident| $body:expr) => {
+        super::simd::unrolled!(@ $end, $i, $body, 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15)
+    };
+    (@ $end:expr, $i:ident, $body:expr, $($number:literal)+) => {
+        $(if const { $number < $end } {
+            let $i: usize = $number;
+            $body
+        })+
+    };
+}
+pub(super) use unrolled;
+
 /// Bytes in the lanes that shuffles stay within. A shorter register is one lane.
 pub(super) const LANE: usize = 16;
 
@@ -24,6 +42,8 @@ pub(super) trait Simd: Copy + Send + Sync + 'static {
     type Reg: Copy + Send + Sync;
     const BYTES: usize = size_of::<Self::Reg>();
     const REGISTERS: usize;
+    /// Whether `stream` differs from `store`.
+    const STREAMS: bool = false;
 
     /// Runs `job`, which must be `#[inline(always)]`, with the instructions enabled.
     fn enter<T>(self, job: impl FnOnce() -> T) -> T;
@@ -49,6 +69,20 @@ pub(super) trait Simd: Copy + Send + Sync + 'static {
         // SAFETY: the caller's promise.
         unsafe { to.cast::<Self::Reg>().write_unaligned(a) }
     }
+
+    /// As `store`, but past the caches where a register is a whole cache line.
+    ///
+    /// # Safety
+    /// Also, `to` is aligned to `BYTES`, and `fence` comes before any other use of those bytes.
+    #[inline(always)]
+    unsafe fn stream(self, to: *mut u8, a: Self::Reg) {
+        // SAFETY: the caller's promise.
+        unsafe { self.store(to, a) }
+    }
+
+    /// Waits for every `stream`.
+    #[inline(always)]
+    fn fence(self) {}
 
     /// Loads lane i from `from + i * pitch`.
     ///
@@ -119,9 +153,9 @@ pub(super) trait Lookup: Simd {
 /// Defines trait methods that are one intrinsic expression each.
 #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
 macro_rules! intrinsics {
-    ($($name:ident($this:ident, $($argument:ident: $type:ty),*) -> $result:ty = $body:expr;)+) => {$(
+    ($($name:ident($this:ident $(, $argument:ident: $type:ty)*) -> $result:ty = $body:expr;)+) => {$(
         #[inline(always)]
-        fn $name($this, $($argument: $type),*) -> $result {
+        fn $name($this $(, $argument: $type)*) -> $result {
             // SAFETY: `self` exists only where the CPU has these instructions, and they touch no
             // memory but what the arguments borrow.
             unsafe { $body }

@@ -1,13 +1,15 @@
 //! Finishes a program. It walks back from the outputs, drops what none of them needs, and gives each
 //! row a slot for just as long as it lives.
 //!
+//! Slots are handed out from the last operand to the first, so they fall as the program runs.
+//!
 //! A recovery does this on every call, so the loops over operands avoid branches.
 
 use std::num::NonZeroU32;
 
 use super::program::{Kind, Op, Program, bits, nodes_missing, nodes_without};
 use crate::error::Result;
-use crate::memory::{collect, with_length};
+use crate::memory::{collect, filled, with_length};
 
 /// The slot of a row that nothing has read yet.
 pub(super) const UNUSED: u32 = u32::MAX;
@@ -23,14 +25,13 @@ struct Slots<'a> {
     least: usize,
     /// The first slot of the scratch, which holds zeros. The next takes what nobody reads.
     zeros: u32,
-    in_place: bool,
 }
 
 impl Slots<'_> {
     /// Turns the row numbers of `op` into slots. Returns false if nothing needs it.
     #[inline(always)]
     fn place(&mut self, op: &mut Op, operands: &mut [u32], inputs: usize, outputs: usize) -> bool {
-        let (zeros, sink, in_place) = (self.zeros, self.zeros + 1, self.in_place);
+        let (zeros, sink) = (self.zeros, self.zeros + 1);
         let (reads, writes) = operands[..inputs + outputs].split_at_mut(inputs);
         let own = &self.of_row[writes.first().map_or(0, |&row| row as usize)..][..outputs];
         let dead = own.iter().filter(|&&slot| slot == UNUSED).count();
@@ -54,15 +55,15 @@ impl Slots<'_> {
         // the slots of its outputs.
         let (free, of_row, mut height) = (&mut self.free[..], &mut *self.of_row, self.height);
         let release = |free: &mut [u32], height: usize| {
-            writes.iter().rev().fold(height, |height, &slot| {
+            writes.iter().fold(height, |height, &slot| {
                 free[height] = slot;
-                height + usize::from((slot > sink) | (in_place & (slot < zeros)))
+                height + usize::from(slot > sink)
             })
         };
         if op.kind != Kind::Matrix {
             height = release(free, height);
         }
-        for read in reads.iter_mut() {
+        for read in reads.iter_mut().rev() {
             let slot = &mut of_row[*read as usize];
             height -= usize::from(*slot == UNUSED);
             *slot = std::hint::select_unpredictable(*slot == UNUSED, free[height], *slot);
@@ -78,11 +79,11 @@ impl Slots<'_> {
 
 /// `of_row` has the slots of zero, of the inputs and of the outputs, by row number.
 pub(super) fn allocate(program: &mut Program, of_row: &mut [u32]) -> Result<()> {
-    let Program { ops, slots, inputs, outputs, in_place, .. } = program;
+    let Program { ops, slots, inputs, outputs, .. } = program;
     let (zeros, rows) = ((*inputs + *outputs) as u32, of_row.len());
     let unused = (zeros + 2..zeros + 2 + rows as u32).rev();
-    let free = collect(unused.chain(std::iter::repeat_n(0, *outputs + 1)))?;
-    let mut walk = Slots { of_row, free, height: rows, least: rows, zeros, in_place: *in_place };
+    let free = collect(unused.chain([0]))?;
+    let mut walk = Slots { of_row, free, height: rows, least: rows, zeros };
     let (mut kept, mut next_is_cold, callers) = (ops.len(), false, *inputs as u32);
     for index in (0..ops.len()).rev() {
         let mut op = ops[index];
@@ -106,5 +107,20 @@ pub(super) fn allocate(program: &mut Program, of_row: &mut [u32]) -> Result<()> 
     }
     ops.drain(..kept);
     program.scratch = 2 + rows - walk.least;
+    Ok(())
+}
+
+/// Marks the tiles that write some of the caller's rows, and none that is read again.
+pub(super) fn mark_final(program: &mut Program) -> Result<()> {
+    let Program { ops, slots, inputs, outputs, scratch, .. } = program;
+    let callers = *inputs + *outputs;
+    let mut is_read = filled(false, callers + *scratch)?;
+    for op in ops.iter_mut().rev() {
+        let operands = &slots[op.slots as usize..][..(op.inputs + op.outputs) as usize];
+        let (reads, writes) = operands.split_at(op.inputs as usize);
+        let results = || writes.iter().map(|&slot| slot as usize).filter(|&slot| slot < callers);
+        op.is_final = results().next().is_some() && results().all(|slot| !is_read[slot]);
+        reads.iter().for_each(|&slot| is_read[slot as usize] = true);
+    }
     Ok(())
 }

@@ -8,23 +8,46 @@ use super::Ops;
 use super::machine::Strip;
 use super::program::Program;
 use crate::error::Result;
-use crate::memory::{ALIGN, Pool, with_capacity};
+use crate::memory::{ALIGN, PAGE, Pool, with_capacity};
 use crate::threads::{share, worthwhile};
 
-const PAGE: usize = 4096;
+/// Outputs of this many bytes would only push the scratch out of the caches.
+const STREAMED: usize = 8 << 20;
 
-/// The widest strip for a program with so many rows of scratch.
+/// The widest strip for a program.
 ///
-/// A whole page of each row is best, even where the scratch then outgrows the cache: the hardware
-/// prefetches to the end of a page, and a narrower strip throws that away. So only the memory that
-/// pages would take narrows it.
-fn widest(scratch: usize, in_place: bool) -> usize {
+/// The caller's rows want a whole page each: the hardware prefetches to the end of a page, and a
+/// narrower strip throws that away. A program that goes over its scratch many times gains more by
+/// keeping that in the last cache, if strips of eight vectors can.
+fn widest(program: &Program, vector: usize) -> usize {
     const CACHED: usize = 9 << 19;
     const AFFORDABLE: usize = 32 << 20;
-    if in_place && scratch <= CACHED / (4 * PAGE) {
-        return 4 * PAGE;
-    }
-    1 << (AFFORDABLE / scratch).clamp(PAGE / 4, PAGE).ilog2()
+    let revisits = program.slots.len() >= 16 * (program.inputs + program.outputs);
+    let cached = CACHED / program.scratch;
+    let width = if revisits && cached >= 8 * vector.max(ALIGN) {
+        cached
+    } else {
+        (AFFORDABLE / program.scratch).max(PAGE / 4)
+    };
+    1 << width.min(PAGE).ilog2()
+}
+
+/// Where row `i` of the scratch starts. The extra lines keep the rows of a tile, which are often a
+/// power of two apart, out of each other's cache sets.
+fn offset(i: usize, pitch: usize) -> usize {
+    i * pitch + (i / 16 + i / 256) * ALIGN
+}
+
+/// The columns, of `len`, in which all the `outputs` can be streamed: whole vectors that start on a
+/// cache line. The others take an extra vector at each end, so short rows must have none.
+fn streamed(outputs: &[*mut u8], len: usize, ops: &dyn Ops) -> Option<Range<usize>> {
+    let start = outputs.first()?.addr().wrapping_neg() % ALIGN;
+    let end = len.checked_sub(len.checked_sub(start)? % ops.vector_bytes())?;
+    let is_alike = |row: &*mut u8| (row.addr() + start).is_multiple_of(ALIGN);
+    let fits = ops.streams()
+        && start.is_multiple_of(ops.element_bytes())
+        && (end - start == len || len >= 2 * PAGE);
+    (fits && outputs.len() * len >= STREAMED && outputs.iter().all(is_alike)).then_some(start..end)
 }
 
 /// One thread's address for each slot, the caller's rows being at `column`.
@@ -41,26 +64,39 @@ impl Worker {
         program: &Program,
         callers: impl Iterator<Item = *mut u8>,
         scratch: &mut [u8],
+        pitch: usize,
     ) -> Result<Self> {
-        let pitch = scratch.len() / program.scratch;
-        scratch[..pitch].fill(0);
+        // Slots fall as the program runs, and the hardware prefetches best where addresses rise.
+        let scratch = &mut scratch[..offset(program.scratch, pitch)];
+        scratch[offset(program.scratch - 1, pitch)..].fill(0);
+        let first = scratch.as_mut_ptr();
         let mut rows = with_capacity(program.inputs + program.outputs + program.scratch)?;
         rows.extend(callers);
-        rows.extend(scratch.chunks_exact_mut(pitch).map(<[u8]>::as_mut_ptr));
+        rows.extend((0..program.scratch).rev().map(|i| first.wrapping_add(offset(i, pitch))));
         Ok(Self { rows, column: 0 })
     }
 
     /// # Safety
     /// The caller's rows have `columns`, whole vectors, and those of the outputs are this thread's.
-    /// The scratch rows are as long.
-    unsafe fn execute(&mut self, ops: &dyn Ops, program: &Program, columns: Range<usize>) -> bool {
+    /// The scratch rows are as long. If it `streams`, the columns start on a cache line in each output.
+    unsafe fn execute(
+        &mut self,
+        ops: &dyn Ops,
+        program: &Program,
+        columns: Range<usize>,
+        streams: bool,
+    ) -> bool {
         let step = columns.start.wrapping_sub(std::mem::replace(&mut self.column, columns.start));
         self.rows[..program.inputs + program.outputs]
             .iter_mut()
             .for_each(|row| *row = row.wrapping_add(step));
         // SAFETY: the caller's promise, and `new` cleared the row of zeros.
         unsafe {
-            ops.execute(program, &program.ops, Strip { rows: &self.rows, len: columns.len() })
+            ops.execute(
+                program,
+                &program.ops,
+                Strip { rows: &self.rows, len: columns.len(), streams },
+            )
         }
     }
 }
@@ -104,30 +140,37 @@ impl Program {
     ) -> Result<bool> {
         let (vector, unit) = (ops.vector_bytes(), ops.vector_bytes().max(ALIGN));
         let work = (self.slots.len() + self.words.len()) as u64 * len as u64 / 2;
+        let streamed = streamed(&rows[self.inputs..], len, ops);
+        let (streams, body) = (streamed.is_some(), streamed.unwrap_or(0..len));
+        let ends = [(body.start > 0).then_some(0), (body.end < len).then(|| len - vector)];
+        let (start, len) = (body.start, body.len());
+
         let threads = worthwhile(threads, work).min(len / unit).max(1);
-        let widest = widest(self.scratch, self.in_place);
         // Even strips, and a like number for each thread. The last takes any part vector too.
-        let width =
-            len.div_ceil(len.div_ceil(widest).next_multiple_of(threads)).next_multiple_of(unit);
+        let count = len.div_ceil(widest(self, vector)).next_multiple_of(threads);
+        let width = len.div_ceil(count).next_multiple_of(unit);
         let count = if len % width < vector { len / width } else { len.div_ceil(width) };
         // Neighbouring strips can share a cache line, so a thread takes several at a time.
         let batch = (count / threads / 4).max(1);
-        let jobs = (0..count)
-            .step_by(batch)
-            .map(|i| i * width..if i + batch < count { (i + batch) * width } else { len });
-        // An odd number of cache lines, or rows a power of two apart would share a cache set.
-        let scratch = self.scratch * (width | ALIGN);
+        let edge = move |i: usize| start + if i < count { i * width } else { len };
+        let jobs = (0..count).step_by(batch).map(move |i| edge(i)..edge(i + batch));
+        // An odd number of cache lines, or neighbouring rows would share a cache set.
+        let pitch = width | ALIGN;
+        let scratch = offset(self.scratch, pitch);
         pool.lend(threads * scratch, |space| {
             let mut workers = with_capacity(threads)?;
             for scratch in space.chunks_exact_mut(scratch) {
-                workers.push(Worker::new(self, rows.iter().copied(), scratch)?);
+                workers.push(Worker::new(self, rows.iter().copied(), scratch, pitch)?);
             }
             let zero = AtomicBool::new(true);
+            let run = |worker: &mut Worker, columns, streams| {
+                // SAFETY: the caller's promise. Jobs do not overlap, and the ends come before them.
+                // Every strip of a streamed body is aligned, as the body is whole vectors.
+                zero.fetch_and(unsafe { worker.execute(ops, self, columns, streams) }, Relaxed);
+            };
+            ends.into_iter().flatten().for_each(|at| run(&mut workers[0], at..at + vector, false));
             share(jobs, workers.into_iter(), |job, worker| {
-                for columns in strips(job, width, vector) {
-                    // SAFETY: the caller's promise, and jobs do not overlap.
-                    zero.fetch_and(unsafe { worker.execute(ops, self, columns) }, Relaxed);
-                }
+                strips(job, width, vector).for_each(|columns| run(worker, columns, streams));
             });
             Ok(zero.into_inner())
         })
@@ -145,13 +188,15 @@ impl Program {
         pool: &Pool,
     ) -> Result<bool> {
         let vector = ops.vector_bytes();
-        pool.lend((self.scratch + rows.len()) * vector, |space| {
-            let (scratch, copies) = space.split_at_mut(self.scratch * vector);
+        let scratch = offset(self.scratch, vector);
+        pool.lend(scratch + rows.len() * vector, |space| {
+            let (scratch, copies) = space.split_at_mut(scratch);
             copies.fill(0);
             let mut worker = Worker::new(
                 self,
                 copies.chunks_exact_mut(vector).map(<[u8]>::as_mut_ptr),
                 scratch,
+                vector,
             )?;
             // SAFETY: the caller's promise, and each copy has a vector's bytes.
             unsafe {
@@ -159,7 +204,7 @@ impl Program {
                     .iter()
                     .zip(&worker.rows)
                     .for_each(|(&row, &copy)| copy.copy_from(row, len));
-                let zero = worker.execute(ops, self, 0..vector);
+                let zero = worker.execute(ops, self, 0..vector, false);
                 rows.iter()
                     .zip(&worker.rows)
                     .skip(self.inputs)

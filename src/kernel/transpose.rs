@@ -3,7 +3,7 @@
 //! A tile is one vector for each column. Layers whose butterflies lie within a row can then run on
 //! whole vectors.
 
-use super::simd::{LANE, Simd};
+use super::simd::{LANE, Simd, unrolled};
 
 /// Plain rows of `columns` elements, `pitch` bytes apart.
 #[derive(Clone, Copy)]
@@ -84,25 +84,25 @@ unsafe fn square<S: Simd, const E: usize, const C: usize, const TO_TILES: bool>(
     let mut v = [simd.splat32(0); C];
     // SAFETY: the caller's promise.
     unsafe {
-        for i in 0..C {
+        unrolled!(0..C, |i| {
             v[i] = if TO_TILES {
                 simd.load_lanes(from.add(i * step), lane_step)
             } else {
                 simd.load(from.add(i * vector))
             };
-        }
-        for _ in 0..if TO_TILES { LANE / E } else { C }.ilog2() {
+        });
+        unrolled!(0..(if TO_TILES { LANE / E } else { C }.ilog2() as usize), |_round| {
             let old = v;
-            for i in 0..C / 2 {
+            unrolled!(0..C / 2, |i| {
                 [v[2 * i], v[2 * i + 1]] = simd.zip::<E>(old[i], old[C / 2 + i]);
-            }
-        }
-        for i in 0..C {
+            });
+        });
+        unrolled!(0..C, |i| {
             if TO_TILES {
                 simd.store(to.add(i * vector), v[i])
             } else {
                 simd.store_lanes(to.add(i * step), lane_step, v[i])
             }
-        }
+        });
     }
 }

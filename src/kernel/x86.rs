@@ -169,6 +169,7 @@ impl Avx512 {
 impl Simd for Avx512 {
     type Reg = __m512i;
     const REGISTERS: usize = 32;
+    const STREAMS: bool = true;
 
     #[inline(always)]
     fn enter<T>(self, job: impl FnOnce() -> T) -> T {
@@ -179,6 +180,16 @@ impl Simd for Avx512 {
         }
         // SAFETY: `detect` found these features.
         unsafe { with_avx512_gfni(job) }
+    }
+
+    #[inline(always)]
+    unsafe fn stream(self, to: *mut u8, a: __m512i) {
+        // SAFETY: the caller's promise.
+        unsafe { _mm512_stream_si512(to.cast(), a) }
+    }
+
+    intrinsics! {
+        fence(self) -> () = _mm_sfence();
     }
 
     #[inline(always)]

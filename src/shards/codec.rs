@@ -18,15 +18,16 @@ pub(super) struct Codec {
     pub layout: Layout,
     /// The code of all functions on the curve.
     pub engine: Engine,
-    /// Its transform, for programs that run mostly on the caller's rows, and mostly on scratch.
-    network: Network,
+    /// Its transform with tiles as wide as can be, which suits scratch, and with narrow ones.
     pub staged: Network,
+    narrow: Network,
     pub guaranteed_losses: usize,
     pub tables: OnceLock<Tables>,
     /// dy/dx on each fibre. Empty on the line.
     slopes: Vec<u16>,
-    encoder: OnceLock<Program>,
-    verifier: OnceLock<Program>,
+    /// With wide tiles and with narrow.
+    encoder: [OnceLock<Program>; 2],
+    verifier: [OnceLock<Program>; 2],
 }
 
 impl Codec {
@@ -38,8 +39,8 @@ impl Codec {
             _ => Field::of_byte_pairs(),
         };
         let engine = Engine::over(field, &mut layout.params()?, options)?;
-        let network = |direct| engine.network(direct).expect("every fibre of these curves splits");
-        let (network, staged) = (network(true)?, network(false)?);
+        let network = |narrow| engine.network(narrow).expect("every fibre of these curves splits");
+        let (narrow, staged) = (network(true)?, network(false)?);
         let xs = if layout.fibre > 1 {
             engine.curve.domain.elements(&engine.field)?
         } else {
@@ -51,8 +52,8 @@ impl Codec {
         Ok(Self {
             layout,
             engine,
-            network,
             staged,
+            narrow,
             guaranteed_losses,
             tables,
             slopes,
@@ -71,8 +72,15 @@ impl Codec {
         self.engine.field.inv(a.into()) as u16
     }
 
-    pub fn transform(&self, program: &mut Builder, rows: &mut [Row], inverse: bool) -> Result<()> {
-        self.network.transform(program, rows, &self.network.whole(), inverse)
+    /// The transform for work straight on shards of `len` bytes, and the number of its programs.
+    fn direct(&self, len: usize) -> (&Network, usize) {
+        if self.engine.ops.wants_narrow(len) { (&self.narrow, 1) } else { (&self.staged, 0) }
+    }
+
+    /// From `rows` that are mostly shards of about `len` bytes to their coefficients.
+    pub fn interpolate(&self, program: &mut Builder, rows: &mut [Row], len: usize) -> Result<()> {
+        let (network, _) = self.direct(len);
+        network.transform(program, rows, &network.whole(), true)
     }
 
     /// The word that has the program's inputs at the `present` shards' positions, and zeros elsewhere.
@@ -87,25 +95,27 @@ impl Codec {
 
     /// From the data shards to the parity shards: the values are given at the data's positions, and
     /// the coefficients, zero, at the others.
-    pub fn encoder(&self) -> Result<&Program> {
-        lazily(&self.encoder, || {
+    pub fn encoder(&self, len: usize) -> Result<&Program> {
+        let (network, number) = self.direct(len);
+        lazily(&self.encoder[number], || {
             let (layout, mut program) = (&self.layout, Builder::new(self.layout.data, 0)?);
             let mut word = self.place(&program, &filled(true, layout.data)?)?;
-            self.network.solve(&mut program, &mut word, &self.network.whole(), &layout.is_check)?;
+            network.solve(&mut program, &mut word, &network.whole(), &layout.is_check)?;
             layout.positions[layout.data..]
                 .iter()
                 .try_for_each(|&position| program.output(word[position as usize]))?;
-            program.finish()
+            program.finish_streaming()
         })
     }
 
     /// Expects every check of all the shards to be zero.
-    pub fn verifier(&self) -> Result<&Program> {
-        lazily(&self.verifier, || {
+    pub fn verifier(&self, len: usize) -> Result<&Program> {
+        let (network, number) = self.direct(len);
+        lazily(&self.verifier[number], || {
             let (layout, mut program) =
                 (&self.layout, Builder::new(self.layout.positions.len(), 0)?);
             let mut word = self.place(&program, &filled(true, layout.positions.len())?)?;
-            self.network.transform_each(&mut program, &mut word, true, |program, at, row| {
+            network.transform_each(&mut program, &mut word, true, |program, at, row| {
                 if layout.is_check[at] { program.expect_zero(row) } else { Ok(()) }
             })?;
             program.finish()

@@ -36,15 +36,15 @@ pub(super) struct Guess<'a> {
 
 impl Guess<'_> {
     /// Sets the lost symbols of `word`, to zero where Λ' is. The survivors outside the first block
-    /// are taken out of it, and their coefficients returned.
-    pub fn run(&self, program: &mut Builder, word: &mut [Row]) -> Result<Vec<Row>> {
+    /// are taken out of it, and their coefficients returned. Shards have about so many `bytes`.
+    pub fn run(&self, program: &mut Builder, word: &mut [Row], bytes: usize) -> Result<Vec<Row>> {
         let (codec, network, n) = (self.codec, &self.codec.staged, word.len());
         let len = block_len(&codec.layout, self.locator.pole_order);
         let first = network.whole().blocks((n / len).ilog2() as usize).next().expect("a block");
         let (mut outer, mut values) = (filled(Row::ZERO, n)?, filled(Row::ZERO, len)?);
         outer[len..].swap_with_slice(&mut word[len..]);
         if len < n {
-            codec.transform(program, &mut outer, true)?;
+            codec.interpolate(program, &mut outer, bytes)?;
             values.copy_from_slice(&outer[n - len..]);
             network.transform(program, &mut values, &first, false)?;
         }

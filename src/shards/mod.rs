@@ -115,7 +115,7 @@ impl Shards {
         let len = codec.shard_bytes(lengths)?.unwrap_or(0);
         codec
             .run(
-                codec.encoder()?,
+                codec.encoder(len)?,
                 data.iter().copied(),
                 parity.iter_mut().map(|shard| &mut **shard),
                 len,
@@ -128,7 +128,7 @@ impl Shards {
         let codec = &*self.0;
         codec.check_count(all.len())?;
         let len = codec.shard_bytes(all.iter().map(|shard| shard.len()))?.unwrap_or(0);
-        codec.run(codec.verifier()?, all.iter().copied(), std::iter::empty(), len)
+        codec.run(codec.verifier(len)?, all.iter().copied(), std::iter::empty(), len)
     }
 
     /// Rebuilds lost shards, whenever the surviving ones determine the data. Otherwise it fails with

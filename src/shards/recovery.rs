@@ -17,6 +17,8 @@ use crate::kernel::{Builder, Program, Row};
 use crate::memory::{collect, filled, lazily};
 
 pub(super) struct Recovery {
+    /// The shard length that it is tuned for.
+    len: usize,
     /// The lost positions, in shard order.
     lost: Vec<u32>,
     locator: Option<Locator>,
@@ -70,6 +72,7 @@ impl Recovery {
         }
         let symbols = collect(lost.iter().copied())?;
         let mut recovery = Self {
+            len,
             lost,
             locator: None,
             h: Vec::new(),
@@ -219,14 +222,15 @@ impl Recovery {
         let layout = &codec.layout;
         let mut program = Builder::new(present.len() - self.lost.len(), 16 * layout.len())?;
         let mut word = codec.place(&program, present)?;
-        let outer = match &self.locator {
-            Some(locator) => Guess { codec, locator, is_lost: &self.is_lost(word.len())? }
-                .run(&mut program, &mut word)?,
-            None => filled(Row::ZERO, word.len())?,
-        };
+        let outer =
+            match &self.locator {
+                Some(locator) => Guess { codec, locator, is_lost: &self.is_lost(word.len())? }
+                    .run(&mut program, &mut word, self.len)?,
+                None => filled(Row::ZERO, word.len())?,
+            };
         if self.unknowns() > 0 {
             let mut coefficients = collect(word.iter().copied())?;
-            codec.transform(&mut program, &mut coefficients, true)?;
+            codec.interpolate(&mut program, &mut coefficients, self.len)?;
             let mut syndromes = filled(Row::ZERO, self.checks.len())?;
             for (syndrome, &check) in syndromes.iter_mut().zip(&self.checks) {
                 *syndrome = program.sum(coefficients[check as usize], outer[check as usize])?;

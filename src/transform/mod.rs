@@ -50,6 +50,7 @@ pub(crate) struct Context<'a> {
 
 impl Context<'_> {
     /// The bytes of `columns` columns.
+    #[inline]
     pub fn bytes(&self, columns: usize) -> usize {
         columns * self.lanes * self.ops.element_bytes()
     }

@@ -99,15 +99,14 @@ impl View {
 }
 
 impl Network {
-    /// The stages must be additive, over GF(2^e) with e at most 16. `direct` is for tiles that work on
-    /// the caller's rows. Those are often a power of two apart.
+    /// The stages must be additive, over GF(2^e) with e at most 16. `narrow` keeps tiles to eight
+    /// rows: see `Ops::wants_narrow`.
     pub fn new<'a>(
         setup: Setup,
         stages: impl Iterator<Item = Cosets<'a>>,
-        direct: bool,
+        narrow: bool,
     ) -> Result<Self> {
-        let (mut twiddles, fused) =
-            (Vec::new(), if direct { setup.ops.fused_apart() } else { setup.ops.fused() });
+        let (mut twiddles, fused) = (Vec::new(), setup.ops.fused_if(narrow));
         for stage in stages {
             for index in 0..stage.group.levels.len() {
                 push(
@@ -181,7 +180,12 @@ impl Network {
         inverse: bool,
         mut finished: impl FnMut(&mut Builder, usize, Row) -> Result<()>,
     ) -> Result<()> {
+        // A top layer that mostly copies goes by itself. The halves then take turns in one scratch.
+        let high = &rows[rows.len() / 2..];
+        let copies =
+            !inverse && 8 * high.iter().filter(|&&row| row != Row::ZERO).count() < high.len();
         let (whole, top) = (self.whole(), self.upper(self.twiddles.len()));
+        let top = if copies { top.min(1) } else { top };
         let mut run = |part: View, is_last: bool| {
             self.transform(program, rows, &part, inverse)?;
             part.rows().filter(|_| is_last).try_for_each(|at| finished(program, at, rows[at]))

@@ -9,6 +9,9 @@ use crate::field::Field;
 use crate::kernel::{Layer, Table};
 use crate::memory::{Buffer, collect, with_capacity};
 
+/// The most twiddles in a layer that are not worth splitting into their two parts.
+const SMALL: usize = 4096;
+
 pub(super) struct Nodes<'a> {
     field: &'a Field,
     group: &'a Group,
@@ -67,7 +70,8 @@ impl<'a> Nodes<'a> {
     /// For a layer within each of `rows` rows, when a vector's lanes are successive rows.
     pub fn per_lane(&self, setup: Setup, rows: usize) -> Result<Layer> {
         let (ops, lanes, each) = (setup.ops, setup.ops.lanes(), self.len() / rows);
-        let linear = self.group.additive && self.radix == 2;
+        // A small table is quicker to read whole than to add up.
+        let linear = self.group.additive && self.radix == 2 && self.len() > SMALL;
         let shift = if linear { each.min(self.fine.len()).ilog2() } else { 0 };
         let vectors = rows.div_ceil(lanes) * (each >> shift);
         let coarse = (0..rows).step_by(lanes).flat_map(|top| {
@@ -76,10 +80,13 @@ impl<'a> Nodes<'a> {
                     .map(move |row| if row < rows { self.get(row * each + place) } else { 0 })
             })
         });
-        let fine = self.fine[..if linear { 1 << shift } else { 0 }].iter();
+        let fine = self.fine[..if shift > 0 { 1 << shift } else { 0 }].iter();
         let mut tables: [Buffer; 2] = [
             ops.elements(vectors * lanes, coarse)?,
-            ops.elements(lanes << shift, fine.flat_map(|&node| std::iter::repeat_n(node, lanes)))?,
+            ops.elements(
+                lanes * fine.len(),
+                fine.flat_map(|&node| std::iter::repeat_n(node, lanes)),
+            )?,
         ];
         tables.iter_mut().for_each(|table| ops.prepare(table));
         let [coarse, fine] = tables;

@@ -16,4 +16,5 @@ mod random_curves;
 mod refusals;
 mod shard_calls;
 mod shard_recovery;
+mod streaming;
 mod vectors;

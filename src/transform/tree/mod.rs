@@ -53,7 +53,7 @@ fn passes(radices: &[usize], head: usize, width: usize, ops: &dyn Ops) -> Result
         let twos = rest.iter().take_while(|&&radix| radix == 2).count();
         let is_cached =
             radices[layer..].iter().product::<usize>() * width * ops.element_bytes() <= TILES;
-        let fused = if is_cached { ops.fused() } else { ops.fused_apart() };
+        let fused = ops.fused_if(!is_cached && ops.wants_narrow(0));
         let count = if twos == 0 { rest.len().min(1) } else { twos.div_ceil(twos.div_ceil(fused)) };
         let block = rest.iter().product::<usize>() * if layer < head { 1 } else { width };
         Start { end: layer + count, radix: rest[..count].iter().product(), block }
