@@ -7,7 +7,7 @@ use super::arith::Arith;
 use super::network::{Uniform, each_node, for_tile, network};
 use super::program::{Kind, Op, Program};
 use super::rows::{each_vector, matrix};
-use super::simd::Simd;
+use super::simd::{Simd, unrolled};
 use crate::memory::ALIGN;
 
 /// The columns of a program's rows that one execution covers.
@@ -99,12 +99,10 @@ impl<const R: usize> Group<R> {
             // SAFETY: the caller's promise.
             v[i] = unsafe { arith.load(self.at[i].add(column)) };
         }
-        if A::ELEMENT > 1 && self.plain != 0 {
-            for i in 0..R {
-                if self.plain >> i & 1 == 1 {
-                    v[i] = arith.pack(v[i]);
-                }
-            }
+        if const { A::ELEMENT > 1 } && self.plain != 0 {
+            unrolled!(0..R, |i| if self.plain >> i & 1 == 1 {
+                v[i] = arith.pack(v[i]);
+            });
         }
         v
     }
@@ -126,12 +124,10 @@ impl<const R: usize> Group<R> {
         column: usize,
         mut v: [A::Vector; R],
     ) {
-        if A::ELEMENT > 1 && self.plain != 0 {
-            for i in 0..R {
-                if self.plain >> i & 1 == 1 {
-                    v[i] = arith.unpack(v[i]);
-                }
-            }
+        if const { A::ELEMENT > 1 } && self.plain != 0 {
+            unrolled!(0..R, |i| if self.plain >> i & 1 == 1 {
+                v[i] = arith.unpack(v[i]);
+            });
         }
         for i in 0..R {
             // SAFETY: the caller's promise.
