@@ -143,6 +143,16 @@ pub(crate) fn copy_rows(
     });
 }
 
+/// Fills `to` with the rows of `from` at `positions`. Rows have `len` bytes.
+pub(crate) fn pick_rows(to: &mut [u8], from: &[u8], len: usize, positions: &[u32]) {
+    with_length!(len, |len| {
+        for (row, &position) in to[..positions.len() * len].chunks_exact_mut(len).zip(positions) {
+            let start = position as usize * len;
+            row.copy_from_slice(&from[start..start + len]);
+        }
+    });
+}
+
 /// Aligned bytes.
 #[derive(Default)]
 pub(crate) struct Buffer {

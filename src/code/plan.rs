@@ -8,7 +8,7 @@ use super::tower::Unwinding;
 use crate::curve::{Basis, Curve, Selection, Staircase, Step};
 use crate::error::Result;
 use crate::kernel::Ops;
-use crate::memory::{ALIGN, collect, copy_rows, push};
+use crate::memory::{ALIGN, collect, copy_rows, pick_rows, push};
 use crate::transform::{Context, Dense, Line, Setup, Subset, Tree};
 
 #[allow(clippy::large_enum_variant, reason = "a plan has one")]
@@ -84,7 +84,7 @@ impl Segment {
             (cx.bytes(self.width), cx.bytes(self.narrow), cx.bytes(self.split()));
         let mut work = below;
         if let Some(selection) = &self.selection {
-            copy_rows(spare, work, row, picked(&selection.split, row, row));
+            pick_rows(spare, work, row, &selection.split);
             copy_rows(&mut above[split..], work, narrow, picked(&selection.ramified, narrow, row));
             work = spare;
         }
