@@ -11,8 +11,8 @@ thread_local! {
     pub(crate) static QUIET: Cell<bool> = const { Cell::new(false) };
 }
 
-/// Bytes of butterfly work that repay starting a thread, several times over.
-const WORK_PER_THREAD: u64 = 4 << 20;
+/// Bytes of butterfly work that repay starting a thread, even on the fastest kernel.
+const WORK_PER_THREAD: u64 = 6 << 20;
 
 /// How many of `threads` are worth starting for `work` bytes of multiplications.
 pub(crate) fn worthwhile(threads: usize, work: u64) -> usize {
