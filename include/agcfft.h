@@ -139,7 +139,7 @@ agc_status agc_unencode(const agc_curve *curve,
                         void *message,
                         size_t message_bytes);
 
-// Encodes `lanes` words at once, which is faster than one by one. The words are interleaved:
+// Encodes `lanes` words at once, which is faster in binary fields. The words are interleaved:
 // symbol i of word j is at index i * lanes + j. The buffers hold exactly k * lanes and n * lanes
 // symbols, for any number of lanes from 1 up.
 agc_status agc_encode_batch(const agc_curve *curve,

@@ -90,7 +90,7 @@ pub unsafe extern "C" fn agc_unencode(
     unsafe { agc_unencode_batch(curve, 1, codeword, codeword_bytes, message, message_bytes) }
 }
 
-/// Encodes `lanes` words at once, which is faster than one by one. The words are interleaved:
+/// Encodes `lanes` words at once, which is faster in binary fields. The words are interleaved:
 /// symbol i of word j is at index i * lanes + j. The buffers hold exactly k * lanes and n * lanes
 /// symbols, for any number of lanes from 1 up.
 #[unsafe(no_mangle)]
