@@ -113,6 +113,7 @@ pub(crate) fn copy(to: &mut [u8], from: &[u8]) {
         to[..N].copy_from_slice(&from[..N]);
         to[last..][..N].copy_from_slice(&from[last..]);
     }
+    assert_eq!(to.len(), from.len());
     match from.len() {
         1 => ends::<1>(to, from),
         2..4 => ends::<2>(to, from),

@@ -16,7 +16,7 @@ use crate::curve::{Basis, Curve, Params, Staircase};
 use crate::error::Result;
 use crate::field::Field;
 use crate::kernel::{Builder, Columns, Kernel, Ops, Program, Row};
-use crate::memory::{ALIGN, Pool, copy, copy_rows, exhausted, filled, headroom, lazily};
+use crate::memory::{ALIGN, Pool, copy_rows, exhausted, filled, headroom, lazily};
 use crate::threads::{share, worthwhile};
 use crate::transform::{Context, Network, Setup};
 
@@ -114,13 +114,7 @@ impl Job<'_> {
 
         if self.direction == Direction::Encode {
             grid[ragged].fill(0);
-            for (symbols, cells) in runs {
-                if word.is_empty() {
-                    copy(&mut grid[cells], &from[symbols]);
-                } else {
-                    ops.import(&from[symbols], width, &mut grid[cells]);
-                }
-            }
+            runs.for_each(|(symbols, cells)| ops.import(&from[symbols], width, &mut grid[cells]));
             plan.forward(cx, [grid, b, c, d], if word.is_empty() { to } else { word });
             if !word.is_empty() {
                 ops.export(word, to, width);

@@ -9,7 +9,7 @@ use super::rows::{self, update};
 use super::simd::Simd;
 use super::transpose::{Shape, transpose};
 use crate::error::Result;
-use crate::memory::{ALIGN, Buffer, PAGE, collect};
+use crate::memory::{ALIGN, Buffer, PAGE, collect, copy};
 
 pub(crate) trait Ops: Send + Sync {
     fn element_bytes(&self) -> usize;
@@ -192,7 +192,7 @@ impl<A: Arith> Ops for A {
 
     fn import(&self, symbols: &[u8], width: usize, elements: &mut [u8]) {
         if A::BINARY || self.is_direct(width) {
-            elements.copy_from_slice(symbols);
+            copy(elements, symbols);
         } else {
             entered!(self, rows::import(self, symbols, width, elements));
         }
@@ -200,7 +200,7 @@ impl<A: Arith> Ops for A {
 
     fn export(&self, elements: &[u8], symbols: &mut [u8], width: usize) {
         if A::BINARY || self.is_direct(width) {
-            symbols.copy_from_slice(elements);
+            copy(symbols, elements);
         } else {
             entered!(self, rows::export(self, elements, symbols, width));
         }
