@@ -40,14 +40,20 @@ fn offset(i: usize, pitch: usize) -> usize {
 
 /// The columns, of `len`, in which all the `outputs` can be streamed: whole vectors that start on a
 /// cache line. The others take an extra vector at each end, so short rows must have none.
-fn streamed(outputs: &[*mut u8], len: usize, ops: &dyn Ops) -> Option<Range<usize>> {
+fn streamed(
+    program: &Program,
+    outputs: &[*mut u8],
+    len: usize,
+    ops: &dyn Ops,
+) -> Option<Range<usize>> {
     let start = outputs.first()?.addr().wrapping_neg() % ALIGN;
     let end = len.checked_sub(len.checked_sub(start)? % ops.vector_bytes())?;
     let is_alike = |row: &*mut u8| (row.addr() + start).is_multiple_of(ALIGN);
     let fits = ops.streams()
         && start.is_multiple_of(ops.element_bytes())
         && (end - start == len || len >= 2 * PAGE);
-    (fits && outputs.len() * len >= STREAMED && outputs.iter().all(is_alike)).then_some(start..end)
+    let pays = outputs.len() * len >= STREAMED && program.ops.iter().any(|op| op.is_final);
+    (fits && pays && outputs.iter().all(is_alike)).then_some(start..end)
 }
 
 /// One thread's address for each slot, the caller's rows being at `column`.
@@ -140,7 +146,7 @@ impl Program {
     ) -> Result<bool> {
         let (vector, unit) = (ops.vector_bytes(), ops.vector_bytes().max(ALIGN));
         let work = (self.slots.len() + self.words.len()) as u64 * len as u64 / 2;
-        let streamed = streamed(&rows[self.inputs..], len, ops);
+        let streamed = streamed(self, &rows[self.inputs..], len, ops);
         let (streams, body) = (streamed.is_some(), streamed.unwrap_or(0..len));
         let ends = [(body.start > 0).then_some(0), (body.end < len).then(|| len - vector)];
         let (start, len) = (body.start, body.len());
