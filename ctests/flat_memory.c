@@ -37,11 +37,16 @@ static void stays_flat(layout l) {
     CHECK(live_bytes() <= settled + SLACK);
     free_stripe(s);
 
-    // With 8 MiB to spare, a copy of even the parity would not fit.
+    // The scratch stops growing at shards of a page.
+    s = new_stripe(shards, 4096);
+    exercise(shards, s);
+    free_stripe(s);
+
+    // With 2 MiB to spare, a copy of even the parity would not fit.
     agc_shards *other = open_shards(l, AGC_KERNEL_AUTO, 0);
     s = new_stripe(other, (8 << 20) / l.parity * 2);
     agc_shards_free(other);
-    cap_memory(address_space() + (8 << 20));
+    cap_memory(address_space() + (2 << 20));
     exercise(shards, s);
     cap_memory(RLIM_INFINITY);
     free_stripe(s);
