@@ -81,6 +81,9 @@ pub const CODES: &[(&str, [u64; 2])] = &[
     ("tower q=9 levels=4 k=130 form=artin-schreier", [0x9bd9cd52a3a22191, 0x77ea6c5472d02891]),
     ("tower q=9 levels=4 k=130 form=kummer", [0xe1883b2919e6b69f, 0x986cc2f80669dd9f]),
     ("tower q=25 levels=3 k=300", [0xaf90bc90ba39e5f2, 0x445401a72d26675c]),
+    // Long enough for the last layer's twiddles to be stored in two parts.
+    ("reed-solomon q=2^16 k=40 domain=16384", [0xf77d373e877974ea, 0x74f8b0571f46e24a]),
+    ("norm-trace q=256 kappa=4 k=60", [0x02ab0e6c44efe473, 0x31f2ec16349edb35]),
 ];
 
 /// A kind, the data and parity counts, and the digest of the complete words.
