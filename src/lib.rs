@@ -26,20 +26,17 @@
 
 mod code;
 mod curve;
-mod error;
 mod ffi;
 mod field;
 mod kernel;
-mod limits;
-mod memory;
 mod options;
 mod shards;
-mod threads;
+mod support;
 mod transform;
 
 pub use code::Code;
 pub use curve::{Basis, Family, Form, Params, Points, Size};
-pub use error::{Error, ErrorKind};
 pub use kernel::Kernel;
 pub use options::Options;
 pub use shards::{Repair, Shard, ShardKind, Shards};
+pub use support::error::{Error, ErrorKind};

@@ -1,8 +1,9 @@
 //! How a handle computes. None of it changes a result, or belongs in a spec.
 
-use crate::error::{Result, refuse};
 use crate::kernel::Kernel;
-use crate::limits;
+use crate::support::error::Result;
+use crate::support::limits;
+use crate::support::refuse;
 
 /// The kernel and the number of threads.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

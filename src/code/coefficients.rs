@@ -4,10 +4,10 @@
 //! transform takes monomials.
 
 use crate::curve::{Basis, Curve};
-use crate::error::Result;
 use crate::field::Field;
 use crate::kernel::Ops;
-use crate::memory::{collect, push, with_capacity};
+use crate::support::error::Result;
+use crate::support::memory::{collect, push, with_capacity};
 use crate::transform::{Context, Diagonal, Expansion, Setup};
 
 pub(super) struct Coefficients {

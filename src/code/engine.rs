@@ -13,11 +13,12 @@ use super::coefficients::scales;
 use super::plan::{Buffers, Plan};
 use crate::Options;
 use crate::curve::{Basis, Curve, Params, Staircase};
-use crate::error::Result;
 use crate::field::Field;
-use crate::kernel::{Builder, Columns, Kernel, Ops, Program, Row};
-use crate::memory::{ALIGN, Pool, copy_rows, exhausted, filled, headroom, lazily};
-use crate::threads::{share, worthwhile};
+use crate::kernel::{Builder, Columns, Kernel, Ops, Pool, Program, Row};
+use crate::support::copy::copy_rows;
+use crate::support::error::Result;
+use crate::support::memory::{ALIGN, exhausted, filled, headroom, lazily};
+use crate::support::threads::{share, worthwhile};
 use crate::transform::{Context, Network, Setup};
 
 /// The longest word that gets a program.
@@ -254,8 +255,8 @@ impl Engine {
                 .pool
                 .lend(single.scratch_bytes(sizes), |space| Ok(single.run(sizes, from, to, space)));
         }
-        let narrowest = sizes[1].saturating_mul(ops.lanes());
-        if 2 * lanes <= ops.lanes() || narrowest > LARGEST_STRIP {
+        let narrowest = sizes[1].saturating_mul(ops.vector_elements());
+        if 2 * lanes <= ops.vector_elements() || narrowest > LARGEST_STRIP {
             return self.run_bands(&single, lanes, 1, from, to);
         }
         if self.has_programs() {
@@ -279,10 +280,10 @@ impl Engine {
         );
         let vectors = (STRIP / narrowest).clamp(2, 32);
         // Even strips, and a like number for each thread.
-        let strips = lanes.div_ceil(vectors * ops.lanes()).next_multiple_of(threads);
+        let strips = lanes.div_ceil(vectors * ops.vector_elements()).next_multiple_of(threads);
         let strip = Job {
             plan: self.plan(true)?,
-            lanes: lanes.div_ceil(strips).next_multiple_of(ops.lanes()),
+            lanes: lanes.div_ceil(strips).next_multiple_of(ops.vector_elements()),
             threads: 1,
             ..single
         };

@@ -11,9 +11,9 @@ pub(crate) use engine::{Direction, Engine};
 
 use crate::Options;
 use crate::curve::{Params, Size};
-use crate::error::{Error, ErrorKind, Result};
 use crate::kernel::Kernel;
-use crate::memory::{collect, headroom};
+use crate::support::error::{Error, ErrorKind, Result};
+use crate::support::memory::{collect, headroom};
 
 /// A one-point algebraic-geometry code, with one encoding map fixed on it.
 ///
@@ -59,7 +59,7 @@ impl Code {
         let mut spec = String::new();
         // No term takes more than this, and nor does any other key.
         spec.try_reserve(24 * (16 + params.a.iter().chain(&params.u).filter(|&&c| c != 0).count()))
-            .map_err(|_| crate::memory::exhausted())?;
+            .map_err(|_| crate::support::memory::exhausted())?;
         headroom()?;
         fmt::write(&mut spec, format_args!("{params}")).expect("a string takes any text");
         Ok(Self { engine, spec, lambda, multiplications })

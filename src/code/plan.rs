@@ -6,9 +6,10 @@
 use super::coefficients::Coefficients;
 use super::tower::Unwinding;
 use crate::curve::{Basis, Curve, Selection, Staircase, Step};
-use crate::error::Result;
 use crate::kernel::Ops;
-use crate::memory::{ALIGN, collect, copy_rows, pick_rows, push};
+use crate::support::copy::{copy_rows, pick_rows};
+use crate::support::error::Result;
+use crate::support::memory::{ALIGN, collect, push};
 use crate::transform::{Context, Dense, Line, Setup, Subset, Tree};
 
 #[allow(clippy::large_enum_variant, reason = "a plan has one")]

@@ -6,10 +6,11 @@
 
 use super::plan::{Buffers, Plan};
 use crate::curve::{Basis, Curve, Family, Form, Params, Size, Staircase};
-use crate::error::Result;
 use crate::field::Polynomial;
 use crate::kernel::Ops;
-use crate::memory::{collect, copy_rows, filled, push};
+use crate::support::copy::copy_rows;
+use crate::support::error::Result;
+use crate::support::memory::{collect, filled, push};
 use crate::transform::{Context, Expansion, Setup};
 
 pub(super) struct Unwinding {

@@ -2,10 +2,11 @@
 
 use super::plane;
 use super::{Family, Form, Params, Points};
-use crate::error::{Result, refuse};
 use crate::field::{Field, Polynomial, exact_log};
-use crate::limits;
-use crate::memory::push;
+use crate::support::error::Result;
+use crate::support::limits;
+use crate::support::memory::push;
+use crate::support::refuse;
 use crate::transform::{Domain, Group, weight};
 
 /// The side of an equation that holds its new coordinate z.

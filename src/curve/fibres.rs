@@ -1,9 +1,9 @@
 //! Solves one equation over each point so far.
 
 use super::equations::Left;
-use crate::error::Result;
 use crate::field::{Field, Polynomial, Roots};
-use crate::memory::{collect, filled, push};
+use crate::support::error::Result;
+use crate::support::memory::{collect, filled, push};
 use crate::transform::Group;
 
 const NONE: u32 = u32::MAX;

@@ -12,10 +12,11 @@ pub(crate) use fibres::Selection;
 pub use params::{Basis, Family, Form, Params, Points, Size};
 pub(crate) use staircase::Staircase;
 
-use crate::error::{Result, refuse};
 use crate::field::Field;
-use crate::limits;
-use crate::memory::{collect, push, with_capacity};
+use crate::support::error::Result;
+use crate::support::limits;
+use crate::support::memory::{collect, push, with_capacity};
+use crate::support::refuse;
 use crate::transform::{Cosets, Domain, Group, Known, Setup, evaluate, weight};
 use equations::{Equation, Equations, Left};
 use fibres::{Fibre, Solver};

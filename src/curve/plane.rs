@@ -5,10 +5,11 @@
 //! q - 1, and L commutes with the m-th roots of unity. The steps are z^m = (u - b) / c, L(y) = z - s.
 
 use super::equations::{Axis, Equation, Left};
-use crate::error::{Result, refuse};
 use crate::field::{Field, Polynomial, gcd};
-use crate::limits;
-use crate::memory::push;
+use crate::support::error::Result;
+use crate::support::limits;
+use crate::support::memory::push;
+use crate::support::refuse;
 
 fn polynomial(field: &Field, key: &str, coefficients: &[u32]) -> Result<Polynomial> {
     let degree = coefficients.iter().rposition(|&c| c != 0).unwrap_or(0);

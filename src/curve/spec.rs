@@ -6,8 +6,9 @@ use std::fmt;
 use std::str::FromStr;
 
 use super::params::{Basis, Family, Form, Params, Points, Size};
-use crate::error::{Error, Result, refuse};
-use crate::limits::SPEC_BYTES;
+use crate::support::error::{Error, Result};
+use crate::support::limits::SPEC_BYTES;
+use crate::support::refuse;
 use value::{Polynomial, Quoted};
 
 /// The words that a spec has for the values of a type.

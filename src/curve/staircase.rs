@@ -6,8 +6,9 @@
 use std::ops::Range;
 
 use super::{Curve, Size};
-use crate::error::{Result, refuse};
-use crate::memory::{collect, push, with_capacity};
+use crate::support::error::Result;
+use crate::support::memory::{collect, push, with_capacity};
+use crate::support::refuse;
 
 pub(crate) struct Staircase {
     /// The cells in message order, as runs of the grid read row by row.

@@ -11,7 +11,8 @@ use super::guard::{call, destroy};
 use super::options::agc_curve_from_spec_with;
 use super::raw::{self, Buffer};
 use super::status::{agc_error, agc_status};
-use crate::{Code, Options, Params, memory};
+use crate::support::memory;
+use crate::{Code, Options, Params};
 
 /// A curve, with one code fixed on it.
 pub struct agc_curve {

@@ -6,7 +6,7 @@ use std::sync::OnceLock;
 use super::failure::{Failure, Outcome};
 use super::raw;
 use super::status::{AGC_OK, agc_error, agc_status};
-use crate::threads::QUIET;
+use crate::support::threads::QUIET;
 
 /// Linked statically into a Rust program, we share its panic hook. So ours keeps quiet only about
 /// threads inside a call, and hands every other panic to the hook that it replaced.
@@ -129,7 +129,7 @@ mod tests {
         let status = call(|| {
             assert!(std::thread::spawn(|| panic!("other thread")).join().is_err());
             // Each of the two threads takes one job, and dies of it.
-            crate::threads::share(0..2, 0..2, |_, _| panic!("ours"));
+            crate::support::threads::share(0..2, 0..2, |_, _| panic!("ours"));
             Ok(())
         });
         assert_eq!(status, AGC_ERR_INTERNAL);

@@ -4,8 +4,8 @@
 //! decides that, but takes a sizeable share of a call on short shards. So the usual case, in which
 //! no two shards overlap at all, is recognised first, in about linear time.
 
-use crate::error::Result;
-use crate::memory;
+use crate::support::error::Result;
+use crate::support::memory;
 
 /// `shards` gives each shard's address, or 0 if it takes no part, and whether it is written. No
 /// shard is empty or wraps round the address space.

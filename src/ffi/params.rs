@@ -12,7 +12,8 @@ use super::failure::{Failure, Outcome};
 use super::options::agc_curve_new_with;
 use super::raw;
 use super::status::{agc_error, agc_status};
-use crate::{Basis, Family, Form, Params, Points, Size, limits, memory};
+use crate::support::{limits, memory};
+use crate::{Basis, Family, Form, Params, Points, Size};
 
 /// The line.
 pub const AGC_FAMILY_REED_SOLOMON: i32 = 1;

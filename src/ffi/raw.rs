@@ -5,7 +5,7 @@ use std::ffi::{c_char, c_void};
 use std::slice;
 
 use super::failure::{Failure, Outcome};
-use crate::{limits, memory};
+use crate::support::{limits, memory};
 
 /// `Box::into_raw(Box::new(value))`, but a failed allocation is an error.
 pub(super) fn into_handle<T>(value: T) -> Outcome<*mut T> {
@@ -108,7 +108,7 @@ pub(super) unsafe fn fill_integers(
     out: *mut u32,
     count: usize,
     expected: usize,
-    fill: impl FnOnce(&mut [u32]) -> crate::error::Result<()>,
+    fill: impl FnOnce(&mut [u32]) -> crate::support::error::Result<()>,
 ) -> Outcome {
     if out.is_null() {
         return Err(Failure::Null("out"));

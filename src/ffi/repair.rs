@@ -8,7 +8,8 @@ use super::guard::{call, construct, destroy};
 use super::shards::agc_shards;
 use super::status::{agc_error, agc_status};
 use super::{raw, stripe};
-use crate::{Repair, memory};
+use crate::Repair;
+use crate::support::memory;
 
 /// A plan for one pattern of losses. It may outlive the agc_shards that it was made from.
 pub struct agc_repair {

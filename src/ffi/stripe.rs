@@ -4,7 +4,8 @@ use std::{ptr, slice};
 
 use super::failure::{Failure, Outcome};
 use super::{overlap, raw};
-use crate::{Shard, memory};
+use crate::Shard;
+use crate::support::memory;
 
 type Split<'a> = (Vec<&'a [u8]>, Vec<&'a mut [u8]>);
 

@@ -1,7 +1,8 @@
 //! Factoring and digits of the small integers that name fields and groups.
 
-use crate::error::{Result, refuse};
-use crate::limits;
+use crate::support::error::Result;
+use crate::support::limits;
+use crate::support::refuse;
 
 /// The prime factors of `n`, ascending, with multiplicity.
 pub(crate) fn prime_factors(mut n: u32) -> impl Iterator<Item = u32> {

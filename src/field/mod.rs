@@ -10,8 +10,9 @@ pub(crate) use integer::{exact_log, gcd, prime_factors, split_order};
 pub(crate) use polynomial::Polynomial;
 pub(crate) use roots::Roots;
 
-use crate::error::{Result, refuse};
-use crate::memory::{filled, with_capacity};
+use crate::support::error::Result;
+use crate::support::memory::{filled, with_capacity};
+use crate::support::refuse;
 use conway::{Ring, conway};
 
 pub(crate) struct Field {

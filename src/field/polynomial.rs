@@ -1,8 +1,8 @@
 //! Sparse polynomials over a field: the equations of curves and of subgroups.
 
 use super::Field;
-use crate::error::Result;
-use crate::memory::{collect, filled};
+use crate::support::error::Result;
+use crate::support::memory::{collect, filled};
 
 /// Terms (degree, coefficient) by falling degree, with no zero coefficient.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]

@@ -4,8 +4,8 @@
 //! v up to an error in the subgroup of order M, where logarithms are easy (Pohlig-Hellman).
 
 use super::{Field, prime_factors};
-use crate::error::Result;
-use crate::memory::collect;
+use crate::support::error::Result;
+use crate::support::memory::collect;
 
 /// The largest table of logarithms, unless one prime needs more.
 const TABLE: u32 = 1 << 12;

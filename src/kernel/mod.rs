@@ -7,44 +7,33 @@
 #![allow(clippy::needless_range_loop)]
 
 mod arith;
-mod binary;
-mod bytewise;
-mod columns;
-mod extension;
-mod machine;
-#[cfg(target_arch = "aarch64")]
-mod neon;
-mod network;
+mod buffer;
+mod isa;
 mod ops;
-mod pages;
 mod pass;
-mod portable;
-mod prime;
 mod program;
-mod rows;
-mod simd;
-mod slots;
-mod strips;
-mod transpose;
-#[cfg(target_arch = "x86_64")]
-mod x86;
 
 use std::fmt;
 
-pub(crate) use columns::Columns;
+pub(crate) use buffer::{Buffer, Columns, Pool};
 pub(crate) use ops::Ops;
-pub(crate) use pages::prefer_huge_pages;
-pub(crate) use pass::{Layer, Pass, Table};
-pub(crate) use program::{Builder, Program, Row};
-pub(crate) use transpose::Shape;
+pub(crate) use pass::layers::{Layer, Pass, Table};
+pub(crate) use pass::transpose::Shape;
+pub(crate) use program::record::{Builder, Program, Row};
 
-use crate::error::{Result, refuse};
 use crate::field::Field;
-use binary::Binary;
-use bytewise::Bytewise;
-use extension::Extension;
-use prime::Prime;
-use simd::Simd;
+use crate::support::error::Result;
+use crate::support::refuse;
+use arith::binary::Binary;
+use arith::extension::Extension;
+use arith::prime::Prime;
+use isa::bytewise::Bytewise;
+#[cfg(target_arch = "aarch64")]
+use isa::neon;
+use isa::portable;
+use isa::simd::Simd;
+#[cfg(target_arch = "x86_64")]
+use isa::x86;
 
 #[cfg(target_endian = "big")]
 compile_error!("agcfft supports little-endian targets only");

@@ -1,31 +1,33 @@
 //! The safe face of one field on one instruction set. Buffers are bytes that hold plain elements,
-//! and a *word* is a constant as [`Ops::word`] gives it.
+//! and a *word* is a constant as [`Ops::multiplier`] gives it.
 
 use super::arith::Arith;
-use super::machine::{self, Strip};
-use super::pass::{self, Pass};
-use super::program::{Op, Program};
-use super::rows::{self, update};
-use super::simd::Simd;
-use super::transpose::{Shape, transpose};
-use crate::error::Result;
-use crate::memory::{ALIGN, Buffer, PAGE, collect, copy};
+use super::buffer::Buffer;
+use super::isa::simd::Simd;
+use super::pass::layers::{self, Pass};
+use super::pass::rows::{self, update};
+use super::pass::transpose::{Shape, transpose};
+use super::program::machine::{self, Strip};
+use super::program::record::{Op, Program};
+use crate::support::copy::copy;
+use crate::support::error::Result;
+use crate::support::memory::{ALIGN, PAGE, collect};
 
 pub(crate) trait Ops: Send + Sync {
     fn element_bytes(&self) -> usize;
     fn vector_bytes(&self) -> usize;
     /// Elements in a vector.
-    fn lanes(&self) -> usize;
+    fn vector_elements(&self) -> usize;
     /// The most radix-2 layers in one pass or tile.
     fn fused(&self) -> usize;
     /// The time of a butterfly with a twiddle for each lane, in halves of one with a single twiddle.
-    fn per_lane_cost(&self) -> usize;
+    fn per_element_cost(&self) -> usize;
     /// Whether results can be written past the caches.
     fn streams(&self) -> bool;
     /// Whether symbols of `width` bytes are elements as they stand.
     fn is_direct(&self, width: usize) -> bool;
 
-    fn word(&self, symbol: u32) -> u32;
+    fn multiplier(&self, symbol: u32) -> u32;
     fn element(&self, symbol: u32) -> u32;
     /// Writes the elements of `symbols`.
     fn write(&self, symbols: &[u32], elements: &mut [u8]);
@@ -39,7 +41,7 @@ pub(crate) trait Ops: Send + Sync {
 
     /// `temp` holds, for each of the threads, at least a vector for each row of a block.
     fn pass(&self, pass: &Pass, data: &mut [u8], temp: &mut [u8], threads: usize);
-    fn to_tiles(&self, shape: Shape, rows: &[u8], tiles: &mut [u8]);
+    fn to_panels(&self, shape: Shape, rows: &[u8], tiles: &mut [u8]);
     fn to_rows(&self, shape: Shape, tiles: &[u8], rows: &mut [u8]);
 
     /// Multiplies each row of `row` bytes by its word.
@@ -148,7 +150,7 @@ impl<A: Arith> Ops for A {
         A::BYTES
     }
 
-    fn lanes(&self) -> usize {
+    fn vector_elements(&self) -> usize {
         A::BYTES / A::ELEMENT
     }
 
@@ -156,7 +158,7 @@ impl<A: Arith> Ops for A {
         A::FUSED
     }
 
-    fn per_lane_cost(&self) -> usize {
+    fn per_element_cost(&self) -> usize {
         A::FACTORS_COST
     }
 
@@ -168,8 +170,8 @@ impl<A: Arith> Ops for A {
         !A::RECODED && width == A::ELEMENT
     }
 
-    fn word(&self, symbol: u32) -> u32 {
-        Arith::word(self, symbol)
+    fn multiplier(&self, symbol: u32) -> u32 {
+        Arith::multiplier(self, symbol)
     }
 
     fn element(&self, symbol: u32) -> u32 {
@@ -207,10 +209,10 @@ impl<A: Arith> Ops for A {
     }
 
     fn pass(&self, pass: &Pass, data: &mut [u8], temp: &mut [u8], threads: usize) {
-        pass::run(self, pass, data, temp, threads);
+        layers::run(self, pass, data, temp, threads);
     }
 
-    fn to_tiles(&self, shape: Shape, rows: &[u8], tiles_out: &mut [u8]) {
+    fn to_panels(&self, shape: Shape, rows: &[u8], tiles_out: &mut [u8]) {
         tiles::<A, true>(self, shape, rows, tiles_out);
     }
 

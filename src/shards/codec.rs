@@ -8,10 +8,10 @@ use super::locator::Tables;
 use crate::Options;
 use crate::code::Engine;
 use crate::curve::Params;
-use crate::error::{Error, ErrorKind, Result};
 use crate::field::Field;
 use crate::kernel::{Builder, Program, Row};
-use crate::memory::{collect, filled, headroom, lazily};
+use crate::support::error::{Error, ErrorKind, Result};
+use crate::support::memory::{collect, filled, headroom, lazily};
 use crate::transform::Network;
 
 pub(super) struct Codec {

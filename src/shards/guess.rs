@@ -12,9 +12,9 @@
 use super::Codec;
 use super::layout::Layout;
 use super::locator::Locator;
-use crate::error::Result;
 use crate::kernel::{Builder, Row};
-use crate::memory::{collect, filled};
+use crate::support::error::Result;
+use crate::support::memory::{collect, filled};
 use crate::transform::View;
 
 /// The length of a block, for a locator of this pole order.

@@ -2,9 +2,10 @@
 
 use super::ShardKind;
 use crate::curve::{Basis, Family, Params, Size};
-use crate::error::{Result, refuse};
-use crate::limits;
-use crate::memory::{collect, filled};
+use crate::support::error::Result;
+use crate::support::limits;
+use crate::support::memory::{collect, filled};
+use crate::support::refuse;
 
 /// The degree of u(x) = x^17, the norm from GF(256) to GF(16).
 pub(super) const NORM: usize = 17;

@@ -2,8 +2,9 @@
 
 use super::layout::{BYTE_VALUES, NORM};
 use crate::code::{Direction, Engine};
-use crate::error::Result;
-use crate::memory::{Buffer, collect, filled, round_up, with_capacity};
+use crate::kernel::Buffer;
+use crate::support::error::Result;
+use crate::support::memory::{collect, filled, round_up, with_capacity};
 
 pub(super) struct Locator {
     /// Λ at each surviving position, and dΛ/dx at each lost one.

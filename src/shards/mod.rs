@@ -12,9 +12,9 @@ use std::fmt;
 use std::sync::Arc;
 
 use crate::Options;
-use crate::error::{Error, ErrorKind, Result};
 use crate::kernel::{Kernel, Program};
-use crate::memory::{collect, headroom};
+use crate::support::error::{Error, ErrorKind, Result};
+use crate::support::memory::{collect, headroom};
 use codec::Codec;
 use recovery::Recovery;
 

@@ -12,9 +12,9 @@ use super::guess::{Guess, block_len};
 use super::layout::NORM;
 use super::locator::Locator;
 use super::system::{Inverse, System};
-use crate::error::{Error, ErrorKind, Result};
 use crate::kernel::{Builder, Program, Row};
-use crate::memory::{collect, filled, lazily};
+use crate::support::error::{Error, ErrorKind, Result};
+use crate::support::memory::{collect, filled, lazily};
 
 pub(super) struct Recovery {
     /// The shard length that it is tuned for.

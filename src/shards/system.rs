@@ -1,8 +1,9 @@
 //! Solves a small dense system over a binary field, by Gauss-Jordan elimination in place.
 
 use crate::code::Engine;
-use crate::error::Result;
-use crate::memory::{Buffer, filled, with_capacity};
+use crate::kernel::Buffer;
+use crate::support::error::Result;
+use crate::support::memory::{filled, with_capacity};
 
 /// Equations in rows of `pitch` bytes, each a coefficient for every unknown.
 pub(super) struct System {

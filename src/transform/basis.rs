@@ -5,10 +5,10 @@
 //! polynomials with log n terms each makes this O(n log² n).
 
 use super::{Context, Group, Setup};
-use crate::error::Result;
 use crate::field::Polynomial;
 use crate::kernel::{Ops, Shape};
-use crate::memory::{collect, push};
+use crate::support::error::Result;
+use crate::support::memory::{collect, push};
 
 /// The most elements in a block that is worth transposing.
 const LARGEST_TILED: usize = 8192;
@@ -44,8 +44,9 @@ pub(super) struct Blocks {
 impl Blocks {
     /// Blocks of `rows` rows of `width` columns, worked on about `run` rows at a time.
     pub fn new(setup: Setup, rows: usize, width: usize, run: usize) -> Self {
-        let tiled =
-            !setup.wide && run * width < 4 * setup.ops.lanes() && rows * width <= LARGEST_TILED;
+        let tiled = !setup.wide
+            && run * width < 4 * setup.ops.vector_elements()
+            && rows * width <= LARGEST_TILED;
         Self { rows, width, tiled }
     }
 
@@ -60,11 +61,11 @@ impl Blocks {
         let tiled =
             if self.tiled && data.len() >= 2 * pitch { data.len() / pitch * pitch } else { 0 };
         let (tiled, rest) = data.split_at_mut(tiled);
-        for blocks in tiled.chunks_mut(ops.lanes() * pitch) {
+        for blocks in tiled.chunks_mut(ops.vector_elements() * pitch) {
             let shape =
                 Shape { rows: blocks.len() / pitch, columns: self.rows * self.width, pitch };
             let tile = &mut cx.temp[..self.temp_bytes(ops)];
-            ops.to_tiles(shape, blocks, tile);
+            ops.to_panels(shape, blocks, tile);
             job(&mut Rows { ops, data: tile, row: self.width * ops.vector_bytes() });
             ops.to_rows(shape, tile, blocks);
         }
@@ -118,7 +119,7 @@ impl Expansion {
         len: usize,
         width: usize,
     ) -> Result<()> {
-        let words = |c: u32| [c, setup.field.neg(c)].map(|c| setup.ops.word(c));
+        let words = |c: u32| [c, setup.field.neg(c)].map(|c| setup.ops.multiplier(c));
         let terms = collect(divisor.terms().skip(1).map(|(degree, c)| (degree, words(c))))?;
         let Some(&(next, _)) = terms.first() else { return Ok(()) };
         let (degree, gap) = (divisor.degree(), divisor.degree() - next);

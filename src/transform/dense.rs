@@ -2,8 +2,8 @@
 //! Coefficients are those of monomials. Values are listed at the whole points, then the others.
 
 use super::{Context, Known, Setup};
-use crate::error::Result;
-use crate::memory::{collect, filled, with_capacity};
+use crate::support::error::Result;
+use crate::support::memory::{collect, filled, with_capacity};
 
 pub(crate) struct Dense {
     width: usize,
@@ -33,7 +33,7 @@ fn lagrange(setup: Setup, points: &[u32]) -> Result<Vec<u32>> {
         let mut quotient = 0;
         for k in (0..count).rev() {
             quotient = field.add(all[k + 1], field.mul(quotient, x));
-            matrix[k * count + i] = setup.ops.word(field.mul(quotient, scale));
+            matrix[k * count + i] = setup.ops.multiplier(field.mul(quotient, scale));
         }
     }
     Ok(matrix)
@@ -47,7 +47,7 @@ impl Dense {
         let mut powers = with_capacity(points.len() * points.len())?;
         for &x in &points {
             let of_x = std::iter::successors(Some(1), |&power| Some(setup.field.mul(power, x)));
-            powers.extend(of_x.take(points.len()).map(|power| setup.ops.word(power)));
+            powers.extend(of_x.take(points.len()).map(|power| setup.ops.multiplier(power)));
         }
         let inverses = [lagrange(setup, &points)?, lagrange(setup, &points[..known.whole.len()])?];
         Ok(Self { width: known.width, narrow: known.narrow, powers, inverses })

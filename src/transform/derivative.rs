@@ -6,9 +6,9 @@
 
 use super::basis::{Blocks, Rows};
 use super::{Context, Diagonal, Domain, Setup};
-use crate::error::Result;
 use crate::kernel::Ops;
-use crate::memory::{collect, push};
+use crate::support::error::Result;
+use crate::support::memory::{collect, push};
 
 /// Levels whose rows are shorter than this many elements are done block by block.
 const SHORT: usize = 128;
@@ -61,8 +61,9 @@ impl Derivative {
                 level.polynomial.degree(),
                 field.mul(level.polynomial.coefficient(1), level.normaliser),
             );
-            let slopes =
-                collect((1..level.radix).map(|t| ops.word(field.mul(field.integer(t), slope))))?;
+            let slopes = collect(
+                (1..level.radix).map(|t| ops.multiplier(field.mul(field.integer(t), slope))),
+            )?;
             let is_short = stride * width < SHORT;
             rows *= if is_short { level.radix } else { 1 };
             push(if is_short { &mut short } else { &mut long }, Level { stride, slopes })?;

@@ -1,8 +1,9 @@
 //! Multiplies each symbol of a word by a constant of its own.
 
 use super::{Context, Setup};
-use crate::error::Result;
-use crate::memory::{Buffer, with_capacity};
+use crate::kernel::Buffer;
+use crate::support::error::Result;
+use crate::support::memory::with_capacity;
 
 pub(crate) enum Diagonal {
     Elements(Buffer),
@@ -17,7 +18,7 @@ impl Diagonal {
             return setup.ops.elements(count, factors).map(Self::Elements);
         }
         let mut words = with_capacity(count)?;
-        words.extend(factors.take(count).map(|factor| setup.ops.word(factor)));
+        words.extend(factors.take(count).map(|factor| setup.ops.multiplier(factor)));
         Ok(Self::Words(words))
     }
 

@@ -4,9 +4,9 @@
 //! below it: l_i(y) = Π (y - w) if additive, and a power of y if not. Products of these make the
 //! basis that a transform works in.
 
-use crate::error::Result;
 use crate::field::{Field, Polynomial, prime_factors};
-use crate::memory::{collect, push, with_capacity};
+use crate::support::error::Result;
+use crate::support::memory::{collect, push, with_capacity};
 
 #[derive(Clone)]
 pub(super) struct Level {

@@ -4,10 +4,10 @@
 //! the group, and its constant term is the value at 0.
 
 use super::{Context, Cosets, Diagonal, Domain, Expansion, Setup, Tree};
-use crate::error::Result;
 use crate::field::Polynomial;
-use crate::kernel::Ops;
-use crate::memory::{Buffer, collect};
+use crate::kernel::{Buffer, Ops};
+use crate::support::error::Result;
+use crate::support::memory::collect;
 
 pub(crate) struct Line {
     tree: Tree,
@@ -21,7 +21,7 @@ impl Line {
     pub fn new(setup: Setup, domain: &Domain, steps: &[Cosets], width: usize) -> Result<Self> {
         assert!(!domain.with_zero || steps.is_empty());
         let stages = collect([domain.cosets()].into_iter().chain(steps.iter().copied()))?;
-        let signs = [1, setup.field.neg(1)].map(|sign| setup.ops.word(sign));
+        let signs = [1, setup.field.neg(1)].map(|sign| setup.ops.multiplier(sign));
         Ok(Self {
             tree: Tree::new(setup, &stages, width)?,
             zero: if domain.with_zero { width } else { 0 },

@@ -6,10 +6,10 @@
 use super::derivative::Derivative;
 use super::vanishing::vanishing;
 use super::{Context, Diagonal, Domain, Line, Setup};
-use crate::error::Result;
 use crate::field::Field;
 use crate::kernel::Ops;
-use crate::memory::{collect, filled, with_capacity};
+use crate::support::error::Result;
+use crate::support::memory::{collect, filled, with_capacity};
 
 /// Where the columns of a matrix of values are known, by position in the domain.
 #[derive(Clone, Copy)]
@@ -73,7 +73,7 @@ impl Subset {
         tables.iter_mut().try_for_each(|table| invert(field, table))?;
         let (after, derivative) =
             (diagonal(&tables, true)?, Derivative::new(setup, domain, known.width)?);
-        Ok(Self { before, after, derivative, one: setup.ops.word(1) })
+        Ok(Self { before, after, derivative, one: setup.ops.multiplier(1) })
     }
 
     pub fn temp_bytes(&self, ops: &dyn Ops) -> usize {

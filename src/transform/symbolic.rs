@@ -7,9 +7,9 @@ use std::ops::Range;
 
 use super::tables::Nodes;
 use super::{Cosets, Setup};
-use crate::error::Result;
 use crate::kernel::{Builder, Row};
-use crate::memory::{collect, push};
+use crate::support::error::Result;
+use crate::support::memory::{collect, push};
 
 /// Runs `$body` with `$size` as the rows of a view of one tile. A recovery records thousands of tiles
 /// on each call, several times as fast for knowing their size.

@@ -4,10 +4,10 @@
 //! composed with a fine part, from the place within the coset.
 
 use super::{Cosets, Group, Setup};
-use crate::error::Result;
 use crate::field::Field;
-use crate::kernel::{Layer, Table};
-use crate::memory::{Buffer, collect, with_capacity};
+use crate::kernel::{Buffer, Layer, Table};
+use crate::support::error::Result;
+use crate::support::memory::{collect, with_capacity};
 
 /// The most twiddles in a layer that are not worth splitting into their two parts.
 const SMALL: usize = 4096;
@@ -63,13 +63,16 @@ impl<'a> Nodes<'a> {
     }
 
     pub fn uniform(&self, setup: Setup) -> Result<Layer> {
-        let words = self.list(|node| setup.ops.word(node))?;
-        Ok(self.layer(Table::Uniform { words, trivial: setup.ops.word(self.group.identity()[0]) }))
+        let words = self.list(|node| setup.ops.multiplier(node))?;
+        Ok(self.layer(Table::Uniform {
+            words,
+            trivial: setup.ops.multiplier(self.group.identity()[0]),
+        }))
     }
 
     /// For a layer within each of `rows` rows, when a vector's lanes are successive rows.
-    pub fn per_lane(&self, setup: Setup, rows: usize) -> Result<Layer> {
-        let (ops, lanes, each) = (setup.ops, setup.ops.lanes(), self.len() / rows);
+    pub fn per_element(&self, setup: Setup, rows: usize) -> Result<Layer> {
+        let (ops, lanes, each) = (setup.ops, setup.ops.vector_elements(), self.len() / rows);
         // A small table is quicker to read whole than to add up.
         let linear = self.group.additive && self.radix == 2 && self.len() > SMALL;
         let shift = if linear { each.min(self.fine.len()).ilog2() } else { 0 };
@@ -90,6 +93,6 @@ impl<'a> Nodes<'a> {
         ];
         tables.iter_mut().for_each(|table| ops.prepare(table));
         let [coarse, fine] = tables;
-        Ok(self.layer(Table::PerLane { coarse, fine, shift }))
+        Ok(self.layer(Table::PerElement { coarse, fine, shift }))
     }
 }

@@ -5,8 +5,9 @@
 
 use super::derivative::Derivative;
 use super::{Context, Domain, Group, Line, Setup};
-use crate::error::Result;
-use crate::memory::{Buffer, collect, filled, push};
+use crate::kernel::Buffer;
+use crate::support::error::Result;
+use crate::support::memory::{collect, filled, push};
 
 /// Linear factors are multiplied directly on the first subgroup of at least this order.
 const FIRST: usize = 32;

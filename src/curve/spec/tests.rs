@@ -1,6 +1,6 @@
 use super::*;
-use crate::error::ErrorKind;
-use crate::limits::DEGREE;
+use crate::support::error::ErrorKind;
+use crate::support::limits::DEGREE;
 
 fn parse(spec: &str) -> Params {
     spec.parse().unwrap_or_else(|error| panic!("{spec}: {error}"))

@@ -2,9 +2,10 @@
 
 use std::fmt::{self, Write};
 
-use crate::error::{Error, ErrorKind, Result, refuse};
 use crate::field::split_order;
-use crate::limits::DEGREE;
+use crate::support::error::{Error, ErrorKind, Result};
+use crate::support::limits::DEGREE;
+use crate::support::refuse;
 
 /// Input shown in a message: escaped, and cut so that the message fits the C API's 255 bytes.
 pub(super) struct Quoted<'a>(pub &'a str);

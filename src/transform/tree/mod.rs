@@ -8,10 +8,10 @@ mod run;
 
 use super::tables::Nodes;
 use super::{Context, Cosets, Setup, weight};
-use crate::error::Result;
 use crate::kernel::{Layer, Ops};
-use crate::memory::{ALIGN, collect, push, round_up};
-use crate::threads::worthwhile;
+use crate::support::error::Result;
+use crate::support::memory::{ALIGN, collect, push, round_up};
+use crate::support::threads::worthwhile;
 use run::{Part, Run, Values};
 
 /// Bytes of tiles made at a time, unless one is larger, and the most that one may be.
@@ -62,7 +62,7 @@ fn passes(radices: &[usize], head: usize, width: usize, ops: &dyn Ops) -> Result
 
 /// How many layers to leave to the head: the choice with the least estimated time.
 fn choose_head(ops: &dyn Ops, radices: &[usize], roots: usize, width: usize) -> usize {
-    let (lanes, element) = (ops.lanes(), ops.element_bytes());
+    let (lanes, element) = (ops.vector_elements(), ops.element_bytes());
     let cost = |head: usize| {
         let (top, tail) = radices.split_at(head);
         let (rows, columns) =
@@ -81,7 +81,7 @@ fn choose_head(ops: &dyn Ops, radices: &[usize], roots: usize, width: usize) -> 
             _ => {
                 2 * weigh(top) * across
                     + padding
-                    + ops.per_lane_cost() * weigh(tail) * down
+                    + ops.per_element_cost() * weigh(tail) * down
                     + transposed
             }
         }
@@ -112,7 +112,7 @@ impl Tree {
                     if number < head {
                         nodes.uniform(setup)?
                     } else {
-                        nodes.per_lane(setup, rows)?
+                        nodes.per_element(setup, rows)?
                     },
                 )?;
             }
@@ -122,7 +122,7 @@ impl Tree {
             );
         }
         let [forward, inverse] = tables;
-        let rescale = (factor != 1).then(|| ops.word(field.inv(factor)));
+        let rescale = (factor != 1).then(|| ops.multiplier(field.inv(factor)));
         let weight = (rows * columns) as u64
             * radices.iter().map(|&radix| weight(radix as u32)).sum::<u64>();
         let passes = passes(&radices, head, width, ops)?;

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::{Start, Tree};
 use crate::field::gcd;
 use crate::kernel::{Layer, Ops, Pass, Shape};
-use crate::threads::share;
+use crate::support::threads::share;
 
 /// Bytes that are taken through all the remaining layers together.
 const CACHED: usize = 16 << 10;
@@ -83,7 +83,7 @@ impl Run<'_> {
     pub(super) fn descend(&self, layer: usize, part: Part, temp: &mut [u8], threads: usize) {
         let (tree, block) = (self.tree, self.tree.block_rows(layer));
         if part.data.len() > CACHED {
-            let lanes = if tree.tiles > 0 { self.ops.lanes() } else { 1 };
+            let lanes = if tree.tiles > 0 { self.ops.vector_elements() } else { 1 };
             let unit = block * lanes / gcd(block as u64, lanes as u64) as usize;
             let each =
                 (CACHED / self.pitch / unit).max(part.rows / unit / (16 * threads)).max(1) * unit;
@@ -122,7 +122,7 @@ impl Run<'_> {
 
     /// Takes rows from the head to the values, or back, through the tail if there is one.
     fn finish(&self, part: Part, temp: &mut [u8]) {
-        let (tree, ops, lanes) = (self.tree, self.ops, self.ops.lanes());
+        let (tree, ops, lanes) = (self.tree, self.ops, self.ops.vector_elements());
         let tile = tree.columns * ops.vector_bytes();
         let (tiles, temp) = temp.split_at_mut(tree.tiles * tile);
         let each = match tree.tiles {
@@ -142,12 +142,12 @@ impl Run<'_> {
                     data[..values.len()].copy_from_slice(values)
                 }
                 Values::Write(values) => {
-                    ops.to_tiles(padded, data, tiles);
+                    ops.to_panels(padded, data, tiles);
                     self.tail(tree.head, numbers, tiles, temp);
                     ops.to_rows(plain, tiles, values);
                 }
                 Values::Read(values) => {
-                    ops.to_tiles(plain, values, tiles);
+                    ops.to_panels(plain, values, tiles);
                     self.tail(tree.head, numbers, tiles, temp);
                     ops.to_rows(padded, tiles, data);
                 }

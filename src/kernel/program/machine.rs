@@ -3,21 +3,21 @@
 //! A strip can be a few vectors wide, and an operation over in a couple of hundred cycles. That is why
 //! nothing here checks a bound: the compiler of programs vouches for slots and words.
 
-use super::arith::Arith;
-use super::network::{Uniform, each_node, for_tile, network};
-use super::program::{Kind, Op, Program};
-use super::rows::{each_vector, matrix};
-use super::simd::{Simd, unrolled};
-use crate::memory::ALIGN;
+use super::record::{Kind, Op, Program};
+use crate::kernel::arith::Arith;
+use crate::kernel::isa::simd::{Simd, unrolled};
+use crate::kernel::pass::network::{Uniform, each_node, for_tile, network};
+use crate::kernel::pass::rows::{each_vector, matrix};
+use crate::support::memory::ALIGN;
 
 /// The columns of a program's rows that one execution covers.
 #[derive(Clone, Copy)]
 pub(crate) struct Strip<'a> {
     /// Where it starts in each slot.
-    pub(super) rows: &'a [*mut u8],
-    pub(super) len: usize,
+    pub(in crate::kernel) rows: &'a [*mut u8],
+    pub(in crate::kernel) len: usize,
     /// Whether final results go past the caches. It then starts on a cache line in every output.
-    pub(super) streams: bool,
+    pub(in crate::kernel) streams: bool,
 }
 
 /// A run of operations of one kind and size. Each function on one has the safety terms of [`execute`].
@@ -148,7 +148,7 @@ impl<const R: usize> Group<R> {
 /// The strip has a row for each slot of `program`, of `len` bytes: a whole number of vectors. The
 /// outputs and the scratch are the caller's to write, and the first scratch row holds zeros. If the
 /// strip streams, it is aligned as it says.
-pub(super) unsafe fn execute<A: Arith>(
+pub(in crate::kernel) unsafe fn execute<A: Arith>(
     arith: &A,
     program: &Program,
     ops: &[Op],

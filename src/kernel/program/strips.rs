@@ -4,12 +4,13 @@
 use std::ops::Range;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use super::Ops;
 use super::machine::Strip;
-use super::program::Program;
-use crate::error::Result;
-use crate::memory::{ALIGN, PAGE, Pool, with_capacity};
-use crate::threads::{share, worthwhile};
+use super::record::Program;
+use crate::kernel::Ops;
+use crate::kernel::buffer::Pool;
+use crate::support::error::Result;
+use crate::support::memory::{ALIGN, PAGE, with_capacity};
+use crate::support::threads::{share, worthwhile};
 
 /// Outputs of this many bytes would only push the scratch out of the caches.
 const STREAMED: usize = 8 << 20;

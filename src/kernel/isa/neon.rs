@@ -3,10 +3,10 @@
 use std::arch::aarch64::*;
 use std::mem::transmute;
 
-use super::simd::{LANE, Lookup, Simd, intrinsics};
+use super::simd::{GRANULE, Lookup, Simd, intrinsics};
 
 #[derive(Clone, Copy)]
-pub(super) struct Neon(());
+pub(in crate::kernel) struct Neon(());
 
 impl Neon {
     pub fn detect() -> Option<Self> {
@@ -87,7 +87,7 @@ impl Simd for Neon {
 
 impl Lookup for Neon {
     intrinsics! {
-        table(self, table: &[u8; LANE]) -> uint8x16_t = vld1q_u8(table.as_ptr());
+        table(self, table: &[u8; GRANULE]) -> uint8x16_t = vld1q_u8(table.as_ptr());
         nibbles(self, a: uint8x16_t) -> [uint8x16_t; 2] = [vandq_u8(a, vdupq_n_u8(0xf)), vshrq_n_u8::<4>(a)];
     }
 

@@ -5,12 +5,12 @@
 
 use std::ops::Range;
 
-use super::arith::Arith;
-use super::network::{PerLane, Twiddle, Uniform, each_node, for_tile, network};
+use super::network::{PerElement, Twiddle, Uniform, each_node, for_tile, network};
 use super::rows::{MAX_VECTOR, each_vector};
-use super::simd::Simd;
-use crate::memory::Buffer;
-use crate::threads::share;
+use crate::kernel::arith::Arith;
+use crate::kernel::buffer::Buffer;
+use crate::kernel::isa::simd::Simd;
+use crate::support::threads::share;
 
 /// The constants of one layer in one direction: for each block, its twiddle at radix 2, and else
 /// the `radix` nodes that it evaluates at. A multiplicative inverse has their reciprocals.
@@ -35,7 +35,7 @@ pub(crate) enum Table {
     /// Prepared vectors. In characteristic 2, where twiddles are linear in the point, that of
     /// block b at radix 2 is `coarse[b >> shift] + fine[b mod 2^shift]`. With no shift, `coarse` has
     /// them all.
-    PerLane { coarse: Buffer, fine: Buffer, shift: u32 },
+    PerElement { coarse: Buffer, fine: Buffer, shift: u32 },
 }
 
 pub(crate) struct Pass<'a> {
@@ -114,12 +114,12 @@ struct Vectors {
 }
 
 impl<A: Arith> Source<A> for Vectors {
-    type Twiddle = PerLane<A>;
+    type Twiddle = PerElement<A>;
     const MAY_BE_TRIVIAL: bool = false;
 
     #[inline(always)]
     fn open(layer: &Layer, count: usize) -> Self {
-        let Table::PerLane { coarse, fine, shift } = &layer.table else {
+        let Table::PerElement { coarse, fine, shift } = &layer.table else {
             unreachable!("a mixed pass")
         };
         assert!(count <= (coarse.len() / A::BYTES) << shift);
@@ -128,9 +128,9 @@ impl<A: Arith> Source<A> for Vectors {
     }
 
     #[inline(always)]
-    unsafe fn fetch(self, arith: &A, index: usize) -> PerLane<A> {
+    unsafe fn fetch(self, arith: &A, index: usize) -> PerElement<A> {
         // SAFETY: the caller's promise, and what `open` checked.
-        PerLane(arith.factors(unsafe {
+        PerElement(arith.factors(unsafe {
             if A::BINARY && self.shift > 0 {
                 let fine = arith.load(self.fine.add((index & ((1 << self.shift) - 1)) * A::BYTES));
                 arith.add(arith.load(self.coarse.add((index >> self.shift) * A::BYTES)), fine)
@@ -152,7 +152,7 @@ impl<A: Arith> Source<A> for Vectors {
 }
 
 /// Runs `pass`. `temp` is split among the threads, and each needs a vector for each row of a block.
-pub(super) fn run<A: Arith>(
+pub(in crate::kernel) fn run<A: Arith>(
     arith: &A,
     pass: &Pass,
     data: &mut [u8],
@@ -198,7 +198,7 @@ unsafe fn run_part<A: Arith>(arith: &A, pass: &Pass, part: &Part, temp: &mut [u8
         match (top.radix, &top.table) {
             (2, _) => for_tile!(A, pass.layers.len(), pass.inverse, tiles(arith, pass, part)),
             (_, Table::Uniform { .. }) => dense::<A, Words>(arith, pass, part, temp),
-            (_, Table::PerLane { .. }) => dense::<A, Vectors>(arith, pass, part, temp),
+            (_, Table::PerElement { .. }) => dense::<A, Vectors>(arith, pass, part, temp),
         }
     }
 }
@@ -214,7 +214,7 @@ unsafe fn tiles<A: Arith, const R: usize, const INVERSE: bool>(
     unsafe {
         match pass.layers[0].table {
             Table::Uniform { .. } => tiles_by::<A, Words, R, INVERSE>(arith, pass, part),
-            Table::PerLane { .. } => tiles_by::<A, Vectors, R, INVERSE>(arith, pass, part),
+            Table::PerElement { .. } => tiles_by::<A, Vectors, R, INVERSE>(arith, pass, part),
         }
     }
 }

@@ -7,8 +7,8 @@ use std::array::from_fn;
 use std::num::NonZeroU32;
 
 use super::slots::{UNUSED, allocate, mark_final};
-use crate::error::Result;
-use crate::memory::{filled, push, reserve, with_capacity};
+use crate::support::error::Result;
+use crate::support::memory::{filled, push, reserve, with_capacity};
 
 /// A row, while a program is built.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -60,12 +60,12 @@ pub(crate) struct Op {
 /// Slots number the caller's inputs, the caller's outputs, and then the scratch rows, of which the
 /// first holds zeros and the second takes what nobody reads.
 pub(crate) struct Program {
-    pub(super) ops: Vec<Op>,
-    pub(super) slots: Vec<u32>,
-    pub(super) words: Vec<u16>,
-    pub(super) inputs: usize,
-    pub(super) outputs: usize,
-    pub(super) scratch: usize,
+    pub(in crate::kernel) ops: Vec<Op>,
+    pub(in crate::kernel) slots: Vec<u32>,
+    pub(in crate::kernel) words: Vec<u16>,
+    pub(in crate::kernel) inputs: usize,
+    pub(in crate::kernel) outputs: usize,
+    pub(in crate::kernel) scratch: usize,
 }
 
 pub(crate) struct Builder {
@@ -80,7 +80,7 @@ pub(crate) struct Builder {
 /// Follows a set of rows down a tile from its root, each butterfly mixing its pair, and returns the
 /// nodes at which the low (or else the high) half had none of them. Those of a layer are all alike.
 #[inline(always)]
-pub(super) fn nodes_missing(size: usize, mut rows: u32, low_half: bool) -> u16 {
+pub(in crate::kernel) fn nodes_missing(size: usize, mut rows: u32, low_half: bool) -> u16 {
     let mut missing = 0;
     for depth in 0..size.ilog2() {
         let (half, nodes) = (size >> depth >> 1, 1 << depth);
@@ -94,7 +94,7 @@ pub(super) fn nodes_missing(size: usize, mut rows: u32, low_half: bool) -> u16 {
 
 /// The nodes with none of `rows` under them.
 #[inline(always)]
-pub(super) fn nodes_without(size: usize, rows: u32) -> u16 {
+pub(in crate::kernel) fn nodes_without(size: usize, rows: u32) -> u16 {
     let (mut without, mut empty) = (0, !rows & ((1 << size) - 1));
     for depth in (0..size.ilog2()).rev() {
         // A node is empty if both its children are. The even bits say so, and are then packed.
@@ -108,7 +108,7 @@ pub(super) fn nodes_without(size: usize, rows: u32) -> u16 {
 }
 
 #[inline(always)]
-pub(super) fn bits(flags: impl Iterator<Item = bool>) -> u32 {
+pub(in crate::kernel) fn bits(flags: impl Iterator<Item = bool>) -> u32 {
     flags.enumerate().fold(0, |bits, (i, flag)| bits | u32::from(flag) << i)
 }
 

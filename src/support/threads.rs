@@ -4,7 +4,7 @@ use std::cell::Cell;
 use std::sync::{Mutex, PoisonError};
 use std::thread;
 
-use crate::memory::headroom;
+use crate::support::memory::headroom;
 
 thread_local! {
     /// Whether a panic on this thread will be reported as a status, and so must not be printed.

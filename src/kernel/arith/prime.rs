@@ -3,10 +3,10 @@
 //! With c' = floor(2^32 c / p), a c - floor(a c' / 2^32) p lies in [0, 2p). Tables hold c' alone,
 //! since c = floor((c' + 1) p / 2^32).
 
-use super::arith::Arith;
-use super::simd::Simd;
+use crate::kernel::arith::Arith;
+use crate::kernel::isa::simd::Simd;
 
-pub(super) struct Prime<S> {
+pub(in crate::kernel) struct Prime<S> {
     simd: S,
     p: u32,
     /// The word of 2^32 mod p, and -1/p mod 2^32: c' is (2^32 c mod p) times the latter.
@@ -18,7 +18,7 @@ impl<S: Simd> Prime<S> {
     pub fn new(simd: S, p: u32) -> Self {
         let newton = |x: u32, _| x.wrapping_mul(2u32.wrapping_sub(p.wrapping_mul(x)));
         let mut prime = Self { simd, p, radix: 0, inverse: (0..5).fold(1, newton).wrapping_neg() };
-        prime.radix = prime.word(((1 << 32) % u64::from(p)) as u32);
+        prime.radix = prime.multiplier(((1 << 32) % u64::from(p)) as u32);
         prime
     }
 
@@ -46,7 +46,7 @@ impl<S: Simd> Arith for Prime<S> {
         self.simd
     }
 
-    fn word(&self, symbol: u32) -> u32 {
+    fn multiplier(&self, symbol: u32) -> u32 {
         ((u64::from(symbol) << 32) / u64::from(self.p)) as u32
     }
 

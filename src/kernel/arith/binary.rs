@@ -7,17 +7,17 @@
 
 use std::array::from_fn;
 
-use super::arith::Arith;
-use super::bytewise::Bytewise;
-use super::ops::Ops;
-use super::simd::{LANE, called_if};
-use crate::error::Result;
 use crate::field::Field;
-use crate::memory::collect;
+use crate::kernel::arith::Arith;
+use crate::kernel::isa::bytewise::Bytewise;
+use crate::kernel::isa::simd::{GRANULE, called_if};
+use crate::kernel::ops::Ops;
+use crate::support::error::Result;
+use crate::support::memory::collect;
 
 type Block<S, const ROWS: usize, const COLUMNS: usize> = [[<S as Bytewise>::Table; COLUMNS]; ROWS];
 
-pub(super) struct Binary<S: Bytewise, const P: usize, const N: usize> {
+pub(in crate::kernel) struct Binary<S: Bytewise, const P: usize, const N: usize> {
     simd: S,
     /// The multiplier of each value of each byte of a constant. Those of its bytes add up.
     constants: Box<[[Block<S, P, P>; 256]; P]>,
@@ -98,7 +98,7 @@ impl<S: Bytewise, const P: usize, const N: usize> Binary<S, P, N> {
         let evaluate = tabulate::<S, N, P>(&linear_map(below_degree));
         let interpolate = tabulate::<S, P, N>(&linear_map(pairs));
         let constants = constants.try_into().ok().expect("one table for each byte");
-        let bytes = field.bytes().map(|bytes| super::binary(simd, bytes)).transpose()?;
+        let bytes = field.bytes().map(|bytes| crate::kernel::binary(simd, bytes)).transpose()?;
         Ok(Self { simd, constants, evaluate, interpolate, bytes })
     }
 
@@ -240,7 +240,7 @@ impl<S: Bytewise, const P: usize, const N: usize> Arith for Binary<S, P, N> {
 
     #[inline(always)]
     fn scale(&self, a: Self::Vector, by: &Self::Constant) -> Self::Vector {
-        called_if!(P > 2 || S::BYTES < LANE, self.simd, self.apply(by, a))
+        called_if!(P > 2 || S::BYTES < GRANULE, self.simd, self.apply(by, a))
     }
 
     #[inline(always)]
@@ -267,7 +267,7 @@ impl<S: Bytewise, const P: usize, const N: usize> Arith for Binary<S, P, N> {
 
     #[inline(always)]
     fn mul(&self, a: Self::Vector, by: &Self::Factors) -> Self::Vector {
-        called_if!(P > 1 || N > 1 || S::BYTES < LANE, self.simd, {
+        called_if!(P > 1 || N > 1 || S::BYTES < GRANULE, self.simd, {
             let mut values = self.at_points(a);
             for i in 0..N {
                 values[i] = self.simd.product(values[i], by[i]);

@@ -1,7 +1,7 @@
 //! Loops along plain rows of any length: sums, products, and the way in from symbols and out.
 
-use super::arith::{Arith, Reg};
-use super::simd::Simd;
+use crate::kernel::arith::{Arith, Reg};
+use crate::kernel::isa::simd::Simd;
 
 /// The most bytes in a vector.
 pub(crate) const MAX_VECTOR: usize = 256;
@@ -17,11 +17,11 @@ macro_rules! each_vector {
         }
     }};
 }
-pub(super) use each_vector;
+pub(in crate::kernel) use each_vector;
 
 /// Sets each vector a of `to` to `f(a, b)`, b being its partner in `from`, or itself if there is none.
 #[inline(always)]
-pub(super) fn update<A: Arith>(
+pub(in crate::kernel) fn update<A: Arith>(
     arith: &A,
     to: &mut [u8],
     from: Option<&[u8]>,
@@ -51,7 +51,7 @@ pub(super) fn update<A: Arith>(
 
 /// Rewrites each vector of `table`, plain, in the form that `Arith::factors` takes.
 #[inline(always)]
-pub(super) fn prepare<A: Arith>(arith: &A, table: &mut [u8]) {
+pub(in crate::kernel) fn prepare<A: Arith>(arith: &A, table: &mut [u8]) {
     for vector in table.chunks_exact_mut(A::BYTES) {
         let prepared = arith.prepare(arith.pack(arith.vector(vector, 0)));
         // SAFETY: the chunk has `BYTES` bytes.
@@ -61,7 +61,7 @@ pub(super) fn prepare<A: Arith>(arith: &A, table: &mut [u8]) {
 
 /// Whether any symbol of `width` bytes is `bound` or more.
 #[inline(always)]
-pub(super) fn any_at_least(symbols: &[u8], width: usize, bound: u32) -> bool {
+pub(in crate::kernel) fn any_at_least(symbols: &[u8], width: usize, bound: u32) -> bool {
     let largest = match width {
         1 => symbols.iter().fold(0, |most, &s| most.max(s)).into(),
         2 => {
@@ -86,7 +86,12 @@ fn each_register<A: Arith>(arith: &A, words: &mut [[u8; 4]], f: impl Fn(Reg<A>) 
 
 /// From symbols of `width` bytes to as many 32-bit elements.
 #[inline(always)]
-pub(super) fn import<A: Arith>(arith: &A, symbols: &[u8], width: usize, elements: &mut [u8]) {
+pub(in crate::kernel) fn import<A: Arith>(
+    arith: &A,
+    symbols: &[u8],
+    width: usize,
+    elements: &mut [u8],
+) {
     let mut words = [[0; 4]; BATCH];
     for (symbols, elements) in symbols.chunks(BATCH * width).zip(elements.chunks_mut(BATCH * 4)) {
         match width {
@@ -108,7 +113,12 @@ pub(super) fn import<A: Arith>(arith: &A, symbols: &[u8], width: usize, elements
 
 /// The inverse of [`import`].
 #[inline(always)]
-pub(super) fn export<A: Arith>(arith: &A, elements: &[u8], symbols: &mut [u8], width: usize) {
+pub(in crate::kernel) fn export<A: Arith>(
+    arith: &A,
+    elements: &[u8],
+    symbols: &mut [u8],
+    width: usize,
+) {
     let mut words = [[0; 4]; BATCH];
     for (symbols, elements) in symbols.chunks_mut(BATCH * width).zip(elements.chunks(BATCH * 4)) {
         words.as_flattened_mut()[..elements.len()].copy_from_slice(elements);
@@ -133,7 +143,13 @@ pub(super) fn export<A: Arith>(arith: &A, elements: &[u8], symbols: &mut [u8], w
 /// Adds `words[i]` times `from` to row i of `to`. Rows are `pitch` bytes apart, and as long as `from`:
 /// a whole number of vectors.
 #[inline(always)]
-pub(super) fn spread<A: Arith>(arith: &A, to: &mut [u8], pitch: usize, words: &[u16], from: &[u8]) {
+pub(in crate::kernel) fn spread<A: Arith>(
+    arith: &A,
+    to: &mut [u8],
+    pitch: usize,
+    words: &[u16],
+    from: &[u8],
+) {
     // Rows are taken a few at a time, to share the work that depends on `from` alone.
     #[inline(always)]
     fn rows<A: Arith, const N: usize>(
@@ -172,7 +188,13 @@ pub(super) fn spread<A: Arith>(arith: &A, to: &mut [u8], pitch: usize, words: &[
 
 /// Adds to `to` each `words[j]` times row j of `from`, with rows as for [`spread`].
 #[inline(always)]
-pub(super) fn gather<A: Arith>(arith: &A, to: &mut [u8], pitch: usize, words: &[u16], from: &[u8]) {
+pub(in crate::kernel) fn gather<A: Arith>(
+    arith: &A,
+    to: &mut [u8],
+    pitch: usize,
+    words: &[u16],
+    from: &[u8],
+) {
     each_vector!(A, at in 0..to.len() => {
         let mut sum = arith.pack(arith.vector(&to[at..], 0));
         for j in 0..words.len() {
@@ -190,7 +212,7 @@ pub(super) fn gather<A: Arith>(arith: &A, to: &mut [u8], pitch: usize, words: &[
 /// # Safety
 /// Every row has `len` bytes, a whole number of vectors, and an output overlaps no other row.
 #[inline(always)]
-pub(super) unsafe fn matrix<A: Arith>(
+pub(in crate::kernel) unsafe fn matrix<A: Arith>(
     arith: &A,
     words: &[u16],
     inputs: usize,

@@ -3,7 +3,7 @@
 use std::marker::PhantomData;
 use std::ops::Range;
 
-use crate::memory::with_length;
+use crate::support::copy::with_length;
 
 pub(crate) struct Columns<'a> {
     start: *mut u8,

@@ -3,11 +3,11 @@
 //! In memory an element is 32 bits: each half holds its digit of plane h in bits h b to (h+1) b,
 //! with b = 16 / H. A product a c is Σ a_i (c α^i), summed unreduced and then reduced once.
 
-use super::arith::Arith;
-use super::simd::{LANE, Simd, called_if};
 use crate::field::Field;
+use crate::kernel::arith::Arith;
+use crate::kernel::isa::simd::{GRANULE, Simd, called_if};
 
-pub(super) struct Extension<S, const H: usize> {
+pub(in crate::kernel) struct Extension<S, const H: usize> {
     simd: S,
     p: u32,
     e: usize,
@@ -206,7 +206,7 @@ impl<S: Simd, const H: usize> Arith for Extension<S, H> {
 
     #[inline(always)]
     fn scale(&self, a: Self::Vector, by: &Self::Constant) -> Self::Vector {
-        called_if!(H > 2 || S::BYTES < LANE, self.simd, {
+        called_if!(H > 2 || S::BYTES < GRANULE, self.simd, {
             let mut sums = self.zero();
             for i in 0..H {
                 let [low, high] = self.simd.spread16(a[i]);
@@ -224,7 +224,7 @@ impl<S: Simd, const H: usize> Arith for Extension<S, H> {
 
     #[inline(always)]
     fn factors(&self, prepared: Self::Vector) -> Self::Factors {
-        called_if!(H > 1 || S::BYTES < LANE, self.simd, {
+        called_if!(H > 1 || S::BYTES < GRANULE, self.simd, {
             let mut multiples = [[prepared; 2]; H];
             for i in 1..2 * H {
                 multiples[i / 2][i % 2] = self.times_alpha(multiples[(i - 1) / 2][(i - 1) % 2]);

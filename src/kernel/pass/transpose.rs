@@ -3,7 +3,7 @@
 //! A tile is one vector for each column. Layers whose butterflies lie within a row can then run on
 //! whole vectors.
 
-use super::simd::{LANE, Simd, unrolled};
+use crate::kernel::isa::simd::{GRANULE, Simd, unrolled};
 
 /// Plain rows of `columns` elements, `pitch` bytes apart.
 #[derive(Clone, Copy)]
@@ -14,7 +14,12 @@ pub(crate) struct Shape {
 }
 
 /// Copies between rows and tiles of vectors of `P` registers, with elements of `E` bytes.
-pub(super) fn transpose<S: Simd, const E: usize, const P: usize, const TO_TILES: bool>(
+pub(in crate::kernel) fn transpose<
+    S: Simd,
+    const E: usize,
+    const P: usize,
+    const TO_TILES: bool,
+>(
     simd: S,
     shape: Shape,
     from: &[u8],
@@ -39,10 +44,10 @@ pub(super) fn transpose<S: Simd, const E: usize, const P: usize, const TO_TILES:
             macro_rules! squares {
                 ($($count:literal)+) => {$(
                     // Rows shorter than a lane can be done too, if nothing lies between them.
-                    if const { S::BYTES >= LANE && $count * E <= LANE } {
-                        let short = $count * E < LANE;
+                    if const { S::BYTES >= GRANULE && $count * E <= GRANULE } {
+                        let short = $count * E < GRANULE;
                         if if short { columns == $count && pitch == columns * E } else { columns >= $count } {
-                            let steps = [if short { LANE } else { pitch }, LANE / E * pitch, P * S::BYTES];
+                            let steps = [if short { GRANULE } else { pitch }, GRANULE / E * pitch, P * S::BYTES];
                             for band in 0..whole / (S::BYTES / E) {
                                 for i in 0..columns.div_ceil($count) {
                                     // The last square overlaps the one before it.
@@ -68,7 +73,7 @@ pub(super) fn transpose<S: Simd, const E: usize, const P: usize, const TO_TILES:
     }
 }
 
-/// Transposes, in each lane, LANE / E rows of `C` columns. A round of zips rotates the bits of an
+/// Transposes, in each lane, GRANULE / E rows of `C` columns. A round of zips rotates the bits of an
 /// element's index by one place, so as many rounds as the outer index has bits make it the inner.
 ///
 /// # Safety
@@ -86,12 +91,12 @@ unsafe fn square<S: Simd, const E: usize, const C: usize, const TO_TILES: bool>(
     unsafe {
         unrolled!(0..C, |i| {
             v[i] = if TO_TILES {
-                simd.load_lanes(from.add(i * step), lane_step)
+                simd.load_granules(from.add(i * step), lane_step)
             } else {
                 simd.load(from.add(i * vector))
             };
         });
-        unrolled!(0..(if TO_TILES { LANE / E } else { C }.ilog2() as usize), |_round| {
+        unrolled!(0..(if TO_TILES { GRANULE / E } else { C }.ilog2() as usize), |_round| {
             let old = v;
             unrolled!(0..C / 2, |i| {
                 [v[2 * i], v[2 * i + 1]] = simd.zip::<E>(old[i], old[C / 2 + i]);
@@ -101,7 +106,7 @@ unsafe fn square<S: Simd, const E: usize, const C: usize, const TO_TILES: bool>(
             if TO_TILES {
                 simd.store(to.add(i * vector), v[i])
             } else {
-                simd.store_lanes(to.add(i * step), lane_step, v[i])
+                simd.store_granules(to.add(i * step), lane_step, v[i])
             }
         });
     }

@@ -4,23 +4,23 @@
 //! nodes 2 and 3 pair the quarters, and so on, each with its own twiddle t. A butterfly evaluates
 //! a + b z at z = t and t + 1 in characteristic 2, and at z = t and -t otherwise.
 
-use super::arith::Arith;
+use crate::kernel::arith::Arith;
 
 /// Runs `$body` for each node of a tile of `$size`.
 macro_rules! each_node {
     ($size:ident, |$node:ident| $body:expr) => {
-        super::simd::unrolled!(1..$size, |$node| $body)
+        $crate::kernel::isa::simd::unrolled!(1..$size, |$node| $body)
     };
 }
-pub(super) use each_node;
+pub(in crate::kernel) use each_node;
 
 /// A twiddle in registers: one for all lanes, or one for each.
-pub(super) trait Twiddle<A: Arith>: Copy {
+pub(in crate::kernel) trait Twiddle<A: Arith>: Copy {
     fn times(&self, arith: &A, a: A::Vector) -> A::Vector;
 }
 
-pub(super) struct Uniform<A: Arith>(pub A::Constant);
-pub(super) struct PerLane<A: Arith>(pub A::Factors);
+pub(in crate::kernel) struct Uniform<A: Arith>(pub A::Constant);
+pub(in crate::kernel) struct PerElement<A: Arith>(pub A::Factors);
 
 macro_rules! twiddle {
     ($name:ident, $method:ident) => {
@@ -41,7 +41,7 @@ macro_rules! twiddle {
     };
 }
 twiddle!(Uniform, scale);
-twiddle!(PerLane, mul);
+twiddle!(PerElement, mul);
 
 /// The first vector under `node` in a tile of `size`, and the distance between partners.
 #[inline(always)]
@@ -94,7 +94,7 @@ fn butterfly<A: Arith, T: Twiddle<A>, const INVERSE: bool>(
 /// All the butterflies of a tile. `twiddles` and the bits of `trivial` are indexed by node. A
 /// `trivial` that is the literal 0 compiles to straight code.
 #[inline(always)]
-pub(super) fn network<A: Arith, T: Twiddle<A>, const R: usize, const INVERSE: bool>(
+pub(in crate::kernel) fn network<A: Arith, T: Twiddle<A>, const R: usize, const INVERSE: bool>(
     arith: &A,
     v: &mut [A::Vector; R],
     twiddles: &[T; R],
@@ -146,4 +146,4 @@ macro_rules! for_tile {
         }
     };
 }
-pub(super) use for_tile;
+pub(in crate::kernel) use for_tile;

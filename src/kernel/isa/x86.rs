@@ -4,11 +4,11 @@ use std::arch::x86_64::*;
 use std::mem::MaybeUninit;
 
 use super::bytewise::{Bytewise, multiply_modulo};
-use super::simd::{LANE, Lookup, Simd, intrinsics};
+use super::simd::{GRANULE, Lookup, Simd, intrinsics};
 
-const EVEN_THEN_ODD: [u8; LANE] = [0, 2, 4, 6, 8, 10, 12, 14, 1, 3, 5, 7, 9, 11, 13, 15];
-const LOW_HALVES: [u8; LANE] = [0, 1, 0, 1, 4, 5, 4, 5, 8, 9, 8, 9, 12, 13, 12, 13];
-const HIGH_HALVES: [u8; LANE] = [2, 3, 2, 3, 6, 7, 6, 7, 10, 11, 10, 11, 14, 15, 14, 15];
+const EVEN_THEN_ODD: [u8; GRANULE] = [0, 2, 4, 6, 8, 10, 12, 14, 1, 3, 5, 7, 9, 11, 13, 15];
+const LOW_HALVES: [u8; GRANULE] = [0, 1, 0, 1, 4, 5, 4, 5, 8, 9, 8, 9, 12, 13, 12, 13];
+const HIGH_HALVES: [u8; GRANULE] = [2, 3, 2, 3, 6, 7, 6, 7, 10, 11, 10, 11, 14, 15, 14, 15];
 /// The `pshufd` pattern that copies each odd word down.
 const ODD_WORDS: i32 = 0xf5;
 
@@ -32,19 +32,19 @@ macro_rules! shuffles {
 
         intrinsics! {
             unzip(self, a: Self::Reg, b: Self::Reg) -> [Self::Reg; 2] = {
-                let order = self.lanes_of(&EVEN_THEN_ODD);
+                let order = self.granules_of(&EVEN_THEN_ODD);
                 self.zip::<8>($shuffle(a, order), $shuffle(b, order))
             };
             prefetch(self, address: *const u8) -> () = _mm_prefetch::<_MM_HINT_T0>(address.cast());
             spread16(self, a: Self::Reg) -> [Self::Reg; 2] =
-                [$shuffle(a, self.lanes_of(&LOW_HALVES)), $shuffle(a, self.lanes_of(&HIGH_HALVES))];
+                [$shuffle(a, self.granules_of(&LOW_HALVES)), $shuffle(a, self.granules_of(&HIGH_HALVES))];
         }
     };
 }
 
 /// 256-bit vectors, with GFNI or without.
 #[derive(Clone, Copy)]
-pub(super) struct Avx2<const GFNI: bool>(());
+pub(in crate::kernel) struct Avx2<const GFNI: bool>(());
 
 impl<const GFNI: bool> Avx2<GFNI> {
     pub fn detect() -> Option<Self> {
@@ -53,7 +53,7 @@ impl<const GFNI: bool> Avx2<GFNI> {
     }
 
     intrinsics! {
-        lanes_of(self, bytes: &[u8; LANE]) -> __m256i =
+        granules_of(self, bytes: &[u8; GRANULE]) -> __m256i =
             _mm256_broadcastsi128_si256(_mm_loadu_si128(bytes.as_ptr().cast()));
     }
 }
@@ -79,13 +79,13 @@ impl<const GFNI: bool> Simd for Avx2<GFNI> {
     }
 
     #[inline(always)]
-    unsafe fn load_lanes(self, from: *const u8, pitch: usize) -> __m256i {
+    unsafe fn load_granules(self, from: *const u8, pitch: usize) -> __m256i {
         // SAFETY: the caller's promise.
         unsafe { _mm256_loadu2_m128i(from.add(pitch).cast(), from.cast()) }
     }
 
     #[inline(always)]
-    unsafe fn store_lanes(self, to: *mut u8, pitch: usize, a: __m256i) {
+    unsafe fn store_granules(self, to: *mut u8, pitch: usize, a: __m256i) {
         // SAFETY: the caller's promise.
         unsafe { _mm256_storeu2_m128i(to.add(pitch).cast(), to.cast(), a) }
     }
@@ -128,8 +128,8 @@ impl<const GFNI: bool> Simd for Avx2<GFNI> {
 
 impl Lookup for Avx2<false> {
     #[inline(always)]
-    fn table(self, table: &[u8; LANE]) -> __m256i {
-        self.lanes_of(table)
+    fn table(self, table: &[u8; GRANULE]) -> __m256i {
+        self.granules_of(table)
     }
 
     intrinsics! {
@@ -149,7 +149,7 @@ impl Lookup for Avx2<false> {
 
 /// 512-bit vectors with GFNI.
 #[derive(Clone, Copy)]
-pub(super) struct Avx512(());
+pub(in crate::kernel) struct Avx512(());
 
 impl Avx512 {
     pub fn detect() -> Option<Self> {
@@ -161,7 +161,7 @@ impl Avx512 {
     }
 
     intrinsics! {
-        lanes_of(self, bytes: &[u8; LANE]) -> __m512i =
+        granules_of(self, bytes: &[u8; GRANULE]) -> __m512i =
             _mm512_broadcast_i32x4(_mm_loadu_si128(bytes.as_ptr().cast()));
     }
 }
@@ -193,7 +193,7 @@ impl Simd for Avx512 {
     }
 
     #[inline(always)]
-    unsafe fn load_lanes(self, from: *const u8, pitch: usize) -> __m512i {
+    unsafe fn load_granules(self, from: *const u8, pitch: usize) -> __m512i {
         // SAFETY: the caller's promise.
         unsafe {
             let a = _mm512_castsi128_si512(_mm_loadu_si128(from.cast()));
@@ -204,7 +204,7 @@ impl Simd for Avx512 {
     }
 
     #[inline(always)]
-    unsafe fn store_lanes(self, to: *mut u8, pitch: usize, a: __m512i) {
+    unsafe fn store_granules(self, to: *mut u8, pitch: usize, a: __m512i) {
         // SAFETY: the caller's promise.
         unsafe {
             _mm_storeu_si128(to.cast(), _mm512_castsi512_si128(a));

@@ -4,8 +4,12 @@
 //! except in odd extension fields. A buffer of elements side by side is *plain*. Between passes a
 //! vector may lie in whatever *packed* form suits its arithmetic, in the same bytes.
 
-use super::ops::Ops;
-use super::simd::Simd;
+pub(super) mod binary;
+pub(super) mod extension;
+pub(super) mod prime;
+
+use crate::kernel::isa::simd::Simd;
+use crate::kernel::ops::Ops;
 
 pub(super) type Reg<A> = <<A as Arith>::Simd as Simd>::Reg;
 
@@ -41,7 +45,7 @@ pub(super) trait Arith: Send + Sync + 'static {
         symbol
     }
     /// What tables hold for a symbol that is to become a `Constant`.
-    fn word(&self, symbol: u32) -> u32 {
+    fn multiplier(&self, symbol: u32) -> u32 {
         self.element(symbol)
     }
     /// [`Self::element`] on 32-bit words, where `RECODED`.

@@ -14,16 +14,16 @@ macro_rules! called_if {
         }
     };
 }
-pub(super) use called_if;
+pub(in crate::kernel) use called_if;
 
 /// Runs `$body` for each index from 0 or 1 up to the constant `$end`, at most 16. It is spelled out,
 /// since the optimiser might leave a loop rolled, and so a tile in memory.
 macro_rules! unrolled {
     (0..$end:expr, |$i:ident| $body:expr) => {
-        super::simd::unrolled!(@ $end, $i, $body, 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15)
+        $crate::kernel::isa::simd::unrolled!(@ $end, $i, $body, 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15)
     };
     (1..$end:expr, |$i:ident| $body:expr) => {
-        super::simd::unrolled!(@ $end, $i, $body, 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15)
+        $crate::kernel::isa::simd::unrolled!(@ $end, $i, $body, 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15)
     };
     (@ $end:expr, $i:ident, $body:expr, $($number:literal)+) => {
         $(if const { $number < $end } {
@@ -32,13 +32,13 @@ macro_rules! unrolled {
         })+
     };
 }
-pub(super) use unrolled;
+pub(in crate::kernel) use unrolled;
 
 /// Bytes in the lanes that shuffles stay within. A shorter register is one lane.
-pub(super) const LANE: usize = 16;
+pub(in crate::kernel) const GRANULE: usize = 16;
 
 /// A value of an implementing type proves that the CPU has its instructions.
-pub(super) trait Simd: Copy + Send + Sync + 'static {
+pub(in crate::kernel) trait Simd: Copy + Send + Sync + 'static {
     type Reg: Copy + Send + Sync;
     const BYTES: usize = size_of::<Self::Reg>();
     const REGISTERS: usize;
@@ -89,8 +89,8 @@ pub(super) trait Simd: Copy + Send + Sync + 'static {
     /// # Safety
     /// Those lanes are readable.
     #[inline(always)]
-    unsafe fn load_lanes(self, from: *const u8, _pitch: usize) -> Self::Reg {
-        const { assert!(Self::BYTES <= LANE) };
+    unsafe fn load_granules(self, from: *const u8, _pitch: usize) -> Self::Reg {
+        const { assert!(Self::BYTES <= GRANULE) };
         // SAFETY: there is one lane.
         unsafe { self.load(from) }
     }
@@ -100,8 +100,8 @@ pub(super) trait Simd: Copy + Send + Sync + 'static {
     /// # Safety
     /// Those lanes are writable.
     #[inline(always)]
-    unsafe fn store_lanes(self, to: *mut u8, _pitch: usize, a: Self::Reg) {
-        const { assert!(Self::BYTES <= LANE) };
+    unsafe fn store_granules(self, to: *mut u8, _pitch: usize, a: Self::Reg) {
+        const { assert!(Self::BYTES <= GRANULE) };
         // SAFETY: there is one lane.
         unsafe { self.store(to, a) }
     }
@@ -139,9 +139,9 @@ pub(super) trait Simd: Copy + Send + Sync + 'static {
 }
 
 /// Table look-ups by nibble: binary fields without GFNI.
-pub(super) trait Lookup: Simd {
+pub(in crate::kernel) trait Lookup: Simd {
     /// `table` in every lane.
-    fn table(self, table: &[u8; LANE]) -> Self::Reg;
+    fn table(self, table: &[u8; GRANULE]) -> Self::Reg;
     /// Entry i of the lane for an index i below 16, and 0 for an index from 128 up.
     fn lookup(self, table: Self::Reg, index: Self::Reg) -> Self::Reg;
     fn nibbles(self, a: Self::Reg) -> [Self::Reg; 2];
@@ -166,4 +166,4 @@ macro_rules! intrinsics {
     };
 }
 #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
-pub(super) use intrinsics;
+pub(in crate::kernel) use intrinsics;

@@ -5,11 +5,11 @@ use super::simd::Simd;
 
 /// Eight bytes at a time, for binary fields.
 #[derive(Clone, Copy)]
-pub(super) struct Portable64;
+pub(in crate::kernel) struct Portable64;
 
 /// One element at a time, for odd fields.
 #[derive(Clone, Copy)]
-pub(super) struct Portable32;
+pub(in crate::kernel) struct Portable32;
 
 /// Defines methods that act on each pair of words in a register.
 macro_rules! wordwise {

@@ -3,9 +3,9 @@
 
 use std::array::from_fn;
 
-use super::simd::{LANE, Lookup, Simd};
+use super::simd::{GRANULE, Lookup, Simd};
 
-pub(super) trait Bytewise: Simd {
+pub(in crate::kernel) trait Bytewise: Simd {
     /// A linear map in memory.
     type Table: Copy + Send + Sync;
     /// A linear map in registers.
@@ -28,7 +28,7 @@ pub(super) trait Bytewise: Simd {
 }
 
 /// The product of two polynomials over F_2, modulo a third.
-pub(super) const fn multiply_modulo(a: u8, b: u8, modulus: u16) -> u8 {
+pub(in crate::kernel) const fn multiply_modulo(a: u8, b: u8, modulus: u16) -> u8 {
     let (mut sum, mut bit) = (0u16, 8);
     while bit > 0 {
         bit -= 1;
@@ -42,8 +42,8 @@ const GF16: u16 = 0x13;
 const NU: u8 = 8;
 
 /// Entry i is α^i (low + high θ).
-const fn powers(low: u8, high: u8) -> [u8; LANE] {
-    let (mut table, mut power, mut i) = ([0; LANE], 1, 0);
+const fn powers(low: u8, high: u8) -> [u8; GRANULE] {
+    let (mut table, mut power, mut i) = ([0; GRANULE], 1, 0);
     while i < 15 {
         table[i] = multiply_modulo(power, low, GF16) | multiply_modulo(power, high, GF16) << 4;
         power = multiply_modulo(power, 2, GF16);
@@ -53,8 +53,8 @@ const fn powers(low: u8, high: u8) -> [u8; LANE] {
 }
 
 /// Logarithms in GF(16). That of zero keeps any sum high enough to look up as zero.
-const LOG: [u8; LANE] = {
-    let (mut table, mut i) = ([0xf0; LANE], 0);
+const LOG: [u8; GRANULE] = {
+    let (mut table, mut i) = ([0xf0; GRANULE], 0);
     while i < 15 {
         table[powers(1, 0)[i] as usize] = i as u8;
         i += 1;
@@ -63,18 +63,18 @@ const LOG: [u8; LANE] = {
 };
 
 /// Karatsuba: the product is a_0 b_0 (1 + θ) + a_1 b_1 ν + (a_0 + a_1)(b_0 + b_1) θ.
-const KARATSUBA: [[u8; LANE]; 3] = [powers(1, 1), powers(NU, 0), powers(0, 1)];
+const KARATSUBA: [[u8; GRANULE]; 3] = [powers(1, 1), powers(NU, 0), powers(0, 1)];
 
 impl<S: Lookup> Bytewise for S {
-    type Table = [[u8; LANE]; 2];
+    type Table = [[u8; GRANULE]; 2];
     type Map = [S::Reg; 2];
     type Factor = [S::Reg; 3];
     const PRODUCT_COST: usize = 4;
 
     fn tabulate(images: [u8; 8]) -> Self::Table {
         from_fn(|half| {
-            let mut table = [0; LANE];
-            for i in 1..LANE {
+            let mut table = [0; GRANULE];
+            for i in 1..GRANULE {
                 table[i] = table[i & (i - 1)] ^ images[4 * half + i.trailing_zeros() as usize];
             }
             table
@@ -115,7 +115,7 @@ impl<S: Lookup> Bytewise for S {
         let mut sum = self.splat32(0);
         for i in 0..3 {
             let log = self.saturating_add8(logs[i], factor[i]);
-            let log = self.min8(log, self.sub8(log, self.table(&[15; LANE])));
+            let log = self.min8(log, self.sub8(log, self.table(&[15; GRANULE])));
             sum = self.xor(sum, self.lookup(self.table(&KARATSUBA[i]), log));
         }
         sum

@@ -55,14 +55,3 @@ impl fmt::Display for Error {
 }
 
 impl std::error::Error for Error {}
-
-/// Returns an error of the given kind, with a formatted cause.
-macro_rules! refuse {
-    ($kind:ident, $($cause:tt)+) => {
-        return Err(match $crate::memory::headroom() {
-            Ok(()) => $crate::Error::new($crate::ErrorKind::$kind, format!($($cause)+)),
-            Err(exhausted) => exhausted,
-        })
-    };
-}
-pub(crate) use refuse;

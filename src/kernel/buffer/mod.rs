@@ -1,0 +1,10 @@
+//! The memory that vector loops work in.
+
+mod aligned;
+mod columns;
+mod pages;
+mod scratch;
+
+pub(crate) use aligned::Buffer;
+pub(crate) use columns::Columns;
+pub(crate) use scratch::Pool;

@@ -1,0 +1,85 @@
+//! Allocation that fails with an error instead of aborting.
+
+use std::sync::OnceLock;
+
+use crate::support::error::{Error, ErrorKind, Result};
+
+/// Buffers start on a cache line, which also suits the widest vector.
+pub(crate) const ALIGN: usize = 64;
+
+/// The span that the hardware prefetches within.
+pub(crate) const PAGE: usize = 4096;
+
+/// What [`headroom`] asks for: far more than the boxes and messages of one constructor.
+const HEADROOM: usize = 16 << 10;
+
+/// `n` up to a multiple of the power of two `unit`, without dividing.
+#[inline]
+pub(crate) fn round_up(n: usize, unit: usize) -> usize {
+    (n + unit - 1) & !(unit - 1)
+}
+
+pub(crate) fn exhausted() -> Error {
+    Error::new(ErrorKind::Memory, "out of memory")
+}
+
+/// Checks that memory is not about to run out. Stable Rust cannot allocate a box, a message or a
+/// thread fallibly, so this goes before those, and after each allocation that could starve them.
+pub(crate) fn headroom() -> Result<()> {
+    let mut probe = Vec::<u8>::new();
+    probe.try_reserve_exact(HEADROOM).map_err(|_| exhausted())?;
+    std::hint::black_box(&mut probe);
+    Ok(())
+}
+
+/// Makes room for `more` items.
+#[inline]
+pub(crate) fn reserve<T>(list: &mut Vec<T>, more: usize) -> Result<()> {
+    #[cold]
+    fn grow<T>(list: &mut Vec<T>, more: usize) -> Result<()> {
+        list.try_reserve(more).map_err(|_| exhausted())?;
+        if size_of::<T>() * list.capacity() >= HEADROOM / 4 { headroom() } else { Ok(()) }
+    }
+    if list.capacity() - list.len() >= more { Ok(()) } else { grow(list, more) }
+}
+
+pub(crate) fn with_capacity<T>(capacity: usize) -> Result<Vec<T>> {
+    let mut list = Vec::new();
+    reserve(&mut list, capacity)?;
+    Ok(list)
+}
+
+pub(crate) fn filled<T: Clone>(value: T, len: usize) -> Result<Vec<T>> {
+    let mut list = with_capacity(len)?;
+    list.resize(len, value);
+    Ok(list)
+}
+
+#[inline]
+pub(crate) fn push<T>(list: &mut Vec<T>, item: T) -> Result<()> {
+    reserve(list, 1)?;
+    list.push(item);
+    Ok(())
+}
+
+pub(crate) fn collect<T>(items: impl IntoIterator<Item = T>) -> Result<Vec<T>> {
+    let mut items = items.into_iter();
+    let (least, most) = items.size_hint();
+    let mut list = with_capacity(least)?;
+    if most == Some(least) {
+        list.extend(items);
+    } else {
+        items.try_for_each(|item| push(&mut list, item))?;
+    }
+    Ok(list)
+}
+
+/// The content of `cell`, built on first use. Racing threads each build it, and one copy is kept.
+pub(crate) fn lazily<T>(cell: &OnceLock<T>, build: impl FnOnce() -> Result<T>) -> Result<&T> {
+    if let Some(ready) = cell.get() {
+        return Ok(ready);
+    }
+    headroom()?;
+    let built = build()?;
+    Ok(cell.get_or_init(|| built))
+}
