@@ -8,7 +8,8 @@ use std::time::Duration;
 use agcfft::{Options, ShardKind, Shards};
 use criterion::{Criterion, SamplingMode, Throughput, criterion_group, criterion_main};
 use workload::data::Shape;
-use workload::jobs::{self, CURVE_COUNTS, HERMITIAN, MDS_COUNTS, NARROW, ShardSet, WIDE, Words};
+use workload::jobs::{self, ShardSet, Words};
+use workload::sizes::{CURVE_COUNTS, HERMITIAN, MDS_COUNTS, NARROW, WIDE};
 
 type Group<'a> = criterion::BenchmarkGroup<'a, criterion::measurement::WallTime>;
 

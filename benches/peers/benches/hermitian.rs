@@ -2,7 +2,7 @@
 
 use agcfft::Options;
 use agcfft_peers::race::{self, Pace};
-use agcfft_peers::workload::jobs::NARROW;
+use agcfft_peers::workload::sizes::NARROW;
 use agcfft_peers::{Commonware, contest};
 use criterion::{Criterion, criterion_group, criterion_main};
 

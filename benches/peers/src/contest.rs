@@ -12,7 +12,8 @@ use crate::peer::{isal, ntt};
 use crate::race::{self, Entrant, Figure, Pace};
 use crate::report::{Outcome, Unit};
 use crate::workload::data::Shape;
-use crate::workload::jobs::{self, HERMITIAN, ShardSet, Words};
+use crate::workload::jobs::{self, ShardSet, Words};
+use crate::workload::sizes::HERMITIAN;
 
 /// Two sides, checked and ready to be timed.
 pub struct Contest {

@@ -8,8 +8,8 @@ use crate::peer::reed_solomon::{Commonware, Library, Simd};
 use crate::race::Pace;
 use crate::report::{Outcome, Target};
 use crate::workload::data::Shape;
-use crate::workload::jobs::{CURVE_COUNTS, HERMITIAN, MDS_COUNTS, NARROW, WIDE};
 use crate::workload::series;
+use crate::workload::sizes::{CURVE_COUNTS, HERMITIAN, MDS_COUNTS, NARROW, WIDE};
 
 const LONGEST: &str = "hermitian q=65536 k=8388608";
 const TOWER: &str = "tower q=256 levels=4 k=524288";

@@ -94,7 +94,12 @@ impl Shape {
 
     /// Random data followed by room for its parity.
     pub fn shards(self) -> Buffer {
-        Buffer::symbols(self.total() * self.width / 4, 4, 1 << 32)
+        // Drawing four bytes at a time is four times as quick.
+        let bytes = self.total() * self.width;
+        let mut shards =
+            Buffer::symbols(bytes.div_ceil(size_of::<u32>()), size_of::<u32>(), 1 << 32);
+        shards.items.truncate(shards.start + bytes);
+        shards
     }
 
     /// Random patterns of `count` losses among all the shards, each with some data lost.
