@@ -5,7 +5,7 @@
 
 use crate::curve::{Basis, Curve};
 use crate::field::Field;
-use crate::kernel::Ops;
+use crate::kernel::Elements;
 use crate::support::error::Result;
 use crate::support::memory::{collect, push, with_capacity};
 use crate::transform::{Context, Diagonal, Expansion, Setup};
@@ -84,7 +84,7 @@ impl Coefficients {
         self.expansions.iter().chain([&self.collapse])
     }
 
-    pub fn temp_bytes(&self, ops: &dyn Ops) -> usize {
+    pub fn temp_bytes(&self, ops: &dyn Elements) -> usize {
         self.changes().map(|change| change.temp_bytes(ops)).max().unwrap_or(0)
     }
 

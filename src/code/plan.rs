@@ -6,7 +6,7 @@
 use super::coefficients::Coefficients;
 use super::tower::Unwinding;
 use crate::curve::{Basis, Curve, Selection, Staircase, Step};
-use crate::kernel::Ops;
+use crate::kernel::Elements;
 use crate::support::copy::{copy_rows, pick_rows};
 use crate::support::error::Result;
 use crate::support::memory::{ALIGN, collect, push};
@@ -189,7 +189,7 @@ impl Plan {
         if self.segments.is_empty() { 1 } else { 3 + usize::from(self.unwinding.is_some()) }
     }
 
-    pub fn buffer_bytes(&self, ops: &dyn Ops, lanes: usize) -> usize {
+    pub fn buffer_bytes(&self, ops: &dyn Elements, lanes: usize) -> usize {
         let base = match &self.base {
             Base::Line(line, _) => line.work_bytes(ops, lanes),
             Base::Dense(dense) => dense.len() * lanes * ops.element_bytes(),

@@ -7,7 +7,7 @@
 use super::plan::{Buffers, Plan};
 use crate::curve::{Basis, Curve, Family, Form, Params, Size, Staircase};
 use crate::field::Polynomial;
-use crate::kernel::Ops;
+use crate::kernel::Elements;
 use crate::support::copy::copy_rows;
 use crate::support::error::Result;
 use crate::support::memory::{collect, filled, push};
@@ -78,11 +78,11 @@ impl Unwinding {
         self.kappa.pow(2) * (self.kappa + 1).pow(self.traces.len() as u32)
     }
 
-    pub fn buffer_bytes(&self, ops: &dyn Ops, lanes: usize) -> usize {
+    pub fn buffer_bytes(&self, ops: &dyn Elements, lanes: usize) -> usize {
         self.plan.buffer_bytes(ops, lanes).max(self.cells() * lanes * ops.element_bytes())
     }
 
-    pub fn temp_bytes(&self, ops: &dyn Ops) -> usize {
+    pub fn temp_bytes(&self, ops: &dyn Elements) -> usize {
         self.traces
             .iter()
             .chain([&self.base])

@@ -1,7 +1,8 @@
 //! Vector arithmetic and the loops built on it, for each field and instruction set.
 //!
-//! An instruction set implements `Simd`. A field is an `Arith` over any `Simd`. Each loop is written
-//! once over `Arith`, and the rest of the crate reaches them through the safe trait [`Ops`].
+//! An instruction set implements `Simd`. A field is an `Arith` over any `Simd`. Each loop is
+//! written once over `Arith`, and the rest of the crate reaches them through the safe traits of
+//! [`ops`].
 #![allow(unsafe_code)]
 // Indexed loops with constant bounds are what the optimiser unrolls most surely, and soonest.
 #![allow(clippy::needless_range_loop)]
@@ -12,14 +13,16 @@ mod isa;
 mod ops;
 mod pass;
 mod program;
+mod strips;
 
 use std::fmt;
 
 pub(crate) use buffer::{Buffer, Columns, Pool};
-pub(crate) use ops::Ops;
+pub(crate) use ops::{Elements, Layers, Ops, Rows};
 pub(crate) use pass::layers::{Layer, Pass, Table};
 pub(crate) use pass::transpose::Shape;
-pub(crate) use program::record::{Builder, Program, Row};
+pub(crate) use program::format::Program;
+pub(crate) use program::record::{Builder, Row};
 
 use crate::field::Field;
 use crate::support::error::Result;
@@ -138,5 +141,25 @@ fn odd<S: Simd>(simd: S, field: &Field) -> Box<dyn Ops> {
         3 | 4 => Box::new(Extension::<S, 2>::new(simd, field)),
         5..=8 => Box::new(Extension::<S, 4>::new(simd, field)),
         _ => Box::new(Extension::<S, 6>::new(simd, field)),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Shards, the only user of this field, multiply by constants alone.
+    #[test]
+    fn byte_pairs_multiply_element_by_element() {
+        let field = Field::of_byte_pairs().unwrap();
+        let [a, b] = [40503, 12347].map(|step| Vec::from_iter((0..999).map(|i| i * step % 65536)));
+        let products = Vec::from_iter(a.iter().zip(&b).map(|(&a, &b)| field.mul(a, b)));
+        for kernel in Kernel::ALL.iter().filter(|kernel| kernel.is_available()) {
+            let ops = kernel.ops(&field).unwrap();
+            let [mut a, b] =
+                [&a, &b].map(|list| Buffer::of_elements(&*ops, 999, list.iter().copied()).unwrap());
+            ops.multiply(&mut a, &b);
+            assert_eq!(ops.symbols(&a).unwrap(), products, "{kernel}");
+        }
     }
 }

@@ -6,7 +6,7 @@
 
 use super::{Context, Group, Setup};
 use crate::field::Polynomial;
-use crate::kernel::{Ops, Shape};
+use crate::kernel::{Elements, Rows, Shape};
 use crate::support::error::Result;
 use crate::support::memory::{collect, push};
 
@@ -14,13 +14,13 @@ use crate::support::memory::{collect, push};
 const LARGEST_TILED: usize = 8192;
 
 /// Coefficients, one to a row.
-pub(super) struct Rows<'a> {
-    ops: &'a dyn Ops,
+pub(super) struct Coefficients<'a> {
+    ops: &'a dyn Rows,
     data: &'a mut [u8],
     row: usize,
 }
 
-impl Rows<'_> {
+impl Coefficients<'_> {
     pub fn len(&self) -> usize {
         self.data.len() / self.row
     }
@@ -50,12 +50,12 @@ impl Blocks {
         Self { rows, width, tiled }
     }
 
-    pub fn temp_bytes(self, ops: &dyn Ops) -> usize {
+    pub fn temp_bytes(self, ops: &dyn Elements) -> usize {
         if self.tiled { self.rows * self.width * ops.vector_bytes() } else { 0 }
     }
 
     /// Runs `job` on each block of `data`. The last may be short.
-    pub fn each(self, cx: &mut Context, data: &mut [u8], job: impl Fn(&mut Rows)) {
+    pub fn each(self, cx: &mut Context, data: &mut [u8], job: impl Fn(&mut Coefficients)) {
         let (ops, row) = (cx.ops, cx.bytes(self.width));
         let pitch = self.rows * row;
         let tiled =
@@ -66,10 +66,10 @@ impl Blocks {
                 Shape { rows: blocks.len() / pitch, columns: self.rows * self.width, pitch };
             let tile = &mut cx.temp[..self.temp_bytes(ops)];
             ops.to_panels(shape, blocks, tile);
-            job(&mut Rows { ops, data: tile, row: self.width * ops.vector_bytes() });
+            job(&mut Coefficients { ops, data: tile, row: self.width * ops.vector_bytes() });
             ops.to_rows(shape, tile, blocks);
         }
-        rest.chunks_mut(pitch).for_each(|data| job(&mut Rows { ops, data, row }));
+        rest.chunks_mut(pitch).for_each(|data| job(&mut Coefficients { ops, data, row }));
     }
 }
 
@@ -85,7 +85,7 @@ struct Division {
 }
 
 impl Division {
-    fn apply(&self, rows: &mut Rows, undo: bool) {
+    fn apply(&self, rows: &mut Coefficients, undo: bool) {
         for start in (0..rows.len()).step_by(self.span) {
             let end = rows.len().min(start + self.span);
             let quotients = (start + self.degree..end).step_by(self.degree);
@@ -150,7 +150,7 @@ impl Expansion {
         Ok(expansion)
     }
 
-    pub fn temp_bytes(&self, ops: &dyn Ops) -> usize {
+    pub fn temp_bytes(&self, ops: &dyn Elements) -> usize {
         self.0.iter().map(|division| division.blocks.temp_bytes(ops)).max().unwrap_or(0)
     }
 

@@ -4,9 +4,9 @@
 //! An additive basis polynomial is Π l_i^(t_i) with each l_i' a constant, so its derivative has one
 //! term for each digit of t.
 
-use super::basis::{Blocks, Rows};
+use super::basis::{Blocks, Coefficients};
 use super::{Context, Diagonal, Domain, Setup};
-use crate::kernel::Ops;
+use crate::kernel::Elements;
 use crate::support::error::Result;
 use crate::support::memory::{collect, push};
 
@@ -36,7 +36,7 @@ struct Level {
 }
 
 /// Adds the derivative in place. Going up, a row is read before anything is added to it.
-fn add_in_place(levels: &[Level], rows: &mut Rows, start: usize) {
+fn add_in_place(levels: &[Level], rows: &mut Coefficients, start: usize) {
     let Some((Level { stride, slopes }, lower)) = levels.split_first() else { return };
     for digit in 0..=slopes.len() {
         let at = start + digit * stride;
@@ -75,7 +75,7 @@ impl Derivative {
         })
     }
 
-    pub fn temp_bytes(&self, ops: &dyn Ops) -> usize {
+    pub fn temp_bytes(&self, ops: &dyn Elements) -> usize {
         match self.basis {
             Basis::Monomial(_) => 0,
             Basis::Additive { blocks, .. } => blocks.temp_bytes(ops),

@@ -15,7 +15,7 @@ impl Diagonal {
     /// The first `count` of `factors`.
     pub fn new(setup: Setup, count: usize, factors: impl Iterator<Item = u32>) -> Result<Self> {
         if !setup.wide {
-            return setup.ops.elements(count, factors).map(Self::Elements);
+            return Buffer::of_elements(setup.ops, count, factors).map(Self::Elements);
         }
         let mut words = with_capacity(count)?;
         words.extend(factors.take(count).map(|factor| setup.ops.multiplier(factor)));

@@ -5,7 +5,7 @@
 
 use super::{Context, Cosets, Diagonal, Domain, Expansion, Setup, Tree};
 use crate::field::Polynomial;
-use crate::kernel::{Buffer, Ops};
+use crate::kernel::{Buffer, Elements};
 use crate::support::error::Result;
 use crate::support::memory::collect;
 
@@ -33,7 +33,7 @@ impl Line {
         self.tree.len() + self.zero
     }
 
-    pub fn work_bytes(&self, ops: &dyn Ops, lanes: usize) -> usize {
+    pub fn work_bytes(&self, ops: &dyn Elements, lanes: usize) -> usize {
         self.tree.work_bytes(ops, lanes) + self.zero * lanes * ops.element_bytes()
     }
 
@@ -84,7 +84,8 @@ pub(crate) fn evaluate(setup: Setup, domain: &Domain, polynomial: &Polynomial) -
         (Line::new(setup, domain, &[], 1)?, Expansion::of_group(setup, &domain.group, 1)?);
     let mut temp = Buffer::zeroed(line.temp_bytes().max(basis.temp_bytes(ops)))?;
     let cx = &mut Context { ops, lanes: 1, threads: 1, temp: &mut temp };
-    let mut work = ops.elements(line.work_bytes(ops, 1) / cx.bytes(1), polynomial.to_dense()?)?;
+    let mut work =
+        Buffer::of_elements(ops, line.work_bytes(ops, 1) / cx.bytes(1), polynomial.to_dense()?)?;
     let (mut values, live) = (Buffer::zeroed(cx.bytes(line.len()))?, cx.bytes(count));
     basis.expand(cx, &mut work[..live]);
     if let Some(scales) = domain.group.scales(field)? {

@@ -26,13 +26,13 @@ pub(crate) use symbolic::{Network, View};
 pub(crate) use tree::Tree;
 
 use crate::field::Field;
-use crate::kernel::Ops;
+use crate::kernel::Layers;
 
 /// What set-up computes with, and for which kind of call.
 #[derive(Clone, Copy)]
 pub(crate) struct Setup<'a> {
     pub field: &'a Field,
-    pub ops: &'a dyn Ops,
+    pub ops: &'a dyn Layers,
     /// Whether calls have whole vectors of lanes. If not, they have one lane, and vectors must be
     /// found within the word.
     pub wide: bool,
@@ -40,7 +40,7 @@ pub(crate) struct Setup<'a> {
 
 /// What one call runs with.
 pub(crate) struct Context<'a> {
-    pub ops: &'a dyn Ops,
+    pub ops: &'a dyn Layers,
     /// Words side by side: each column is this many elements.
     pub lanes: usize,
     pub threads: usize,

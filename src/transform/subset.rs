@@ -7,7 +7,7 @@ use super::derivative::Derivative;
 use super::vanishing::vanishing;
 use super::{Context, Diagonal, Domain, Line, Setup};
 use crate::field::Field;
-use crate::kernel::Ops;
+use crate::kernel::Elements;
 use crate::support::error::Result;
 use crate::support::memory::{collect, filled, with_capacity};
 
@@ -76,7 +76,7 @@ impl Subset {
         Ok(Self { before, after, derivative, one: setup.ops.multiplier(1) })
     }
 
-    pub fn temp_bytes(&self, ops: &dyn Ops) -> usize {
+    pub fn temp_bytes(&self, ops: &dyn Elements) -> usize {
         self.derivative.temp_bytes(ops)
     }
 

@@ -100,7 +100,7 @@ impl View {
 
 impl Network {
     /// The stages must be additive, over GF(2^e) with e at most 16. `narrow` keeps tiles to eight
-    /// rows: see `Ops::wants_narrow`.
+    /// rows: see `Layers::wants_narrow`.
     pub fn new<'a>(
         setup: Setup,
         stages: impl Iterator<Item = Cosets<'a>>,

@@ -85,8 +85,9 @@ impl<'a> Nodes<'a> {
         });
         let fine = self.fine[..if shift > 0 { 1 << shift } else { 0 }].iter();
         let mut tables: [Buffer; 2] = [
-            ops.elements(vectors * lanes, coarse)?,
-            ops.elements(
+            Buffer::of_elements(ops, vectors * lanes, coarse)?,
+            Buffer::of_elements(
+                ops,
                 lanes * fine.len(),
                 fine.flat_map(|&node| std::iter::repeat_n(node, lanes)),
             )?,

@@ -39,8 +39,10 @@ pub(super) fn vanishing(setup: Setup, domain: &Domain, roots: &[u32]) -> Result<
             line.temp_bytes().max(derivative.as_ref().map_or(0, |d| d.temp_bytes(ops))),
         )?;
         let cx = &mut Context { ops, lanes: 1, threads: 1, temp: &mut temp };
-        let (ones, xs) =
-            (ops.elements(size, std::iter::repeat(1))?, ops.elements(size, part.elements(field)?)?);
+        let (ones, xs) = (
+            Buffer::of_elements(ops, size, std::iter::repeat(1))?,
+            Buffer::of_elements(ops, size, part.elements(field)?)?,
+        );
         let (mut work, mut factor) =
             (Buffer::zeroed(line.work_bytes(ops, 1))?, Buffer::zeroed(line.work_bytes(ops, 1))?);
         let (mut product, mut products) =

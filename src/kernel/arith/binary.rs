@@ -11,7 +11,6 @@ use crate::field::Field;
 use crate::kernel::arith::Arith;
 use crate::kernel::isa::bytewise::Bytewise;
 use crate::kernel::isa::simd::{GRANULE, called_if};
-use crate::kernel::ops::Ops;
 use crate::support::error::Result;
 use crate::support::memory::collect;
 
@@ -23,7 +22,8 @@ pub(in crate::kernel) struct Binary<S: Bytewise, const P: usize, const N: usize>
     constants: Box<[[Block<S, P, P>; 256]; P]>,
     evaluate: Block<S, N, P>,
     interpolate: Block<S, P, N>,
-    bytes: Option<Box<dyn Ops>>,
+    /// The arithmetic of `Field::bytes`.
+    bytes: Option<Box<Binary<S, 1, 1>>>,
 }
 
 /// The block of the linear map that takes bit i to `image(i)`.
@@ -98,7 +98,10 @@ impl<S: Bytewise, const P: usize, const N: usize> Binary<S, P, N> {
         let evaluate = tabulate::<S, N, P>(&linear_map(below_degree));
         let interpolate = tabulate::<S, P, N>(&linear_map(pairs));
         let constants = constants.try_into().ok().expect("one table for each byte");
-        let bytes = field.bytes().map(|bytes| crate::kernel::binary(simd, bytes)).transpose()?;
+        let bytes = match field.bytes() {
+            Some(bytes) => Some(Box::new(Binary::new(simd, bytes)?)),
+            None => None,
+        };
         Ok(Self { simd, constants, evaluate, interpolate, bytes })
     }
 
@@ -141,6 +144,7 @@ impl<S: Bytewise, const P: usize, const N: usize> Arith for Binary<S, P, N> {
     type Vector = [S::Reg; P];
     type Constant = [[S::Map; P]; P];
     type Factors = [S::Factor; N];
+    type Subfield = Binary<S, 1, 1>;
 
     const BINARY: bool = true;
     const ELEMENT: usize = P;
@@ -154,7 +158,7 @@ impl<S: Bytewise, const P: usize, const N: usize> Arith for Binary<S, P, N> {
         self.simd
     }
 
-    fn bytes(&self) -> Option<&dyn Ops> {
+    fn bytes(&self) -> Option<&Self::Subfield> {
         self.bytes.as_deref()
     }
 
@@ -274,25 +278,5 @@ impl<S: Bytewise, const P: usize, const N: usize> Arith for Binary<S, P, N> {
             }
             if N == 1 { [values[0]; P] } else { self.apply(&self.maps(&self.interpolate), values) }
         })
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use crate::field::Field;
-    use crate::kernel::Kernel;
-
-    /// Shards, the only user of this field, multiply by constants alone.
-    #[test]
-    fn byte_pairs_multiply_lane_by_lane() {
-        let field = Field::of_byte_pairs().unwrap();
-        let [a, b] = [40503, 12347].map(|step| Vec::from_iter((0..999).map(|i| i * step % 65536)));
-        let products = Vec::from_iter(a.iter().zip(&b).map(|(&a, &b)| field.mul(a, b)));
-        for kernel in Kernel::ALL.iter().filter(|kernel| kernel.is_available()) {
-            let ops = kernel.ops(&field).unwrap();
-            let [mut a, b] = [&a, &b].map(|list| ops.elements(999, list.iter().copied()).unwrap());
-            ops.multiply(&mut a, &b);
-            assert_eq!(ops.symbols(&a).unwrap(), products, "{kernel}");
-        }
     }
 }

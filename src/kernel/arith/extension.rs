@@ -114,6 +114,7 @@ impl<S: Simd, const H: usize> Arith for Extension<S, H> {
     /// c α^i for each digit i.
     type Constant = [[[S::Reg; H]; 2]; H];
     type Factors = Self::Constant;
+    type Subfield = Self;
 
     const BINARY: bool = false;
     const RECODED: bool = true;

@@ -9,7 +9,6 @@ pub(super) mod extension;
 pub(super) mod prime;
 
 use crate::kernel::isa::simd::Simd;
-use crate::kernel::ops::Ops;
 
 pub(super) type Reg<A> = <<A as Arith>::Simd as Simd>::Reg;
 
@@ -20,6 +19,8 @@ pub(super) trait Arith: Send + Sync + 'static {
     type Constant: Copy;
     /// A multiplier for each lane.
     type Factors: Copy;
+    /// What [`Self::bytes`] gives, or `Self` if it never gives anything.
+    type Subfield: Arith;
 
     /// Whether the characteristic is 2.
     const BINARY: bool;
@@ -36,7 +37,7 @@ pub(super) trait Arith: Send + Sync + 'static {
 
     fn simd(&self) -> Self::Simd;
     /// The arithmetic of `Field::bytes`.
-    fn bytes(&self) -> Option<&dyn Ops> {
+    fn bytes(&self) -> Option<&Self::Subfield> {
         None
     }
 

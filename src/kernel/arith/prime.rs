@@ -34,6 +34,7 @@ impl<S: Simd> Arith for Prime<S> {
     type Vector = S::Reg;
     type Constant = [S::Reg; 2];
     type Factors = [S::Reg; 2];
+    type Subfield = Self;
 
     const BINARY: bool = false;
     const ELEMENT: usize = 4;

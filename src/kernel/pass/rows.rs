@@ -1,6 +1,6 @@
-//! Loops along plain rows of any length: sums, products, and the way in from symbols and out.
+//! Loops along plain rows of any length: sums, products and matrices.
 
-use crate::kernel::arith::{Arith, Reg};
+use crate::kernel::arith::Arith;
 use crate::kernel::isa::simd::Simd;
 
 /// The most bytes in a vector.
@@ -21,7 +21,7 @@ pub(in crate::kernel) use each_vector;
 
 /// Sets each vector a of `to` to `f(a, b)`, b being its partner in `from`, or itself if there is none.
 #[inline(always)]
-pub(in crate::kernel) fn update<A: Arith>(
+fn update<A: Arith>(
     arith: &A,
     to: &mut [u8],
     from: Option<&[u8]>,
@@ -59,95 +59,86 @@ pub(in crate::kernel) fn prepare<A: Arith>(arith: &A, table: &mut [u8]) {
     }
 }
 
-/// Whether any symbol of `width` bytes is `bound` or more.
+/// Multiplies each row of `row` bytes by its multiplier.
 #[inline(always)]
-pub(in crate::kernel) fn any_at_least(symbols: &[u8], width: usize, bound: u32) -> bool {
-    let largest = match width {
-        1 => symbols.iter().fold(0, |most, &s| most.max(s)).into(),
-        2 => {
-            symbols.as_chunks().0.iter().fold(0, |most, &s| most.max(u16::from_ne_bytes(s))).into()
-        }
-        _ => symbols.as_chunks().0.iter().fold(0, |most, &s| most.max(u32::from_ne_bytes(s))),
-    };
-    largest >= bound
-}
-
-/// Symbols taken at a time on the way in and out.
-const BATCH: usize = 256;
-
-#[inline(always)]
-fn each_register<A: Arith>(arith: &A, words: &mut [[u8; 4]], f: impl Fn(Reg<A>) -> Reg<A>) {
-    for register in words.as_flattened_mut().chunks_exact_mut(A::Simd::BYTES) {
-        let at = register.as_mut_ptr();
-        // SAFETY: the chunk is one register long.
-        unsafe { arith.simd().store(at, f(arith.simd().load(at))) };
-    }
-}
-
-/// From symbols of `width` bytes to as many 32-bit elements.
-#[inline(always)]
-pub(in crate::kernel) fn import<A: Arith>(
+pub(in crate::kernel) fn scale<A: Arith>(
     arith: &A,
-    symbols: &[u8],
-    width: usize,
-    elements: &mut [u8],
+    data: &mut [u8],
+    row: usize,
+    multipliers: &[u32],
 ) {
-    let mut words = [[0; 4]; BATCH];
-    for (symbols, elements) in symbols.chunks(BATCH * width).zip(elements.chunks_mut(BATCH * 4)) {
-        match width {
-            1 => words.iter_mut().zip(symbols).for_each(|(w, &s)| *w = u32::from(s).to_ne_bytes()),
-            2 => (words.iter_mut().zip(symbols.as_chunks().0))
-                .for_each(|(w, &s)| *w = u32::from(u16::from_ne_bytes(s)).to_ne_bytes()),
-            _ => words.as_flattened_mut()[..symbols.len()].copy_from_slice(symbols),
-        }
-        let used = elements.len().next_multiple_of(A::Simd::BYTES) / 4;
-        each_register(
+    for (row, &multiplier) in data.chunks_mut(row).zip(multipliers) {
+        let by = arith.constant(multiplier);
+        update(
             arith,
-            &mut words[..used],
+            row,
+            None,
             #[inline(always)]
-            |a| arith.recode(a),
+            |a, _| arith.scale(a, &by),
         );
-        elements.copy_from_slice(&words.as_flattened()[..elements.len()]);
     }
 }
 
-/// The inverse of [`import`].
+/// Adds `multiplier` times `from` to `to`.
 #[inline(always)]
-pub(in crate::kernel) fn export<A: Arith>(
+pub(in crate::kernel) fn add_scaled<A: Arith>(
     arith: &A,
-    elements: &[u8],
-    symbols: &mut [u8],
-    width: usize,
+    to: &mut [u8],
+    from: &[u8],
+    multiplier: u32,
 ) {
-    let mut words = [[0; 4]; BATCH];
-    for (symbols, elements) in symbols.chunks_mut(BATCH * width).zip(elements.chunks(BATCH * 4)) {
-        words.as_flattened_mut()[..elements.len()].copy_from_slice(elements);
-        let used = elements.len().next_multiple_of(A::Simd::BYTES) / 4;
-        each_register(
+    if const { A::BINARY } && multiplier == 1 {
+        update(
             arith,
-            &mut words[..used],
+            to,
+            Some(from),
             #[inline(always)]
-            |a| arith.decode(a),
+            |a, b| arith.add(a, b),
         );
-        match width {
-            1 => {
-                symbols.iter_mut().zip(&words).for_each(|(s, &w)| *s = u32::from_ne_bytes(w) as u8)
-            }
-            2 => (symbols.as_chunks_mut().0.iter_mut().zip(&words))
-                .for_each(|(s, &w)| *s = (u32::from_ne_bytes(w) as u16).to_ne_bytes()),
-            _ => symbols.copy_from_slice(&words.as_flattened()[..symbols.len()]),
-        }
+    } else {
+        let by = arith.constant(multiplier);
+        update(
+            arith,
+            to,
+            Some(from),
+            #[inline(always)]
+            |a, b| arith.add(a, arith.scale(b, &by)),
+        );
     }
 }
 
-/// Adds `words[i]` times `from` to row i of `to`. Rows are `pitch` bytes apart, and as long as `from`:
+/// Multiplies each element of `data` by its partner in `by` plus the element `shift`.
+#[inline(always)]
+pub(in crate::kernel) fn multiply_shifted<A: Arith>(
+    arith: &A,
+    data: &mut [u8],
+    by: &[u8],
+    shift: u32,
+) {
+    // A 1 in each of the elements that 32 bits hold.
+    let ones = u32::MAX / (u32::MAX >> (32 - 8 * A::ELEMENT));
+    let shifts = [(shift * ones).to_le_bytes(); MAX_VECTOR / size_of::<u32>()];
+    let shift = arith.pack(arith.vector(shifts.as_flattened(), 0));
+    update(
+        arith,
+        data,
+        Some(by),
+        #[inline(always)]
+        |a, b| {
+            let factors = arith.factors(arith.prepare(arith.add(b, shift)));
+            arith.lower(arith.mul(arith.lift(a), &factors))
+        },
+    );
+}
+
+/// Adds `multipliers[i]` times `from` to row i of `to`. Rows are `pitch` bytes apart, and as long as `from`:
 /// a whole number of vectors.
 #[inline(always)]
 pub(in crate::kernel) fn spread<A: Arith>(
     arith: &A,
     to: &mut [u8],
     pitch: usize,
-    words: &[u16],
+    multipliers: &[u16],
     from: &[u8],
 ) {
     // Rows are taken a few at a time, to share the work that depends on `from` alone.
@@ -156,12 +147,12 @@ pub(in crate::kernel) fn spread<A: Arith>(
         arith: &A,
         to: &mut [u8],
         pitch: usize,
-        words: &[u16],
+        multipliers: &[u16],
         from: &[u8],
     ) {
-        let mut constants = [arith.constant(words[0].into()); N];
+        let mut constants = [arith.constant(multipliers[0].into()); N];
         for i in 1..N {
-            constants[i] = arith.constant(words[i].into());
+            constants[i] = arith.constant(multipliers[i].into());
         }
         let to = to[..(N - 1) * pitch + from.len()].as_mut_ptr();
         each_vector!(A, at in 0..from.len() => {
@@ -177,36 +168,36 @@ pub(in crate::kernel) fn spread<A: Arith>(
     }
     assert!(from.len().is_multiple_of(A::BYTES));
     let mut done = 0;
-    while done + 4 <= words.len() {
-        rows::<A, 4>(arith, &mut to[done * pitch..], pitch, &words[done..], from);
+    while done + 4 <= multipliers.len() {
+        rows::<A, 4>(arith, &mut to[done * pitch..], pitch, &multipliers[done..], from);
         done += 4;
     }
-    for i in done..words.len() {
-        rows::<A, 1>(arith, &mut to[i * pitch..], pitch, &words[i..], from);
+    for i in done..multipliers.len() {
+        rows::<A, 1>(arith, &mut to[i * pitch..], pitch, &multipliers[i..], from);
     }
 }
 
-/// Adds to `to` each `words[j]` times row j of `from`, with rows as for [`spread`].
+/// Adds to `to` each `multipliers[j]` times row j of `from`, with rows as for [`spread`].
 #[inline(always)]
 pub(in crate::kernel) fn gather<A: Arith>(
     arith: &A,
     to: &mut [u8],
     pitch: usize,
-    words: &[u16],
+    multipliers: &[u16],
     from: &[u8],
 ) {
     each_vector!(A, at in 0..to.len() => {
         let mut sum = arith.pack(arith.vector(&to[at..], 0));
-        for j in 0..words.len() {
+        for j in 0..multipliers.len() {
             let row = arith.pack(arith.vector(&from[j * pitch + at..], 0));
-            sum = arith.add(sum, arith.scale(row, &arith.constant(words[j].into())));
+            sum = arith.add(sum, arith.scale(row, &arith.constant(multipliers[j].into())));
         }
         // SAFETY: a vector was read from here.
         unsafe { arith.store(to.as_mut_ptr().add(at), arith.unpack(sum)) };
     });
 }
 
-/// Row i of the output gets Σ_j `words[i * inputs + j]` times row j of the input, over `len` bytes.
+/// Row i of the output gets Σ_j `multipliers[i * inputs + j]` times row j of the input, over `len` bytes.
 /// The rows are packed.
 ///
 /// # Safety
@@ -214,7 +205,7 @@ pub(in crate::kernel) fn gather<A: Arith>(
 #[inline(always)]
 pub(in crate::kernel) unsafe fn matrix<A: Arith>(
     arith: &A,
-    words: &[u16],
+    multipliers: &[u16],
     inputs: usize,
     input: impl Fn(usize) -> *const u8,
     output: impl Fn(usize) -> *mut u8,
@@ -223,12 +214,12 @@ pub(in crate::kernel) unsafe fn matrix<A: Arith>(
     // A patch of sums stays in registers. At an edge it repeats the last row or column.
     const MOST: usize = 4;
     let (height, width) = (MOST.div_ceil(A::ELEMENT), A::Simd::REGISTERS.div_ceil(8));
-    let outputs = words.len() / inputs;
+    let outputs = multipliers.len() / inputs;
     for top in 0..outputs.div_ceil(height) {
-        let (mut rows, mut to) = ([words; MOST], [std::ptr::null_mut(); MOST]);
+        let (mut rows, mut to) = ([multipliers; MOST], [std::ptr::null_mut(); MOST]);
         for i in 0..height {
             let row = (top * height + i).min(outputs - 1);
-            (rows[i], to[i]) = (&words[row * inputs..][..inputs], output(row));
+            (rows[i], to[i]) = (&multipliers[row * inputs..][..inputs], output(row));
         }
         for left in 0..len.div_ceil(width * A::BYTES) {
             let at = |k: usize| ((left * width + k) * A::BYTES).min(len - A::BYTES);

@@ -1,9 +1,9 @@
 //! Executes a [`Program`] on one strip of columns.
 //!
 //! A strip can be a few vectors wide, and an operation over in a couple of hundred cycles. That is why
-//! nothing here checks a bound: the compiler of programs vouches for slots and words.
+//! nothing here checks a bound: the compiler of programs vouches for slots and multipliers.
 
-use super::record::{Kind, Op, Program};
+use super::format::{Kind, Op, Program};
 use crate::kernel::arith::Arith;
 use crate::kernel::isa::simd::{Simd, unrolled};
 use crate::kernel::pass::network::{Uniform, each_node, for_tile, network};
@@ -25,7 +25,7 @@ pub(crate) struct Strip<'a> {
 struct Run<'a> {
     ops: &'a [Op],
     slots: *const u32,
-    words: *const u16,
+    multipliers: *const u16,
     strip: Strip<'a>,
     /// Slots below this are the caller's rows, which are plain.
     scratch: u32,
@@ -67,9 +67,9 @@ impl Run<'_> {
     }
 
     #[inline(always)]
-    unsafe fn word(&self, op: &Op, i: usize) -> u32 {
-        // SAFETY: the caller names a word of `op`.
-        unsafe { (*self.words.add(op.words as usize + i)).into() }
+    unsafe fn multiplier(&self, op: &Op, i: usize) -> u32 {
+        // SAFETY: the caller names a multiplier of `op`.
+        unsafe { (*self.multipliers.add(op.multipliers as usize + i)).into() }
     }
 }
 
@@ -154,16 +154,17 @@ pub(in crate::kernel) unsafe fn execute<A: Arith>(
     ops: &[Op],
     strip: Strip,
 ) -> bool {
-    let (slots, words) = (program.slots.as_ptr(), program.words.as_ptr());
+    let (slots, multipliers) = (program.slots.as_ptr(), program.multipliers.as_ptr());
     let (scratch, mut zero) = ((program.inputs + program.outputs) as u32, true);
     let bytes = |op: &Op| if op.bytewise && A::ELEMENT > 1 { arith.bytes() } else { None };
     let key = |op: &Op| (op.kind, op.outputs, op.bytewise && A::ELEMENT > 1);
     for ops in ops.chunk_by(|a, b| key(a) == key(b)) {
-        let (run, Op { kind, outputs, .. }) = (Run { ops, slots, words, strip, scratch }, ops[0]);
+        let (run, Op { kind, outputs, .. }) =
+            (Run { ops, slots, multipliers, strip, scratch }, ops[0]);
         // SAFETY: the caller's promise, and a program writes no input.
         unsafe {
             if let Some(bytes) = bytes(&ops[0]) {
-                zero &= bytes.execute(program, ops, strip);
+                zero &= execute(bytes, program, ops, strip);
                 continue;
             }
             match kind {
@@ -195,7 +196,7 @@ macro_rules! each_op {
             || {
                 let $run = *$run;
                 for $op in $run.ops {
-                    // SAFETY: bodies name the operands and words that their kind has, and columns
+                    // SAFETY: bodies name the operands and multipliers that their kind has, and columns
                     // of the strip.
                     unsafe { $body }
                 }
@@ -206,10 +207,10 @@ macro_rules! each_op {
 
 #[inline(always)]
 unsafe fn twiddles<A: Arith, const R: usize>(arith: &A, run: &Run, op: &Op) -> [Uniform<A>; R] {
-    // SAFETY: a tile has a word for each node.
+    // SAFETY: a tile has a multiplier for each node.
     unsafe {
-        let mut twiddles = [Uniform(arith.constant(run.word(op, 1))); R];
-        each_node!(R, |node| twiddles[node] = Uniform(arith.constant(run.word(op, node))));
+        let mut twiddles = [Uniform(arith.constant(run.multiplier(op, 1))); R];
+        each_node!(R, |node| twiddles[node] = Uniform(arith.constant(run.multiplier(op, node))));
         twiddles
     }
 }
@@ -245,8 +246,8 @@ unsafe fn scaled_inverse<A: Arith, const R: usize>(arith: &A, run: &Run) {
     each_op!(arith.simd(), run, |op| {
         let (from, to, twiddles) =
             (run.group::<R>(op, 0), run.group::<R>(op, R), twiddles::<A, R>(arith, &run, op));
-        let mut factors = [arith.constant(run.word(op, R)); R];
-        each_node!(R, |i| factors[i] = arith.constant(run.word(op, R + i)));
+        let mut factors = [arith.constant(run.multiplier(op, R)); R];
+        each_node!(R, |i| factors[i] = arith.constant(run.multiplier(op, R + i)));
         let ahead = run.ahead::<A, R>(op);
         each_vector!(A, column in 0..run.strip.len => {
             if let Some(ahead) = &ahead {
@@ -265,7 +266,7 @@ unsafe fn derive<A: Arith, const R: usize, const FORWARD: bool>(arith: &A, run: 
     each_op!(arith.simd(), run, |op| {
         let (from, sums, to) =
             (run.group::<R>(op, 0), run.group::<R>(op, R), run.group::<R>(op, 2 * R));
-        let (scaled, factor) = (run.word(op, 0) != 1, arith.constant(run.word(op, 0)));
+        let (scaled, factor) = (run.multiplier(op, 0) != 1, arith.constant(run.multiplier(op, 0)));
         let twiddles =
             if FORWARD { twiddles::<A, R>(arith, &run, op) } else { [Uniform(factor); R] };
         let ahead = run.ahead::<A, R>(op);
@@ -311,7 +312,7 @@ unsafe fn sum<A: Arith>(arith: &A, run: &Run) {
 unsafe fn mul_add<A: Arith>(arith: &A, run: &Run) {
     each_op!(arith.simd(), run, |op| {
         let (from, to) = (run.group::<2>(op, 0), run.group::<1>(op, 2));
-        let factor = arith.constant(run.word(op, 0));
+        let factor = arith.constant(run.multiplier(op, 0));
         each_vector!(A, column in 0..run.strip.len => {
             let [a, b] = from.load(arith, column);
             to.store(arith, column, [arith.add(a, arith.scale(b, &factor))]);
@@ -324,12 +325,12 @@ unsafe fn mul_add<A: Arith>(arith: &A, run: &Run) {
 unsafe fn product<A: Arith>(arith: &A, run: &Run) {
     each_op!(arith.simd(), run, |op| {
         let inputs = op.inputs as usize;
-        let words = std::slice::from_raw_parts(
-            run.words.add(op.words as usize),
+        let multipliers = std::slice::from_raw_parts(
+            run.multipliers.add(op.multipliers as usize),
             inputs * op.outputs as usize,
         );
         let (input, output) = (|j| run.row(op, j).cast_const(), |i| run.row(op, inputs + i));
-        matrix(arith, words, inputs, input, output, run.strip.len)
+        matrix(arith, multipliers, inputs, input, output, run.strip.len)
     });
 }
 

@@ -1,6 +1,7 @@
 //! Straight-line programs on long rows: how they are recorded, given slots, and run.
 
+pub(super) mod format;
 pub(super) mod machine;
+mod nodes;
 pub(super) mod record;
 mod slots;
-mod strips;

@@ -4,8 +4,9 @@
 //! program reads and writes the caller's rows directly.
 
 use std::array::from_fn;
-use std::num::NonZeroU32;
 
+use super::format::{Kind, Op, Program};
+use super::nodes::{bits, nodes_missing, nodes_without, zero_nodes};
 use super::slots::{UNUSED, allocate, mark_final};
 use crate::support::error::Result;
 use crate::support::memory::{filled, push, reserve, with_capacity};
@@ -18,56 +19,6 @@ impl Row {
     pub const ZERO: Self = Self(0);
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Kind {
-    /// A tile of butterflies, with a word for each node.
-    Forward,
-    Inverse,
-    /// An inverse tile, with a second set of words to multiply its inputs by.
-    ScaledInverse,
-    /// The second half of the inputs, plus the word times the derivative of the first half.
-    Derive,
-    /// That, and then a forward tile.
-    DeriveForward,
-    /// Of two inputs.
-    Sum,
-    /// The first input plus the word times the second.
-    MulAdd,
-    Matrix,
-    /// Fails the run unless all its inputs are zero.
-    ExpectZero,
-}
-
-#[derive(Clone, Copy)]
-pub(crate) struct Op {
-    pub kind: Kind,
-    /// Whether its words are bytes, and its rows all scratch, and so all packed alike.
-    pub bytewise: bool,
-    /// Whether what it writes to the caller's rows may go past the caches.
-    pub is_final: bool,
-    /// The nodes of a tile that need no multiplication.
-    pub trivial: u16,
-    pub inputs: u32,
-    pub outputs: u32,
-    /// Where its slots start, inputs first, and where its words do.
-    pub slots: u32,
-    pub words: u32,
-    /// Where the next operation's slots start, if it reads at least as many rows as this one writes,
-    /// and those are unlikely to be cached. Hardware does not prefetch many short rows well.
-    pub ahead: Option<NonZeroU32>,
-}
-
-/// Slots number the caller's inputs, the caller's outputs, and then the scratch rows, of which the
-/// first holds zeros and the second takes what nobody reads.
-pub(crate) struct Program {
-    pub(in crate::kernel) ops: Vec<Op>,
-    pub(in crate::kernel) slots: Vec<u32>,
-    pub(in crate::kernel) words: Vec<u16>,
-    pub(in crate::kernel) inputs: usize,
-    pub(in crate::kernel) outputs: usize,
-    pub(in crate::kernel) scratch: usize,
-}
-
 pub(crate) struct Builder {
     /// Its `slots` hold row numbers until `finish`.
     program: Program,
@@ -77,52 +28,12 @@ pub(crate) struct Builder {
     in_scratch: Vec<u32>,
 }
 
-/// Follows a set of rows down a tile from its root, each butterfly mixing its pair, and returns the
-/// nodes at which the low (or else the high) half had none of them. Those of a layer are all alike.
-#[inline(always)]
-pub(in crate::kernel) fn nodes_missing(size: usize, mut rows: u32, low_half: bool) -> u16 {
-    let mut missing = 0;
-    for depth in 0..size.ilog2() {
-        let (half, nodes) = (size >> depth >> 1, 1 << depth);
-        let (low, high) = (rows & ((1 << half) - 1), rows >> half);
-        missing |=
-            u16::from(if low_half { low } else { high } == 0) * (((1 << nodes) - 1) << nodes);
-        rows = low | high;
-    }
-    missing
-}
-
-/// The nodes with none of `rows` under them.
-#[inline(always)]
-pub(in crate::kernel) fn nodes_without(size: usize, rows: u32) -> u16 {
-    let (mut without, mut empty) = (0, !rows & ((1 << size) - 1));
-    for depth in (0..size.ilog2()).rev() {
-        // A node is empty if both its children are. The even bits say so, and are then packed.
-        empty &= empty >> 1 & 0x5555;
-        for (shift, mask) in [(1, 0x3333), (2, 0x0f0f), (4, 0x00ff)] {
-            empty = (empty | empty >> shift) & mask;
-        }
-        without |= empty << (1 << depth);
-    }
-    without as u16
-}
-
-#[inline(always)]
-pub(in crate::kernel) fn bits(flags: impl Iterator<Item = bool>) -> u32 {
-    flags.enumerate().fold(0, |bits, (i, flag)| bits | u32::from(flag) << i)
-}
-
-#[inline(always)]
-fn zero_nodes(twiddles: &[u16]) -> u16 {
-    bits(twiddles.iter().map(|&twiddle| twiddle == 0)) as u16 & !1
-}
-
 impl Builder {
     /// With room for about as many `rows` as that. Growing to them would cost copies and page faults.
     pub fn new(inputs: usize, rows: usize) -> Result<Self> {
-        let (ops, slots, words) =
+        let (ops, slots, multipliers) =
             (with_capacity(rows / 4)?, with_capacity(3 * rows)?, with_capacity(2 * rows)?);
-        let program = Program { ops, slots, words, inputs, outputs: 0, scratch: 0 };
+        let program = Program { ops, slots, multipliers, inputs, outputs: 0, scratch: 0 };
         Ok(Self { program, rows: 1 + inputs as u32, outputs: Vec::new(), in_scratch: Vec::new() })
     }
 
@@ -137,14 +48,16 @@ impl Builder {
         &mut self,
         kind: Kind,
         inputs: &[&[Row]],
-        words: &[&[u16]],
+        multipliers: &[&[u16]],
         outputs: usize,
     ) -> Result<Row> {
         let program = &mut self.program;
         let count: usize = inputs.iter().map(|part| part.len()).sum();
         let (first, outputs) = (self.rows, outputs as u32);
-        let (slots, start) = (program.slots.len() as u32, program.words.len() as u32);
-        let bytewise = words.iter().all(|part| part.iter().fold(0, |any, word| any | word) < 256);
+        let (slots, start) = (program.slots.len() as u32, program.multipliers.len() as u32);
+        let bytewise = multipliers
+            .iter()
+            .all(|part| part.iter().fold(0, |any, multiplier| any | multiplier) < 256);
         push(
             &mut program.ops,
             Op {
@@ -155,15 +68,15 @@ impl Builder {
                 inputs: count as u32,
                 outputs,
                 slots,
-                words: start,
+                multipliers: start,
                 ahead: None,
             },
         )?;
         reserve(&mut program.slots, count + outputs as usize)?;
-        reserve(&mut program.words, words.iter().map(|part| part.len()).sum())?;
+        reserve(&mut program.multipliers, multipliers.iter().map(|part| part.len()).sum())?;
         inputs.iter().for_each(|part| program.slots.extend(part.iter().map(|row| row.0)));
         program.slots.extend(first..first + outputs);
-        words.iter().for_each(|part| program.words.extend_from_slice(part));
+        multipliers.iter().for_each(|part| program.multipliers.extend_from_slice(part));
         self.rows += outputs;
         Ok(Row(first))
     }
@@ -174,11 +87,11 @@ impl Builder {
         &mut self,
         kind: Kind,
         inputs: &[&[Row]],
-        words: &[&[u16]],
+        multipliers: &[&[u16]],
         trivial: u16,
     ) -> Result<[Row; R]> {
         const { assert!(matches!(R, 2 | 4 | 8 | 16)) };
-        let first = self.emit(kind, inputs, words, R)?;
+        let first = self.emit(kind, inputs, multipliers, R)?;
         self.program.ops.last_mut().expect("just emitted").trivial = trivial;
         Ok(from_fn(|i| Row(first.0 + i as u32)))
     }

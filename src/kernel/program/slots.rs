@@ -7,13 +7,14 @@
 
 use std::num::NonZeroU32;
 
-use super::record::{Kind, Op, Program, bits, nodes_missing, nodes_without};
+use super::format::{Kind, Op, Program};
+use super::nodes::{bits, nodes_missing, nodes_without};
 use crate::support::copy::with_length;
 use crate::support::error::Result;
 use crate::support::memory::{collect, filled};
 
 /// The slot of a row that nothing has read yet.
-pub(in crate::kernel) const UNUSED: u32 = u32::MAX;
+pub(super) const UNUSED: u32 = u32::MAX;
 /// A row has left the caches once this many more have been written.
 const STALE: u32 = 8192;
 
@@ -79,7 +80,7 @@ impl Slots<'_> {
 }
 
 /// `of_row` has the slots of zero, of the inputs and of the outputs, by row number.
-pub(in crate::kernel) fn allocate(program: &mut Program, of_row: &mut [u32]) -> Result<()> {
+pub(super) fn allocate(program: &mut Program, of_row: &mut [u32]) -> Result<()> {
     let Program { ops, slots, inputs, outputs, .. } = program;
     let (zeros, rows) = ((*inputs + *outputs) as u32, of_row.len());
     let unused = (zeros + 2..zeros + 2 + rows as u32).rev();
@@ -112,7 +113,7 @@ pub(in crate::kernel) fn allocate(program: &mut Program, of_row: &mut [u32]) -> 
 }
 
 /// Marks the tiles that write some of the caller's rows, and none that is read again.
-pub(in crate::kernel) fn mark_final(program: &mut Program) -> Result<()> {
+pub(super) fn mark_final(program: &mut Program) -> Result<()> {
     let Program { ops, slots, inputs, outputs, scratch, .. } = program;
     let callers = *inputs + *outputs;
     let mut is_read = filled(false, callers + *scratch)?;

@@ -8,7 +8,7 @@ mod run;
 
 use super::tables::Nodes;
 use super::{Context, Cosets, Setup, weight};
-use crate::kernel::{Layer, Ops};
+use crate::kernel::{Elements, Layer, Layers};
 use crate::support::error::Result;
 use crate::support::memory::{ALIGN, collect, push, round_up};
 use crate::support::threads::worthwhile;
@@ -47,7 +47,7 @@ struct Start {
 }
 
 /// Cuts each run of radix 2 in the head or the tail into even passes.
-fn passes(radices: &[usize], head: usize, width: usize, ops: &dyn Ops) -> Result<Vec<Start>> {
+fn passes(radices: &[usize], head: usize, width: usize, ops: &dyn Layers) -> Result<Vec<Start>> {
     collect((0..=radices.len()).map(|layer| {
         let rest = &radices[layer..if layer < head { head } else { radices.len() }];
         let twos = rest.iter().take_while(|&&radix| radix == 2).count();
@@ -61,7 +61,7 @@ fn passes(radices: &[usize], head: usize, width: usize, ops: &dyn Ops) -> Result
 }
 
 /// How many layers to leave to the head: the choice with the least estimated time.
-fn choose_head(ops: &dyn Ops, radices: &[usize], roots: usize, width: usize) -> usize {
+fn choose_head(ops: &dyn Layers, radices: &[usize], roots: usize, width: usize) -> usize {
     let (lanes, element) = (ops.vector_elements(), ops.element_bytes());
     let cost = |head: usize| {
         let (top, tail) = radices.split_at(head);
@@ -152,12 +152,12 @@ impl Tree {
     }
 
     /// The bytes of a row, and from one row of the work buffer to the next.
-    fn row_bytes(&self, ops: &dyn Ops, lanes: usize) -> (usize, usize) {
+    fn row_bytes(&self, ops: &dyn Elements, lanes: usize) -> (usize, usize) {
         let row = self.columns * lanes * ops.element_bytes();
         (row, if self.head == 0 { row } else { round_up(row, ops.vector_bytes()) })
     }
 
-    pub fn work_bytes(&self, ops: &dyn Ops, lanes: usize) -> usize {
+    pub fn work_bytes(&self, ops: &dyn Elements, lanes: usize) -> usize {
         self.rows * self.row_bytes(ops, lanes).1
     }
 

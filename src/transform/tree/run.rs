@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::{Start, Tree};
 use crate::field::gcd;
-use crate::kernel::{Layer, Ops, Pass, Shape};
+use crate::kernel::{Layer, Layers, Pass, Shape};
 use crate::support::threads::share;
 
 /// Bytes that are taken through all the remaining layers together.
@@ -47,7 +47,7 @@ impl<'a> Part<'a> {
 /// One transform in progress.
 pub(super) struct Run<'a> {
     pub tree: &'a Tree,
-    pub ops: &'a dyn Ops,
+    pub ops: &'a dyn Layers,
     pub layers: &'a [Layer],
     pub inverse: bool,
     /// The highest layer that runs, and the rows of its blocks that are not zero.

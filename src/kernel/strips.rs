@@ -4,10 +4,10 @@
 use std::ops::Range;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use super::machine::Strip;
-use super::record::Program;
-use crate::kernel::Ops;
 use crate::kernel::buffer::Pool;
+use crate::kernel::ops::Machine;
+use crate::kernel::program::format::Program;
+use crate::kernel::program::machine::Strip;
 use crate::support::error::Result;
 use crate::support::memory::{ALIGN, PAGE, with_capacity};
 use crate::support::threads::{share, worthwhile};
@@ -45,7 +45,7 @@ fn streamed(
     program: &Program,
     outputs: &[*mut u8],
     len: usize,
-    ops: &dyn Ops,
+    ops: &dyn Machine,
 ) -> Option<Range<usize>> {
     let start = outputs.first()?.addr().wrapping_neg() % ALIGN;
     let end = len.checked_sub(len.checked_sub(start)? % ops.vector_bytes())?;
@@ -88,7 +88,7 @@ impl Worker {
     /// The scratch rows are as long. If it `streams`, the columns start on a cache line in each output.
     unsafe fn execute(
         &mut self,
-        ops: &dyn Ops,
+        ops: &dyn Machine,
         program: &Program,
         columns: Range<usize>,
         streams: bool,
@@ -98,13 +98,7 @@ impl Worker {
             .iter_mut()
             .for_each(|row| *row = row.wrapping_add(step));
         // SAFETY: the caller's promise, and `new` cleared the row of zeros.
-        unsafe {
-            ops.execute(
-                program,
-                &program.ops,
-                Strip { rows: &self.rows, len: columns.len(), streams },
-            )
-        }
+        unsafe { ops.execute(program, Strip { rows: &self.rows, len: columns.len(), streams }) }
     }
 }
 
@@ -112,7 +106,7 @@ impl Program {
     /// Runs on rows of `len` bytes, and returns whether all that it expects to be zero is.
     pub fn run<'a>(
         &self,
-        ops: &dyn Ops,
+        ops: &dyn Machine,
         inputs: impl Iterator<Item = &'a [u8]>,
         outputs: impl Iterator<Item = &'a mut [u8]>,
         len: usize,
@@ -139,14 +133,14 @@ impl Program {
     /// overlap no others.
     unsafe fn run_long(
         &self,
-        ops: &dyn Ops,
+        ops: &dyn Machine,
         rows: &[*mut u8],
         len: usize,
         threads: usize,
         pool: &Pool,
     ) -> Result<bool> {
         let (vector, unit) = (ops.vector_bytes(), ops.vector_bytes().max(ALIGN));
-        let work = (self.slots.len() + self.words.len()) as u64 * len as u64 / 2;
+        let work = (self.slots.len() + self.multipliers.len()) as u64 * len as u64 / 2;
         let streamed = streamed(self, &rows[self.inputs..], len, ops);
         let (streams, body) = (streamed.is_some(), streamed.unwrap_or(0..len));
         let ends = [(body.start > 0).then_some(0), (body.end < len).then(|| len - vector)];
@@ -189,7 +183,7 @@ impl Program {
     /// Each of `rows` has `len` bytes, writable for the outputs.
     unsafe fn run_short(
         &self,
-        ops: &dyn Ops,
+        ops: &dyn Machine,
         rows: &[*mut u8],
         len: usize,
         pool: &Pool,

@@ -1,0 +1,82 @@
+//! Layers of butterflies in place, and the transposes that keep their vectors full.
+
+use super::rows::Rows;
+use crate::kernel::arith::Arith;
+use crate::kernel::pass::layers::{self, Pass};
+use crate::kernel::pass::rows;
+use crate::kernel::pass::transpose::{Shape, transpose};
+use crate::support::memory::{ALIGN, PAGE};
+
+/// The layers of a narrow tile. Its eight rows fit the eight ways of a cache set.
+const NARROW_LAYERS: usize = 3;
+
+pub(crate) trait Layers: Rows {
+    /// The most radix-2 layers in one pass or tile.
+    fn fused(&self) -> usize;
+    /// The time of a butterfly with a twiddle for each element, in halves of one with a single
+    /// twiddle.
+    fn per_element_cost(&self) -> usize;
+
+    /// Makes whole vectors of elements into a table with a twiddle for each element.
+    fn prepare(&self, table: &mut [u8]);
+    /// `temp` holds, for each of the threads, at least a vector for each row of a block.
+    fn pass(&self, pass: &Pass, data: &mut [u8], temp: &mut [u8], threads: usize);
+    fn to_panels(&self, shape: Shape, rows: &[u8], panels: &mut [u8]);
+    fn to_rows(&self, shape: Shape, panels: &[u8], rows: &mut [u8]);
+
+    /// Whether tiles on rows a power of two apart, with `cold` bytes of each to read from beyond
+    /// the caches, should be narrow. Such rows share a cache set. A vector shorter than a line
+    /// comes back to each line, and on long rows the hardware prefetches into that set.
+    fn wants_narrow(&self, cold: usize) -> bool {
+        self.vector_bytes() < ALIGN || cold >= PAGE / 2
+    }
+
+    /// As `fused`, with eight rows at most if `narrow`.
+    fn fused_if(&self, narrow: bool) -> usize {
+        if narrow { self.fused().min(NARROW_LAYERS) } else { self.fused() }
+    }
+}
+
+/// Calls [`transpose`] with the bytes of an element and the registers of a vector as constants.
+fn transpose_for<A: Arith, const TO_PANELS: bool>(
+    arith: &A,
+    shape: Shape,
+    from: &[u8],
+    to: &mut [u8],
+) {
+    if const { A::ELEMENT == 1 } {
+        transpose::<A::Simd, 1, 1, TO_PANELS>(arith.simd(), shape, from, to);
+    } else if const { A::ELEMENT == 2 } {
+        transpose::<A::Simd, 2, 2, TO_PANELS>(arith.simd(), shape, from, to);
+    } else if const { A::BINARY } {
+        transpose::<A::Simd, 4, 4, TO_PANELS>(arith.simd(), shape, from, to);
+    } else {
+        transpose::<A::Simd, 4, 1, TO_PANELS>(arith.simd(), shape, from, to);
+    }
+}
+
+impl<A: Arith> Layers for A {
+    fn fused(&self) -> usize {
+        A::FUSED
+    }
+
+    fn per_element_cost(&self) -> usize {
+        A::FACTORS_COST
+    }
+
+    fn prepare(&self, table: &mut [u8]) {
+        entered!(self, rows::prepare(self, table));
+    }
+
+    fn pass(&self, pass: &Pass, data: &mut [u8], temp: &mut [u8], threads: usize) {
+        layers::run(self, pass, data, temp, threads);
+    }
+
+    fn to_panels(&self, shape: Shape, rows: &[u8], panels: &mut [u8]) {
+        transpose_for::<A, true>(self, shape, rows, panels);
+    }
+
+    fn to_rows(&self, shape: Shape, panels: &[u8], rows: &mut [u8]) {
+        transpose_for::<A, false>(self, shape, panels, rows);
+    }
+}

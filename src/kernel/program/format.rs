@@ -1,0 +1,53 @@
+//! What a program is: operations, and the slots and multipliers that they name.
+
+use std::num::NonZeroU32;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(in crate::kernel) enum Kind {
+    /// A tile of butterflies, with a multiplier for each node.
+    Forward,
+    Inverse,
+    /// An inverse tile, with a second set of multipliers to multiply its inputs by.
+    ScaledInverse,
+    /// The second half of the inputs, plus the multiplier times the derivative of the first half.
+    Derive,
+    /// That, and then a forward tile.
+    DeriveForward,
+    /// Of two inputs.
+    Sum,
+    /// The first input plus the multiplier times the second.
+    MulAdd,
+    Matrix,
+    /// Fails the run unless all its inputs are zero.
+    ExpectZero,
+}
+
+#[derive(Clone, Copy)]
+pub(in crate::kernel) struct Op {
+    pub kind: Kind,
+    /// Whether its multipliers are bytes, and its rows all scratch, and so all packed alike.
+    pub bytewise: bool,
+    /// Whether what it writes to the caller's rows may go past the caches.
+    pub is_final: bool,
+    /// The nodes of a tile that need no multiplication.
+    pub trivial: u16,
+    pub inputs: u32,
+    pub outputs: u32,
+    /// Where its slots start, inputs first, and where its multipliers do.
+    pub slots: u32,
+    pub multipliers: u32,
+    /// Where the next operation's slots start, if it reads at least as many rows as this one writes,
+    /// and those are unlikely to be cached. Hardware does not prefetch many short rows well.
+    pub ahead: Option<NonZeroU32>,
+}
+
+/// Slots number the caller's inputs, the caller's outputs, and then the scratch rows, of which the
+/// first holds zeros and the second takes what nobody reads.
+pub(crate) struct Program {
+    pub(in crate::kernel) ops: Vec<Op>,
+    pub(in crate::kernel) slots: Vec<u32>,
+    pub(in crate::kernel) multipliers: Vec<u16>,
+    pub(in crate::kernel) inputs: usize,
+    pub(in crate::kernel) outputs: usize,
+    pub(in crate::kernel) scratch: usize,
+}
