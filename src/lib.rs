@@ -19,13 +19,15 @@
 //! let shards = Shards::new(ShardKind::Mds, 2, 1)?;
 //! let (mut parity, mut lost) = ([0; 5], [0; 5]);
 //! shards.encode(&[b"hello", b"world"], &mut [&mut parity])?;
-//! shards.recover(&mut [Shard::Rebuild(&mut lost), Shard::Present(b"world"), Shard::Present(&parity)])?;
+//! let mut all = [Shard::Rebuild(&mut lost), Shard::Present(b"world"), Shard::Present(&parity)];
+//! shards.recover(&mut all)?;
 //! assert_eq!(&lost, b"hello");
 //! # Ok::<(), agcfft::Error>(())
 //! ```
 
 mod code;
 mod curve;
+mod encode;
 mod ffi;
 mod field;
 mod kernel;

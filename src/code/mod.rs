@@ -1,19 +1,13 @@
 //! A code on a curve: its parameters, and the checked way in to encoding and unencoding.
 
-mod coefficients;
-mod engine;
-mod plan;
-mod tower;
-
 use std::fmt;
 
-pub(crate) use engine::{Direction, Engine};
-
-use crate::Options;
 use crate::curve::{Params, Size};
+use crate::encode::{Direction, Engine};
 use crate::kernel::Kernel;
+use crate::options::Options;
 use crate::support::error::{Error, ErrorKind, Result};
-use crate::support::memory::{collect, headroom};
+use crate::support::memory::{collect, exhausted, headroom};
 
 /// A one-point algebraic-geometry code, with one encoding map fixed on it.
 ///
@@ -34,6 +28,19 @@ fn expect_len(len: usize, count: usize, each: usize, cause: &'static str) -> Res
     }
 }
 
+fn write_spec(params: &Params) -> Result<String> {
+    /// No term of a polynomial takes more bytes than this, and nor does any other key.
+    const FIELD_BYTES: usize = 24;
+    /// More than the keys that a spec can have.
+    const KEYS: usize = 20;
+    let terms = params.a.iter().chain(&params.u).filter(|&&c| c != 0).count();
+    let mut spec = String::new();
+    spec.try_reserve(FIELD_BYTES * (KEYS + terms)).map_err(|_| exhausted())?;
+    headroom()?;
+    fmt::write(&mut spec, format_args!("{params}")).expect("a string takes any text");
+    Ok(spec)
+}
+
 impl Code {
     /// The code of a spec such as `hermitian q=256 k=2048`.
     pub fn from_spec(spec: &str) -> Result<Self> {
@@ -47,21 +54,17 @@ impl Code {
 
     /// The code of `params`, on a chosen kernel or number of threads.
     pub fn with_options(params: &Params, options: Options) -> Result<Self> {
-        let (a, u) = (collect(params.a.iter().copied())?, collect(params.u.iter().copied())?);
+        let a = collect(params.a.iter().copied())?;
+        let u = collect(params.u.iter().copied())?;
         let mut params = Params { a, u, ..*params };
         let engine = Engine::new(&mut params, options)?;
         let multiplications = engine.multiplications()?;
-        let (top, k) = (engine.staircase.top, engine.staircase.dimension as u64);
+        let top = engine.staircase.top;
         let lambda = if let Size::Lambda(lambda) = params.size { lambda } else { top };
         if lambda == top {
-            params.size = Size::Dimension(k);
+            params.size = Size::Dimension(engine.staircase.dimension as u64);
         }
-        let mut spec = String::new();
-        // No term takes more than this, and nor does any other key.
-        spec.try_reserve(24 * (16 + params.a.iter().chain(&params.u).filter(|&&c| c != 0).count()))
-            .map_err(|_| crate::support::memory::exhausted())?;
-        headroom()?;
-        fmt::write(&mut spec, format_args!("{params}")).expect("a string takes any text");
+        let spec = write_spec(&params)?;
         Ok(Self { engine, spec, lambda, multiplications })
     }
 
@@ -109,7 +112,8 @@ impl Code {
     }
 
     fn run(&self, direction: Direction, lanes: usize, from: &[u8], to: &mut [u8]) -> Result<()> {
-        let (q, width) = (self.engine.field.order(), self.symbol_bytes());
+        let q = self.engine.field.order();
+        let width = self.symbol_bytes();
         if u64::from(q) < 1 << (8 * width) && self.engine.ops.any_at_least(from, width, q) {
             return Err(Error::new(ErrorKind::Symbol, "a symbol is not below the field's order"));
         }
@@ -174,7 +178,7 @@ impl Code {
         self.lambda
     }
 
-    /// A proved lower bound on the minimum distance: n less the highest pole order, and at least 1.
+    /// A proved lower bound on the minimum distance: n less the highest pole order, or else 1.
     pub fn distance_bound(&self) -> u64 {
         (self.length() as u64).saturating_sub(self.engine.staircase.top).max(1)
     }

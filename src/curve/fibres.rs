@@ -1,11 +1,12 @@
 //! Solves one equation over each point so far.
 
-use super::equations::Left;
+use super::equation::Left;
 use crate::field::{Field, Polynomial, Roots};
 use crate::support::error::Result;
 use crate::support::memory::{collect, filled, push};
 use crate::transform::Group;
 
+/// In a table of solutions: there is none.
 const NONE: u32 = u32::MAX;
 
 /// What lies over one point.
@@ -33,30 +34,35 @@ enum Method {
 
 impl Solver {
     pub fn new(field: &Field, left: &Left) -> Result<Self> {
+        if left.degree() == 1 {
+            return Ok(Self {
+                group: Group::additive(field, 1, |_| 0, 0)?,
+                method: Method::Identity,
+            });
+        }
         match left {
-            _ if left.degree() == 1 => {
-                Ok(Self { group: Group::additive(field, 1, |_| 0, 0)?, method: Method::Identity })
-            }
             Left::Additive(polynomial) => Self::additive(field, polynomial),
             &Left::Power(m) => {
                 let group = Group::multiplicative(field, m)?;
-                Ok(Self {
-                    method: Method::Roots(Roots::new(field, m)?, group.elements(field)?),
-                    group,
-                })
+                let method = Method::Roots(Roots::new(field, m)?, group.elements(field)?);
+                Ok(Self { group, method })
             }
         }
     }
 
     fn additive(field: &Field, polynomial: &Polynomial) -> Result<Self> {
-        let (q, p) = (field.order() as usize, field.characteristic() as usize);
+        let q = field.order() as usize;
+        let p = field.characteristic() as usize;
         // The values at all elements, by linearity in their digits.
         let mut values = filled(0, q)?;
         for unit in (0..field.degree()).map(|i| p.pow(i)) {
             let step = polynomial.evaluate(field, unit as u32);
-            (unit..unit * p).for_each(|z| values[z] = field.add(values[z - unit], step));
+            for z in unit..unit * p {
+                values[z] = field.add(values[z - unit], step);
+            }
         }
-        let (mut least, mut kernel) = (filled(NONE, q)?, Vec::new());
+        let mut least = filled(NONE, q)?;
+        let mut kernel = Vec::new();
         for (z, &value) in values.iter().enumerate() {
             least[value as usize] = least[value as usize].min(z as u32);
             if value == 0 {
@@ -70,10 +76,16 @@ impl Solver {
     pub fn solve(&self, field: &Field, right: u32) -> Fibre {
         match &self.method {
             Method::Identity => Fibre::Split(right),
-            Method::Table(least) if least[right as usize] == NONE => Fibre::Empty,
-            Method::Table(least) => Fibre::Split(least[right as usize]),
-            Method::Roots(..) if right == 0 => Fibre::Ramified,
-            Method::Roots(roots, _) => roots.of(field, right).map_or(Fibre::Empty, Fibre::Split),
+            Method::Table(least) => match least[right as usize] {
+                NONE => Fibre::Empty,
+                z => Fibre::Split(z),
+            },
+            Method::Roots(roots, _) => {
+                if right == 0 {
+                    return Fibre::Ramified;
+                }
+                roots.of(field, right).map_or(Fibre::Empty, Fibre::Split)
+            }
         }
     }
 
@@ -97,7 +109,8 @@ pub(crate) struct Selection {
 impl Selection {
     /// The first `split` positions, and `ramified` more.
     pub fn in_order(split: usize, ramified: usize) -> Result<Self> {
-        let (split, end) = (split as u32, (split + ramified) as u32);
+        let end = (split + ramified) as u32;
+        let split = split as u32;
         Ok(Self { split: collect(0..split)?, ramified: collect(split..end)? })
     }
 }

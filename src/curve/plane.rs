@@ -1,10 +1,11 @@
 //! Recognises a(y) = u(x) as a Kummer, Artin-Schreier or mixed curve.
 //!
 //! A polynomial that is invariant under deg a maps y → αy + β over F_q has the shape
-//! c (L(y) + s)^m + b. Here L is additive with its roots in F_q, L + s has a root there too, m divides
-//! q - 1, and L commutes with the m-th roots of unity. The steps are z^m = (u - b) / c, L(y) = z - s.
+//! c (L(y) + s)^m + b. Here L is additive with its roots in F_q, L + s has a root there too, m
+//! divides q - 1, and L commutes with the m-th roots of unity. The steps are z^m = (u - b) / c and
+//! L(y) = z - s.
 
-use super::equations::{Axis, Equation, Left};
+use super::equation::{Axis, Equation, Left};
 use crate::field::{Field, Polynomial, gcd};
 use crate::support::error::Result;
 use crate::support::limits;
@@ -37,25 +38,27 @@ fn approximate_root(field: &Field, a: &Polynomial, degree: usize, m: usize) -> R
     for term in std::iter::successors(Some(degree / p), |&d| (d > 0).then_some(d / p)) {
         let place = degree * (m - 1) + term;
         let short = field.sub(a.coefficient(place), root.dense_power(field, m)?[place]);
-        root = Polynomial::sum(
-            field,
-            root.terms().chain([(term, field.div(short, field.integer(m)))]),
-        )?;
+        let coefficient = field.div(short, field.integer(m));
+        root = Polynomial::sum(field, root.terms().chain([(term, coefficient)]))?;
     }
     Ok(root)
 }
 
 pub(super) fn steps(field: &Field, a: &[u32], u: &[u32]) -> Result<Vec<Equation>> {
-    let (a, u) = (polynomial(field, "a", a)?, polynomial(field, "u", u)?);
-    let (q, p, degree, d) =
-        (field.order(), field.characteristic() as usize, a.degree(), u.degree());
+    let a = polynomial(field, "a", a)?;
+    let u = polynomial(field, "u", u)?;
+    let q = field.order();
+    let p = field.characteristic() as usize;
+    let degree = a.degree();
+    let d = u.degree();
     if gcd(degree as u64, d as u64) != 1 {
         refuse!(Parameter, "the degrees of a and u, {degree} and {d}, are not coprime");
     }
-    let w = std::iter::successors(Some(1), |w| Some(w * p))
-        .take_while(|&w| degree.is_multiple_of(w))
-        .last()
-        .unwrap_or(1);
+    // deg a = w m, with w a power of p and m prime to p.
+    let mut w = 1;
+    while degree.is_multiple_of(w * p) {
+        w *= p;
+    }
     let m = degree / w;
     let too_few = |why: &str| -> Result<Vec<Equation>> {
         refuse!(Parameter, "a(y) has too few symmetries y -> αy + β over GF({q}): {why}")
@@ -86,7 +89,8 @@ pub(super) fn steps(field: &Field, a: &[u32], u: &[u32]) -> Result<Vec<Equation>
         }
         if additive.terms().any(|(degree, _)| degree % m != 1 % m) {
             return too_few(&format!(
-                "the roots of its additive part are not closed under the roots of unity of order {m}"
+                "the roots of its additive part are not closed under \
+                 the roots of unity of order {m}"
             ));
         }
     }

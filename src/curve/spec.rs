@@ -57,11 +57,14 @@ impl<'a> Fields<'a> {
             refuse!(Spec, "expected key=value, found {}", Quoted(key));
         }
         while let Some(piece) = pieces.next() {
-            let (value, next_key) = match piece.rsplit_once(char::is_whitespace) {
-                _ if pieces.peek().is_none() => (piece, ""),
-                Some((value, next_key)) => (value.trim_end(), next_key),
-                None if piece.chars().all(char::is_alphabetic) => ("", piece),
-                None => refuse!(Spec, "put a blank before the key in {}", Quoted(piece)),
+            let (value, next_key) = if pieces.peek().is_none() {
+                (piece, "")
+            } else if let Some((value, next_key)) = piece.rsplit_once(char::is_whitespace) {
+                (value.trim_end(), next_key)
+            } else if piece.chars().all(char::is_alphabetic) {
+                ("", piece)
+            } else {
+                refuse!(Spec, "put a blank before the key in {}", Quoted(piece));
             };
             fields.insert(key, value)?;
             key = next_key;
@@ -99,20 +102,31 @@ impl<'a> Fields<'a> {
     }
 }
 
+/// A key that only some families take.
+struct FamilyKey {
+    key: &'static str,
+    given: bool,
+    takers: &'static [Family],
+    /// Whether those families cannot do without it.
+    needed: bool,
+}
+
 impl Params {
     /// Refuses a key that the family needs and lacks, or has no use for.
     pub(crate) fn check_keys(&self) -> Result<()> {
         use Family::{Hermitian, NormTrace, Plane, Tower};
-        let keys: [(&str, bool, &[Family], bool); 6] = [
-            ("kappa", self.kappa.is_some(), &[NormTrace], true),
-            ("e", self.e.is_some(), &[NormTrace], false),
-            ("levels", self.levels.is_some(), &[Tower], true),
-            ("a", !self.a.is_empty(), &[Plane], true),
-            ("u", !self.u.is_empty(), &[Plane], true),
-            ("form", self.form.is_some(), &[Hermitian, NormTrace, Tower], false),
+        let needed = |key, given, takers| FamilyKey { key, given, takers, needed: true };
+        let optional = |key, given, takers| FamilyKey { key, given, takers, needed: false };
+        let keys = [
+            needed("kappa", self.kappa.is_some(), &[NormTrace]),
+            optional("e", self.e.is_some(), &[NormTrace]),
+            needed("levels", self.levels.is_some(), &[Tower]),
+            needed("a", !self.a.is_empty(), &[Plane]),
+            needed("u", !self.u.is_empty(), &[Plane]),
+            optional("form", self.form.is_some(), &[Hermitian, NormTrace, Tower]),
         ];
         let family = name_of(FAMILIES, self.family);
-        for (key, given, takers, needed) in keys {
+        for FamilyKey { key, given, takers, needed } in keys {
             let taken = takers.contains(&self.family);
             if given && !taken {
                 refuse!(Spec, "the family {family} has no use for the key '{key}'");

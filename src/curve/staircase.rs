@@ -5,7 +5,8 @@
 
 use std::ops::Range;
 
-use super::{Curve, Size};
+use super::geometry::Curve;
+use super::params::Size;
 use crate::support::error::Result;
 use crate::support::memory::{collect, push, with_capacity};
 use crate::support::refuse;
@@ -45,66 +46,97 @@ fn depths(curve: &Curve) -> Result<Vec<u32>> {
         // order in the Artin-Schreier form has degree below q in x_1. That degree is found by
         // trading x_(i+1)^κ for x_i^(κ+1), and the bound is carried back through those trades.
         let radix = curve.steps[0].group.order();
-        return collect((0..curve.width(0)).map(|column| {
-            let digits = (0..curve.steps.len() as u32).map(|i| column / radix.pow(i) % radix);
-            digits.fold(size, |bound, digit| {
-                (radix - 1) * bound.saturating_sub(digit).div_ceil(radix)
-            }) as u32
-        }));
+        let mut depths = with_capacity(curve.width(0))?;
+        for mut column in 0..curve.width(0) {
+            let mut bound = size;
+            for _ in &curve.steps {
+                bound = (radix - 1) * bound.saturating_sub(column % radix).div_ceil(radix);
+                column /= radix;
+            }
+            depths.push(bound as u32);
+        }
+        return Ok(depths);
     }
-    // A ramified point gives one more value of the coefficients free of the first step's coordinate.
-    let (whole, partly) =
-        curve.known().map_or((size, 0), |known| (known.whole.len(), known.partly.len()));
+    // A ramified point gives one more value of the columns free of the first step's coordinate.
+    let whole = curve.known().map_or(size, |known| known.whole.len());
+    let partly = curve.known().map_or(0, |known| known.partly.len());
     by_column(curve, (whole + partly) as u32, |depth, step, exponent| {
         if step == 0 && exponent > 0 { whole as u32 } else { depth }
     })
 }
 
-impl Staircase {
-    pub fn new(curve: &Curve, size: Size) -> Result<Self> {
+/// The monomials that are independent on a curve's points: one for each point.
+pub(crate) struct Footprint {
+    /// The pole order of each column's first cell. No two are congruent modulo `rise`.
+    pub weights: Vec<u64>,
+    /// The cells of each column.
+    pub depths: Vec<u32>,
+    /// What the pole order gains from one row to the next.
+    pub rise: u64,
+}
+
+impl Footprint {
+    pub fn new(curve: &Curve) -> Result<Self> {
         let weights = by_column(curve, 0, |weight, step, exponent| {
             weight + exponent as u64 * curve.steps[step].axis.weight
         })?;
-        let (mut heights, rise, n) = (depths(curve)?, curve.base.weight, curve.len());
-        let height = |lambda: u64, weight: u64, depth: u32| {
-            lambda
-                .checked_sub(weight)
-                .map_or(0, |room| (room / rise).saturating_add(1).min(depth.into()) as u32)
-        };
+        Ok(Self { weights, depths: depths(curve)?, rise: curve.base.weight })
+    }
+
+    /// The cells of `column` with pole order at most `lambda`.
+    fn height(&self, column: usize, lambda: u64) -> u32 {
+        let Some(room) = lambda.checked_sub(self.weights[column]) else { return 0 };
+        (room / self.rise).saturating_add(1).min(self.depths[column].into()) as u32
+    }
+
+    /// The pole order of the k-th cell.
+    fn pole_order(&self, k: u64, genus: u64) -> u64 {
+        // By Riemann-Roch, it lies in this range.
+        let mut low = k - 1;
+        let mut high = k - 1 + 2 * genus;
+        while low < high {
+            let middle = low.midpoint(high);
+            let heights = (0..self.depths.len()).map(|column| self.height(column, middle));
+            if heights.map(u64::from).sum::<u64>() < k {
+                low = middle + 1;
+            } else {
+                high = middle;
+            }
+        }
+        low
+    }
+}
+
+impl Staircase {
+    pub fn new(curve: &Curve, size: Size) -> Result<Self> {
+        let footprint = Footprint::new(curve)?;
+        let n = curve.len() as u64;
         let lambda = match size {
             Size::Lambda(lambda) => lambda,
-            Size::Dimension(k) if k == 0 || k > n as u64 => {
-                refuse!(Parameter, "k={k} is out of range: it must be from 1 to n={n}")
-            }
             Size::Dimension(k) => {
-                let count = |lambda| {
-                    weights
-                        .iter()
-                        .zip(&heights)
-                        .map(|(&w, &depth)| u64::from(height(lambda, w, depth)))
-                        .sum::<u64>()
-                };
-                // By Riemann-Roch, the k-th independent monomial has a pole order in this range.
-                let (mut low, mut high) = (k - 1, k - 1 + 2 * curve.genus());
-                while low < high {
-                    let middle = low.midpoint(high);
-                    (low, high) =
-                        if count(middle) < k { (middle + 1, high) } else { (low, middle) };
+                if k == 0 || k > n {
+                    refuse!(Parameter, "k={k} is out of range: it must be from 1 to n={n}");
                 }
-                low
+                footprint.pole_order(k, curve.genus())
             }
         };
+        let heights = collect((0..curve.width(0)).map(|column| footprint.height(column, lambda)))?;
         let mut top = 0;
-        for (depth, &weight) in heights.iter_mut().zip(&weights) {
-            *depth = height(lambda, weight, *depth);
-            top = top.max(depth.checked_sub(1).map_or(0, |last| weight + u64::from(last) * rise));
+        for (&height, &weight) in heights.iter().zip(&footprint.weights) {
+            if height > 0 {
+                top = top.max(weight + u64::from(height - 1) * footprint.rise);
+            }
         }
 
-        let (width, rows) = (heights.len() as u32, heights[0]);
-        let full = heights.iter().copied().min().unwrap_or(0);
-        let mut runs = collect(std::iter::once(0..full * width))?;
-        for row in full..rows {
-            for (cell, _) in (row * width..).zip(&heights).filter(|&(_, &height)| row < height) {
+        let width = heights.len() as u32;
+        let rows = heights[0];
+        let full_rows = heights.iter().copied().min().unwrap_or(0);
+        let mut runs = collect(std::iter::once(0..full_rows * width))?;
+        for row in full_rows..rows {
+            for (cell, &height) in (row * width..).zip(&heights) {
+                if row >= height {
+                    continue;
+                }
                 match runs.last_mut() {
                     Some(run) if run.end == cell => run.end += 1,
                     _ => push(&mut runs, cell..cell + 1)?,

@@ -7,8 +7,7 @@
 use std::ffi::{c_char, c_void};
 
 use super::failure::Outcome;
-use super::guard::{call, destroy};
-use super::options::agc_curve_from_spec_with;
+use super::guard::{call, construct, destroy};
 use super::raw::{self, Buffer};
 use super::status::{agc_error, agc_status};
 use crate::support::memory;
@@ -55,7 +54,9 @@ pub unsafe extern "C" fn agc_curve_from_spec(
     why: *mut agc_error,
 ) -> agc_status {
     // SAFETY: the C contract.
-    unsafe { agc_curve_from_spec_with(spec, None, out, why) }
+    unsafe {
+        construct(out, why, || agc_curve::new(&raw::spec(spec)?.parse()?, Options::default()))
+    }
 }
 
 /// Frees a curve. NULL is fine.

@@ -134,7 +134,8 @@ mod tests {
         });
         assert_eq!(status, AGC_ERR_INTERNAL);
 
-        let (mut out, mut why) = (std::ptr::dangling_mut::<u8>(), agc_error::new(""));
+        let mut out = std::ptr::dangling_mut::<u8>();
+        let mut why = agc_error::new("");
         // SAFETY: both pointers come from references.
         let status = unsafe { construct(&mut out, &mut why, || panic!("ours after {status}")) };
         assert_eq!((status, out), (AGC_ERR_INTERNAL, std::ptr::null_mut()));

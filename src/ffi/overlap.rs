@@ -24,15 +24,26 @@ pub(super) fn any(
     // overlaps its neighbour in address order.
     let mut sorted = memory::collect(shards.filter(|&(start, _)| start != 0))?;
     sorted.sort_unstable_by_key(|&(start, _)| start);
-    Ok(sorted.windows(2).any(|pair| pair[1].0 - pair[0].0 < bytes && (pair[0].1 || pair[1].1)))
+    for pair in sorted.windows(2) {
+        let (first, first_written) = pair[0];
+        let (second, second_written) = pair[1];
+        if second - first < bytes && (first_written || second_written) {
+            return Ok(true);
+        }
+    }
+    Ok(false)
 }
 
 /// Whether the shards are disjoint and ascend, from some one of them round to the one before it.
 /// That takes in one slab, and two slabs in either order.
 fn in_order_and_apart(starts: impl Iterator<Item = usize> + Clone, bytes: usize) -> bool {
     let mut starts = starts.filter(|&start| start != 0);
-    let step = |(falls, end), start| (falls + usize::from(start < end), start + bytes);
-    let (falls, end) = starts.clone().fold((0, 0), step);
+    let mut falls = 0;
+    let mut end = 0;
+    for start in starts.clone() {
+        falls += usize::from(start < end);
+        end = start + bytes;
+    }
     starts.next().is_none_or(|first| falls + usize::from(first < end) == 1)
 }
 
@@ -46,7 +57,8 @@ fn all_apart(mut starts: Vec<usize>, bytes: usize) -> Result<bool> {
 
     starts.retain(|&start| start != 0);
     let size = (2 * starts.len()).next_power_of_two();
-    let (reciprocal, shift) = (u128::from(u64::MAX / bytes as u64), u64::BITS - size.ilog2());
+    let reciprocal = u128::from(u64::MAX / bytes as u64);
+    let shift = u64::BITS - size.ilog2();
     let slots_around = |start: usize| {
         let cell = ((start as u128 * reciprocal) >> u64::BITS) as u64;
         let hash = cell.wrapping_mul(SPREAD);
@@ -86,7 +98,8 @@ mod tests {
         let mut verdicts = [0; 2];
         for _ in 0..20_000 {
             let bytes = [1, 2, 3, 63, 64, 1000, 1024, 65537][below(8)];
-            let (count, stride) = (1 + below(40), [bytes, bytes + 1, 2 * bytes, 1 << 20][below(4)]);
+            let count = 1 + below(40);
+            let stride = [bytes, bytes + 1, 2 * bytes, 1 << 20][below(4)];
             let base = [1, 1 << 30, usize::MAX - (count + 2) * stride][below(3)];
             let mut shards: Vec<_> =
                 (1..=count).map(|i| (base + i * stride, below(3) == 0)).collect();
@@ -94,7 +107,8 @@ mod tests {
                 shards.swap(below(count), below(count));
             }
             // Put one shard just inside or just outside another.
-            let (near, gap) = (shards[below(count)].0, [0, 1, bytes - 1, bytes][below(4)]);
+            let near = shards[below(count)].0;
+            let gap = [0, 1, bytes - 1, bytes][below(4)];
             shards[below(count)].0 = [near - gap, near + gap][below(2)];
             shards[below(count)].0 *= below(2);
 

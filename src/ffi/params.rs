@@ -9,11 +9,11 @@
 
 use super::curve::agc_curve;
 use super::failure::{Failure, Outcome};
-use super::options::agc_curve_new_with;
+use super::guard::construct;
 use super::raw;
 use super::status::{agc_error, agc_status};
 use crate::support::{limits, memory};
-use crate::{Basis, Family, Form, Params, Points, Size};
+use crate::{Basis, Family, Form, Options, Params, Points, Size};
 
 /// The line.
 pub const AGC_FAMILY_REED_SOLOMON: i32 = 1;
@@ -163,6 +163,11 @@ pub unsafe extern "C" fn agc_curve_new(
     out: *mut *mut agc_curve,
     why: *mut agc_error,
 ) -> agc_status {
+    let build = || {
+        // SAFETY: the C contract.
+        let params = unsafe { raw::required(params, "params")?.read() }?;
+        agc_curve::new(&params, Options::default())
+    };
     // SAFETY: the C contract.
-    unsafe { agc_curve_new_with(params, None, out, why) }
+    unsafe { construct(out, why, build) }
 }

@@ -87,7 +87,8 @@ pub(super) unsafe fn input_and_output<'a>(
         }
         check_span(buffer.start.addr(), buffer.bytes)?;
     }
-    let (from, to) = (input.start.addr(), output.start.addr());
+    let from = input.start.addr();
+    let to = output.start.addr();
     if from < to + output.bytes && to < from + input.bytes {
         return Err(Failure::Overlap);
     }

@@ -6,8 +6,7 @@
 //! read may share memory. To read a set later, keep its kind and its two counts.
 
 use super::failure::{Failure, Outcome};
-use super::guard::{call, destroy};
-use super::options::agc_shards_new_with;
+use super::guard::{call, construct, destroy};
 use super::status::{agc_error, agc_status};
 use super::{raw, stripe};
 use crate::{Options, ShardKind, Shards};
@@ -50,8 +49,9 @@ pub unsafe extern "C" fn agc_shards_new(
     out: *mut *mut agc_shards,
     why: *mut agc_error,
 ) -> agc_status {
+    let build = || agc_shards::new(kind, data_count, parity_count, Options::default());
     // SAFETY: the C contract.
-    unsafe { agc_shards_new_with(kind, data_count, parity_count, None, out, why) }
+    unsafe { construct(out, why, build) }
 }
 
 /// Frees an erasure code. NULL is fine.

@@ -16,10 +16,12 @@ fn check(
     count: usize,
     bytes: usize,
 ) -> Outcome {
-    let (missing, highest) =
-        shards.clone().fold((false, 0), |(missing, highest), (start, output)| {
-            (missing | (start == 0) & !output, start.max(highest))
-        });
+    let mut missing = false;
+    let mut highest = 0;
+    for (start, output) in shards.clone() {
+        missing |= (start == 0) & !output;
+        highest = highest.max(start);
+    }
     if missing {
         return Err(Failure::Null("a shard"));
     }

@@ -8,7 +8,7 @@ use super::integer::{digits, prime_factors};
 /// The highest degree of a field within the limits.
 const MAX_DEGREE: usize = 20;
 
-/// Polynomials over F_p, modulo a monic polynomial of degree e. Elements are integers, as in a field.
+/// Polynomials over F_p, modulo a monic one of degree e. Elements are integers, as in a field.
 #[derive(Clone, Copy)]
 pub(super) struct Ring {
     pub p: u32,
@@ -18,20 +18,26 @@ pub(super) struct Ring {
 
 impl Ring {
     pub fn mul(self, a: u32, b: u32) -> u32 {
-        let (p, e) = (self.p, self.e as usize);
+        let p = self.p;
+        let e = self.e as usize;
         if e == 1 {
             return (u64::from(a) * u64::from(b) % u64::from(p)) as u32;
         }
         if p == 2 {
-            return (0..u32::BITS - b.leading_zeros()).rev().fold(0, |sum, bit| {
-                (sum << 1) ^ ((sum >> (e - 1)) * self.modulus) ^ ((b >> bit & 1) * a)
-            });
+            let mut sum = 0;
+            for bit in (0..u32::BITS - b.leading_zeros()).rev() {
+                let doubled = (sum << 1) ^ ((sum >> (e - 1)) * self.modulus);
+                sum = doubled ^ ((b >> bit & 1) * a);
+            }
+            return sum;
         }
         // p < 2^10 here, so the unreduced sums stay far below 2^32.
         let mut product = [0; 2 * MAX_DEGREE];
         let add_multiple = |product: &mut [u32], factor: u32, of: u32| {
             if factor != 0 {
-                product[..e].iter_mut().zip(digits(of, p)).for_each(|(c, d)| *c += factor * d);
+                for (sum, digit) in product[..e].iter_mut().zip(digits(of, p)) {
+                    *sum += factor * digit;
+                }
             }
         };
         for (i, digit) in digits(b, p).take(e).enumerate() {
@@ -45,10 +51,14 @@ impl Ring {
     }
 
     pub fn pow(self, base: u32, exponent: u64) -> u32 {
-        (0..u64::BITS - exponent.leading_zeros()).rev().fold(1, |power, bit| {
-            let square = self.mul(power, power);
-            if exponent >> bit & 1 == 1 { self.mul(square, base) } else { square }
-        })
+        let mut power = 1;
+        for bit in (0..u64::BITS - exponent.leading_zeros()).rev() {
+            power = self.mul(power, power);
+            if exponent >> bit & 1 == 1 {
+                power = self.mul(power, base);
+            }
+        }
+        power
     }
 
     /// The value at `x` of the polynomial over F_p whose digits are `polynomial`.
@@ -72,12 +82,16 @@ impl Ring {
     /// Whether the modulus has no monic factor of degree 1 to e / 2.
     pub fn is_field(self) -> bool {
         let p = self.p;
-        (1..=self.e / 2).all(|e| {
-            (p.pow(e)..2 * p.pow(e)).all(|modulus| {
+        for e in 1..=self.e / 2 {
+            for modulus in p.pow(e)..2 * p.pow(e) {
+                // A factor's root, x, is a root of the modulus too.
                 let x = if e == 1 { (p - modulus % p) % p } else { p };
-                Self { p, e, modulus }.evaluate(self.modulus, x) != 0
-            })
-        })
+                if (Self { p, e, modulus }).evaluate(self.modulus, x) == 0 {
+                    return false;
+                }
+            }
+        }
+        true
     }
 }
 
@@ -85,26 +99,26 @@ impl Ring {
 pub(super) fn conway(p: u32, e: u32) -> u32 {
     let q = p.pow(e);
     let norm = Ring { p, e: 1, modulus: 0 }.generator();
-    let subfields: Vec<(u32, u32)> = (2..e)
-        .filter(|&d| e.is_multiple_of(d))
-        .map(|d| ((q - 1) / (p.pow(d) - 1), conway(p, d)))
-        .collect();
-    let signed = |word: u32| {
-        let terms = digits(word, p).zip(0..e);
-        q + terms
-            .map(|(a, i)| p.pow(i) * if (e - i) % 2 == 1 { (p - a) % p } else { a })
-            .sum::<u32>()
-    };
-    // The last letter of the word is the norm of α, which the case d = 1 fixes.
-    (0..q / p)
-        .map(|rank| Ring { p, e, modulus: signed(rank * p + norm) })
-        .find(|ring| {
-            let fits =
-                |&(power, lower): &(u32, u32)| ring.evaluate(lower, ring.pow(p, power.into())) == 0;
-            subfields.iter().rev().all(fits) && ring.generates(p)
-        })
-        .expect("every finite field has a Conway polynomial")
-        .modulus
+    // For each subfield, the power of α that must be a root of its polynomial.
+    let mut subfields = Vec::new();
+    for d in (2..e).rev().filter(|&d| e.is_multiple_of(d)) {
+        subfields.push(((q - 1) / (p.pow(d) - 1), conway(p, d)));
+    }
+    for rank in 0..q / p {
+        // The last digit is the norm of α, which the case d = 1 fixes.
+        let mut modulus = q;
+        for (digit, i) in digits(rank * p + norm, p).zip(0..e) {
+            let signed = if (e - i) % 2 == 1 { (p - digit) % p } else { digit };
+            modulus += signed * p.pow(i);
+        }
+        let ring = Ring { p, e, modulus };
+        let fits =
+            |&(power, lower): &(u32, u32)| ring.evaluate(lower, ring.pow(p, power.into())) == 0;
+        if subfields.iter().all(fits) && ring.generates(p) {
+            return modulus;
+        }
+    }
+    unreachable!("every finite field has a Conway polynomial")
 }
 
 #[cfg(test)]

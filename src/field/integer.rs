@@ -46,7 +46,8 @@ pub(crate) fn split_order(q: u64) -> Result<(u32, u32)> {
         );
     }
     let least = prime_factors(q as u32).next();
-    let Some((p, e)) = least.and_then(|p| Some((p, exact_log(q, p.into())?))) else {
+    let exponent = least.and_then(|p| exact_log(q, p.into()));
+    let (Some(p), Some(e)) = (least, exponent) else {
         refuse!(Parameter, "q={q} is not a prime power");
     };
     if e > 1 && q > limits::EXTENSION_ORDER {

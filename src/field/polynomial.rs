@@ -1,6 +1,6 @@
 //! Sparse polynomials over a field: the equations of curves and of subgroups.
 
-use super::Field;
+use super::element::Field;
 use crate::support::error::Result;
 use crate::support::memory::{collect, filled};
 
@@ -30,7 +30,9 @@ impl Polynomial {
     /// The coefficients, constant first.
     pub fn to_dense(&self) -> Result<Vec<u32>> {
         let mut dense = filled(0, self.degree() + 1)?;
-        self.terms().for_each(|(degree, c)| dense[degree] = c);
+        for (degree, c) in self.terms() {
+            dense[degree] = c;
+        }
         Ok(dense)
     }
 
@@ -48,11 +50,15 @@ impl Polynomial {
     }
 
     pub fn evaluate(&self, field: &Field, x: u32) -> u32 {
-        let (value, degree) =
-            self.terms().fold((0, self.degree()), |(value, above), (degree, c)| {
-                (field.add(field.mul(value, field.pow(x, (above - degree) as u64)), c), degree)
-            });
-        field.mul(value, field.pow(x, degree as u64))
+        // Horner's rule, with a power of x for each gap between terms.
+        let mut value = 0;
+        let mut above = self.degree();
+        for (degree, c) in self.terms() {
+            let shifted = field.mul(value, field.pow(x, (above - degree) as u64));
+            value = field.add(shifted, c);
+            above = degree;
+        }
+        field.mul(value, field.pow(x, above as u64))
     }
 
     /// (self + shift) × factor.
@@ -73,7 +79,10 @@ impl Polynomial {
         for done in 0..exponent {
             for i in (0..=self.degree() * done).rev() {
                 let factor = std::mem::take(&mut power[i]);
-                for (degree, c) in self.terms().filter(|_| factor != 0) {
+                if factor == 0 {
+                    continue;
+                }
+                for (degree, c) in self.terms() {
                     power[i + degree] = field.add(power[i + degree], field.mul(factor, c));
                 }
             }
@@ -86,7 +95,9 @@ impl Polynomial {
         let slopes = self.terms().filter(|term| term.0 > 0);
         let derivative =
             Self::sum(field, slopes.map(|(d, c)| (d - 1, field.mul(c, field.integer(d)))))?;
-        let (mut a, mut b) = (self.to_dense()?, derivative.to_dense()?);
+        // Euclid's algorithm.
+        let mut a = self.to_dense()?;
+        let mut b = derivative.to_dense()?;
         loop {
             while b.last() == Some(&0) {
                 b.pop();
@@ -94,7 +105,8 @@ impl Polynomial {
             let Some(&lead) = b.last() else { return Ok(a.len() == 1) };
             let cancel = field.neg(field.inv(lead));
             while a.len() >= b.len() {
-                let (start, factor) = (a.len() - b.len(), field.mul(a[a.len() - 1], cancel));
+                let start = a.len() - b.len();
+                let factor = field.mul(a[a.len() - 1], cancel);
                 for (a, &b) in a[start..].iter_mut().zip(&b) {
                     *a = field.add(*a, field.mul(factor, b));
                 }

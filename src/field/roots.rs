@@ -3,7 +3,8 @@
 //! Write q - 1 = M c, where M holds the primes of m. With a m = 1 modulo c, v^a is an m-th root of
 //! v up to an error in the subgroup of order M, where logarithms are easy (Pohlig-Hellman).
 
-use super::{Field, prime_factors};
+use super::element::Field;
+use super::integer::prime_factors;
 use crate::support::error::Result;
 use crate::support::memory::collect;
 
@@ -31,7 +32,8 @@ impl Roots {
             }
         }
         let order: u32 = sizes.iter().product();
-        let (m, rest) = (u64::from(m), u64::from(units / order));
+        let m = u64::from(m);
+        let rest = u64::from(units / order);
         let multiple = (0..m).map(|i| i * rest + 1).find(|multiple| multiple % m == 0);
         let mut tables = Vec::new();
         for size in sizes {
@@ -57,12 +59,15 @@ impl Roots {
         }
         let near = field.pow(v, self.a);
         let error = field.div(field.pow(near, self.m), v);
-        let (mut log, mut known) = (0, 1);
+        // The error's logarithm, modulo `known`.
+        let mut log = 0;
+        let mut known = 1;
         for table in &self.tables {
             let size = table.len() as u64;
             let left = field.mul(error, field.pow(self.inverse, log));
             let digit = field.pow(left, self.order / known / size);
-            log += known * u64::from(table[table.partition_point(|entry| entry.0 < digit)].1);
+            let found = table.partition_point(|entry| entry.0 < digit);
+            log += known * u64::from(table[found].1);
             known *= size;
         }
         Some(field.mul(near, field.pow(self.inverse, log / self.m)))

@@ -2,12 +2,11 @@
 
 use std::sync::OnceLock;
 
-use super::ShardKind;
-use super::layout::{Layout, NORM};
+use super::layout::{Layout, NORM, ShardKind};
 use super::locator::Tables;
 use crate::Options;
-use crate::code::Engine;
 use crate::curve::Params;
+use crate::encode::Engine;
 use crate::field::Field;
 use crate::kernel::{Builder, Program, Row};
 use crate::support::error::{Error, ErrorKind, Result};

@@ -1,6 +1,5 @@
 //! Which code holds a set of shards, and at which point each shard sits. See `docs/format.md`.
 
-use super::ShardKind;
 use crate::curve::{Basis, Family, Params, Size};
 use crate::support::error::Result;
 use crate::support::limits;
@@ -11,6 +10,18 @@ use crate::support::refuse;
 pub(super) const NORM: usize = 17;
 /// The elements of GF(256).
 pub(super) const BYTE_VALUES: usize = 256;
+
+/// The family of codes that shards are protected by. It is part of their format.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ShardKind {
+    /// Reed-Solomon, up to 65,536 shards. It survives as many losses as there are parity shards.
+    Mds,
+    /// The least-genus curve over GF(256) that is long enough, up to 4,096 shards. It is faster,
+    /// but past 256 shards it is not MDS: see
+    /// [`guaranteed_losses`](crate::Shards::guaranteed_losses).
+    Curve,
+}
 
 pub(super) struct Layout {
     pub data: usize,
@@ -51,11 +62,13 @@ impl Layout {
                 "{data} data and {parity} parity shards: there must be at least one of each"
             );
         }
-        let (total, on_curve) = (data.saturating_add(parity), kind == ShardKind::Curve);
+        let total = data.saturating_add(parity);
+        let on_curve = kind == ShardKind::Curve;
         if on_curve && total > limits::CURVE_SHARDS {
             refuse!(
                 Limit,
-                "{data} + {parity} shards are past the limit of {} for the curve kind; the MDS kind takes {}",
+                "{data} + {parity} shards are past the limit of {} for the curve kind; \
+                 the MDS kind takes {}",
                 limits::CURVE_SHARDS,
                 limits::MDS_SHARDS
             );
@@ -78,7 +91,9 @@ impl Layout {
         positions.sort_unstable_by_key(|&position| layout.pole_order(position as usize));
         let (free, checks) = positions.split_at_mut(n - parity);
         layout.lambda = layout.pole_order(free[free.len() - 1] as usize);
-        checks.iter().for_each(|&position| layout.is_check[position as usize] = true);
+        for &position in &*checks {
+            layout.is_check[position as usize] = true;
+        }
         free.sort_unstable();
         checks.sort_unstable();
         // Whole fibres carry the lightest words, so neighbouring shards must not share one.
@@ -111,7 +126,8 @@ impl Layout {
         let n = self.len();
         let q = if self.fibre == 1 && n > BYTE_VALUES { 1 << 16 } else { BYTE_VALUES };
         let mut params = Params::new(Family::ReedSolomon, q as u64, Size::Dimension(n as u64));
-        (params.basis, params.domain) = (Basis::Monomial, Some((n / self.fibre) as u64));
+        params.basis = Basis::Monomial;
+        params.domain = Some((n / self.fibre) as u64);
         if self.fibre > 1 {
             // y² + y composed with itself r times: its terms follow Pascal's triangle modulo 2.
             let r = self.fibre.ilog2();
@@ -129,12 +145,16 @@ impl Layout {
     /// syndrome has pole order ρ weighs at least the number of ways to write ρ as a sum of two pole
     /// orders, which is ρ + 1 - 2g once ρ reaches 4g.
     pub fn guaranteed_losses(&self) -> usize {
-        let (m, g, last) = (self.fibre, self.genus(), self.len() - 1);
+        let m = self.fibre;
+        let g = self.genus();
+        let last = self.len() - 1;
         // 17 is 1 modulo m, so a pole order's residue is its exponent of y.
         let is_pole_order = |order: usize| order >= NORM * (order % m);
-        let ways = |order: usize| match order < 4 * g {
-            true => (0..=order).filter(|&a| is_pole_order(a) && is_pole_order(order - a)).count(),
-            false => order + 1 - 2 * g,
+        let ways = |order: usize| {
+            if order >= 4 * g {
+                return order + 1 - 2 * g;
+            }
+            (0..=order).filter(|&a| is_pole_order(a) && is_pole_order(order - a)).count()
         };
         let beyond = (0..=last).filter(|&i| !self.is_check[last - i]);
         beyond.map(|i| ways(self.pole_order(i))).min().expect("there is data") - 1

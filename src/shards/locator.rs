@@ -1,7 +1,7 @@
 //! A function Λ that vanishes at the lost points, with its values and its derivative.
 
 use super::layout::{BYTE_VALUES, NORM};
-use crate::code::{Direction, Engine};
+use crate::encode::{Direction, Engine};
 use crate::kernel::Buffer;
 use crate::support::error::Result;
 use crate::support::memory::{collect, filled, round_up, with_capacity};

@@ -11,26 +11,16 @@ mod system;
 use std::fmt;
 use std::sync::Arc;
 
-use crate::Options;
 use crate::kernel::{Kernel, Program};
+use crate::options::Options;
 use crate::support::error::{Error, ErrorKind, Result};
-use crate::support::memory::{collect, headroom};
+use crate::support::memory::{collect, headroom, with_capacity};
 use codec::Codec;
+pub use layout::ShardKind;
 use recovery::Recovery;
 
 /// The shard length that a reusable plan is tuned for: it is meant for much data.
 const PLANNED_BYTES: usize = 64 << 10;
-
-/// The family of codes that shards are protected by. It is part of their format.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum ShardKind {
-    /// Reed-Solomon, up to 65,536 shards. It survives as many losses as there are parity shards.
-    Mds,
-    /// The least-genus curve over GF(256) that is long enough, up to 4,096 shards. It is faster,
-    /// but past 256 shards it is not MDS: see [`Shards::guaranteed_losses`].
-    Curve,
-}
 
 /// One shard's part in a recovery.
 #[derive(Debug)]
@@ -56,8 +46,8 @@ impl Shard<'_> {
 /// An erasure code for fixed counts of data and parity shards.
 ///
 /// All the shards of a call have one length, at least a byte, and even where
-/// [`symbol_bytes`](Self::symbol_bytes) is 2. Lists of all shards have the data first. Any number of
-/// threads may use a `Shards` at once.
+/// [`symbol_bytes`](Self::symbol_bytes) is 2. Lists of all shards have the data first. Any number
+/// of threads may use a `Shards` at once.
 pub struct Shards(Arc<Codec>);
 
 /// Runs a recovery's program on the shards that were `present` for it, and those to be rebuilt.
@@ -68,10 +58,12 @@ fn rebuild(
     all: &mut [Shard],
     len: usize,
 ) -> Result<()> {
-    let inputs = collect(all.iter().zip(present).filter_map(|shard| match shard {
-        (&Shard::Present(bytes), true) => Some(bytes),
-        _ => None,
-    }))?;
+    let mut inputs = with_capacity(all.len())?;
+    for (shard, &read) in all.iter().zip(present) {
+        if let (&Shard::Present(bytes), true) = (shard, read) {
+            inputs.push(bytes);
+        }
+    }
     let outputs = all.iter_mut().filter_map(|shard| match shard {
         Shard::Rebuild(bytes) => Some(&mut **bytes),
         _ => None,
@@ -113,14 +105,9 @@ impl Shards {
         let lengths =
             data.iter().map(|shard| shard.len()).chain(parity.iter().map(|shard| shard.len()));
         let len = codec.shard_bytes(lengths)?.unwrap_or(0);
-        codec
-            .run(
-                codec.encoder(len)?,
-                data.iter().copied(),
-                parity.iter_mut().map(|shard| &mut **shard),
-                len,
-            )
-            .map(drop)
+        let outputs = parity.iter_mut().map(|shard| &mut **shard);
+        codec.run(codec.encoder(len)?, data.iter().copied(), outputs, len)?;
+        Ok(())
     }
 
     /// Whether the parity shards are those of the data shards.
@@ -131,16 +118,14 @@ impl Shards {
         codec.run(codec.verifier(len)?, all.iter().copied(), std::iter::empty(), len)
     }
 
-    /// Rebuilds lost shards, whenever the surviving ones determine the data. Otherwise it fails with
-    /// [`ErrorKind::Unrecoverable`], and writes nothing. The survivors are trusted, not checked.
+    /// Rebuilds lost shards, whenever the surviving ones determine the data. Otherwise it fails
+    /// with [`ErrorKind::Unrecoverable`], and writes nothing. Survivors are trusted, not checked.
     pub fn recover(&self, all: &mut [Shard<'_>]) -> Result<()> {
         let codec = &*self.0;
         codec.check_count(all.len())?;
         let len = codec.shard_bytes(all.iter().filter_map(Shard::len))?.unwrap_or(0);
-        let (present, wanted) = (
-            collect(all.iter().map(|shard| matches!(shard, Shard::Present(_))))?,
-            to_rebuild(all)?,
-        );
+        let present = collect(all.iter().map(|shard| matches!(shard, Shard::Present(_))))?;
+        let wanted = to_rebuild(all)?;
         let recovery = Recovery::new(codec, &present, len)?;
         if !wanted.contains(&true) {
             return Ok(());
@@ -153,13 +138,11 @@ impl Shards {
     pub fn plan(&self, present: &[bool], wanted: Option<&[bool]>) -> Result<Repair> {
         let codec = Arc::clone(&self.0);
         codec.check_count(present.len())?;
-        wanted.map_or(Ok(()), |wanted| codec.check_count(wanted.len()))?;
-        let wanted = collect(
-            present
-                .iter()
-                .enumerate()
-                .map(|(i, present)| !present && wanted.is_none_or(|wanted| wanted[i])),
-        )?;
+        if let Some(wanted) = wanted {
+            codec.check_count(wanted.len())?;
+        }
+        let is_rebuilt = |i: usize| !present[i] && wanted.is_none_or(|wanted| wanted[i]);
+        let wanted = collect((0..present.len()).map(is_rebuilt))?;
         let recovery = Recovery::new(&codec, present, PLANNED_BYTES)?;
         let program = recovery.compile(&codec, present, &wanted)?;
         Ok(Repair { codec, recovery, program, present: collect(present.iter().copied())?, wanted })
@@ -175,8 +158,8 @@ impl Shards {
         self.0.layout.parity
     }
 
-    /// A proved number of losses that are always recoverable: the parity count on the line, and the
-    /// order bound on a curve, which is at least the parity count less the genus.
+    /// A proved number of losses that are always recoverable: the parity count on the line, and
+    /// the order bound on a curve, which is at least the parity count less the genus.
     pub fn guaranteed_losses(&self) -> usize {
         self.0.guaranteed_losses
     }
@@ -237,8 +220,8 @@ impl Repair {
                 "the shards present or to be rebuilt are not those of the plan",
             ));
         }
-        let (len, asked) =
-            (codec.shard_bytes(all.iter().filter_map(Shard::len))?.unwrap_or(0), to_rebuild(all)?);
+        let len = codec.shard_bytes(all.iter().filter_map(Shard::len))?.unwrap_or(0);
+        let asked = to_rebuild(all)?;
         let narrower = if asked == self.wanted {
             None
         } else {

@@ -1,6 +1,6 @@
 //! Solves a small dense system over a binary field, by Gauss-Jordan elimination in place.
 
-use crate::code::Engine;
+use crate::encode::Engine;
 use crate::kernel::Buffer;
 use crate::support::error::Result;
 use crate::support::memory::{filled, with_capacity};

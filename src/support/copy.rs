@@ -46,9 +46,9 @@ pub(crate) fn copy_rows(
 ) {
     with_length!(len, |len| {
         // Said this way, each offset needs a single comparison.
-        let (Some(last_to), Some(last_from)) =
-            (to.len().checked_sub(len), from.len().checked_sub(len))
-        else {
+        let last_to = to.len().checked_sub(len);
+        let last_from = from.len().checked_sub(len);
+        let (Some(last_to), Some(last_from)) = (last_to, last_from) else {
             return assert_eq!(offsets.count(), 0);
         };
         for (i, j) in offsets {

@@ -19,6 +19,9 @@ pub(crate) fn round_up(n: usize, unit: usize) -> usize {
     (n + unit - 1) & !(unit - 1)
 }
 
+/// The smallest allocation that could use up a real share of the headroom.
+const LARGE: usize = HEADROOM / 4;
+
 pub(crate) fn exhausted() -> Error {
     Error::new(ErrorKind::Memory, "out of memory")
 }
@@ -38,7 +41,7 @@ pub(crate) fn reserve<T>(list: &mut Vec<T>, more: usize) -> Result<()> {
     #[cold]
     fn grow<T>(list: &mut Vec<T>, more: usize) -> Result<()> {
         list.try_reserve(more).map_err(|_| exhausted())?;
-        if size_of::<T>() * list.capacity() >= HEADROOM / 4 { headroom() } else { Ok(()) }
+        if size_of::<T>() * list.capacity() >= LARGE { headroom() } else { Ok(()) }
     }
     if list.capacity() - list.len() >= more { Ok(()) } else { grow(list, more) }
 }
@@ -63,13 +66,15 @@ pub(crate) fn push<T>(list: &mut Vec<T>, item: T) -> Result<()> {
 }
 
 pub(crate) fn collect<T>(items: impl IntoIterator<Item = T>) -> Result<Vec<T>> {
-    let mut items = items.into_iter();
+    let items = items.into_iter();
     let (least, most) = items.size_hint();
     let mut list = with_capacity(least)?;
     if most == Some(least) {
         list.extend(items);
     } else {
-        items.try_for_each(|item| push(&mut list, item))?;
+        for item in items {
+            push(&mut list, item)?;
+        }
     }
     Ok(list)
 }

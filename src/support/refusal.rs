@@ -4,7 +4,10 @@
 macro_rules! refuse {
     ($kind:ident, $($cause:tt)+) => {
         return Err(match $crate::support::memory::headroom() {
-            Ok(()) => $crate::Error::new($crate::ErrorKind::$kind, format!($($cause)+)),
+            Ok(()) => $crate::support::error::Error::new(
+                $crate::support::error::ErrorKind::$kind,
+                format!($($cause)+),
+            ),
             Err(exhausted) => exhausted,
         })
     };

@@ -14,17 +14,30 @@ pub(super) struct Coefficients {
     /// Undone first: the `fft` basis of a dense base.
     collapse: Expansion,
     expansions: Vec<Expansion>,
-    /// The normalising factors, and their inverses.
-    scales: Option<[Diagonal; 2]>,
+    scales: Option<Scales>,
+}
+
+/// The normalising factors, and their inverses.
+struct Scales {
+    forward: Diagonal,
+    inverse: Diagonal,
+}
+
+impl Scales {
+    fn new(setup: Setup, factors: &[u32]) -> Result<Self> {
+        let inverses = factors.iter().map(|&factor| setup.field.inv(factor));
+        Ok(Self {
+            forward: Diagonal::new(setup, factors.len(), factors.iter().copied())?,
+            inverse: Diagonal::new(setup, factors.len(), inverses)?,
+        })
+    }
 }
 
 /// The normalising factor of each of the first `extent` cells, unless all are 1.
 pub(super) fn scales(field: &Field, curve: &Curve, extent: usize) -> Result<Option<Vec<u32>>> {
     let width = curve.width(0);
-    let mut axes = collect([(
-        extent / width,
-        if curve.dense { None } else { curve.domain.group.scales(field)? },
-    )])?;
+    let base = if curve.dense { None } else { curve.domain.group.scales(field)? };
+    let mut axes = collect([(extent / width, base)])?;
     for step in &curve.steps {
         push(&mut axes, (step.group.order(), step.group.scales(field)?))?;
     }
@@ -35,11 +48,10 @@ pub(super) fn scales(field: &Field, curve: &Curve, extent: usize) -> Result<Opti
     for (len, scales) in axes {
         let mut longer = with_capacity(products.len() * len)?;
         for &product in &products {
-            longer.extend(
-                (0..len).map(|i| {
-                    scales.as_ref().map_or(product, |scales| field.mul(product, scales[i]))
-                }),
-            );
+            match &scales {
+                Some(scales) => longer.extend(scales[..len].iter().map(|&s| field.mul(product, s))),
+                None => longer.resize(longer.len() + len, product),
+            }
         }
         products = longer;
     }
@@ -57,27 +69,18 @@ impl Coefficients {
                 push(&mut expansions, base()?)?;
             }
             for (i, step) in curve.steps.iter().enumerate() {
-                push(
-                    &mut expansions,
-                    match &step.axis.polynomial {
-                        Some(z) => Expansion::in_powers(setup, z, step.group.order(), 1)?,
-                        None => Expansion::of_group(setup, &step.group, curve.width(i + 1))?,
-                    },
-                )?;
+                let expansion = match &step.axis.polynomial {
+                    Some(z) => Expansion::in_powers(setup, z, step.group.order(), 1)?,
+                    None => Expansion::of_group(setup, &step.group, curve.width(i + 1))?,
+                };
+                push(&mut expansions, expansion)?;
             }
         }
-        let both_ways = |scales: Vec<u32>| {
-            let inverses = scales.iter().map(|&scale| setup.field.inv(scale));
-            Ok([
-                Diagonal::new(setup, extent, scales.iter().copied())?,
-                Diagonal::new(setup, extent, inverses)?,
-            ])
+        let scales = match scales(setup.field, curve, extent)? {
+            Some(factors) => Some(Scales::new(setup, &factors)?),
+            None => None,
         };
-        Ok(Self {
-            collapse,
-            expansions,
-            scales: scales(setup.field, curve, extent)?.map(both_ways).transpose()?,
-        })
+        Ok(Self { collapse, expansions, scales })
     }
 
     fn changes(&self) -> impl Iterator<Item = &Expansion> {
@@ -95,17 +98,21 @@ impl Coefficients {
 
     pub fn forward(&self, cx: &mut Context, grid: &mut [u8]) {
         self.collapse.collapse(cx, grid);
-        self.expansions.iter().for_each(|expansion| expansion.expand(cx, grid));
-        if let Some([scales, _]) = &self.scales {
-            scales.apply(cx, grid);
+        for expansion in &self.expansions {
+            expansion.expand(cx, grid);
+        }
+        if let Some(scales) = &self.scales {
+            scales.forward.apply(cx, grid);
         }
     }
 
     pub fn inverse(&self, cx: &mut Context, grid: &mut [u8]) {
-        if let Some([_, inverses]) = &self.scales {
-            inverses.apply(cx, grid);
+        if let Some(scales) = &self.scales {
+            scales.inverse.apply(cx, grid);
         }
-        self.expansions.iter().rev().for_each(|expansion| expansion.collapse(cx, grid));
+        for expansion in self.expansions.iter().rev() {
+            expansion.collapse(cx, grid);
+        }
         self.collapse.expand(cx, grid);
     }
 }

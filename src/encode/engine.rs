@@ -10,11 +10,12 @@ use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use super::coefficients::scales;
-use super::plan::{Buffers, Plan};
-use crate::Options;
+use super::plan::Plan;
+use super::stages::Buffers;
 use crate::curve::{Basis, Curve, Params, Staircase};
 use crate::field::Field;
 use crate::kernel::{Builder, Columns, Kernel, Ops, Pool, Program, Row};
+use crate::options::Options;
 use crate::support::copy::copy_rows;
 use crate::support::error::Result;
 use crate::support::memory::{ALIGN, exhausted, filled, headroom, lazily};
@@ -66,75 +67,114 @@ struct Job<'a> {
     threads: usize,
 }
 
+/// The bytes of a job's scratch, part by part.
+#[derive(Clone, Copy)]
+struct Sizes {
+    /// The temporaries of all the threads.
+    temp: usize,
+    /// Each of the plan's buffers.
+    buffer: usize,
+    /// The word as elements, unless symbols are elements as they stand.
+    word: usize,
+}
+
 impl Job<'_> {
-    /// The bytes of the threads' temporaries, of each buffer, and of the word as elements.
-    fn sizes(&self) -> [usize; 3] {
-        let (engine, ops) = (self.engine, &*self.engine.ops);
+    fn sizes(&self) -> Sizes {
+        let engine = self.engine;
+        let ops = &*engine.ops;
         let word = if ops.is_direct(engine.field.symbol_bytes()) {
             0
         } else {
             engine.curve.len() * self.lanes * ops.element_bytes()
         };
-        [
-            self.threads * self.plan.temp_bytes(),
-            self.plan.buffer_bytes(ops, self.lanes),
-            word.next_multiple_of(ALIGN),
-        ]
+        Sizes {
+            temp: self.threads * self.plan.temp_bytes(),
+            buffer: self.plan.buffer_bytes(ops, self.lanes),
+            word: word.next_multiple_of(ALIGN),
+        }
     }
 
-    fn scratch_bytes(&self, [temp, buffer, word]: [usize; 3]) -> usize {
-        temp + self.plan.buffer_count() * buffer + word
+    fn scratch_bytes(&self, sizes: Sizes) -> usize {
+        sizes.temp + self.plan.buffer_count() * sizes.buffer + sizes.word
     }
 
     /// Returns false, with nothing written, for a word outside the code.
-    fn run(
-        &self,
-        [temp, buffer, word]: [usize; 3],
-        from: &[u8],
-        to: &mut [u8],
-        mut space: &mut [u8],
-    ) -> bool {
-        let (Self { engine, plan, lanes, threads, .. }, ops) = (*self, &*self.engine.ops);
-        let cx = &mut Context { ops, lanes, threads, temp: carve(&mut space, temp) };
-        let [grid, b, c, d]: Buffers = std::array::from_fn(|i| {
-            carve(&mut space, if i < plan.buffer_count() { buffer } else { 0 })
+    fn run(&self, sizes: Sizes, from: &[u8], to: &mut [u8], mut space: &mut [u8]) -> bool {
+        let Self { engine, plan, lanes, threads, direction } = *self;
+        let cx =
+            &mut Context { ops: &*engine.ops, lanes, threads, temp: carve(&mut space, sizes.temp) };
+        let [grid, below, above, spare] = std::array::from_fn(|i| {
+            carve(&mut space, if i < plan.buffer_count() { sizes.buffer } else { 0 })
         });
-        let (word, width) = (
-            carve(&mut space, word.min(cx.bytes(engine.curve.len()))),
-            engine.field.symbol_bytes(),
-        );
-        let (cell, symbol, live) = (cx.bytes(1), lanes * width, cx.bytes(engine.staircase.extent));
-        let runs = engine.staircase.runs.iter().scan(0, |done, run| {
-            *done += run.len();
-            Some((
-                (*done - run.len()) * symbol..*done * symbol,
-                run.start as usize * cell..run.end as usize * cell,
-            ))
-        });
-        let ragged = engine.staircase.runs[0].len() * cell..live;
-
-        if self.direction == Direction::Encode {
-            grid[ragged].fill(0);
-            runs.for_each(|(symbols, cells)| ops.import(&from[symbols], width, &mut grid[cells]));
-            plan.forward(cx, [grid, b, c, d], if word.is_empty() { to } else { word });
-            if !word.is_empty() {
-                ops.export(word, to, width);
+        let buffers = Buffers { grid, below, above, spare };
+        let word = carve(&mut space, sizes.word.min(cx.bytes(engine.curve.len())));
+        match direction {
+            Direction::Encode => {
+                self.encode(cx, from, buffers, word, to);
+                true
             }
-            return true;
+            Direction::Unencode => self.unencode(cx, from, word, buffers, to),
         }
+    }
+
+    /// `word` is empty if the symbols of `to` are elements as they stand.
+    fn encode(
+        &self,
+        cx: &mut Context,
+        mut message: &[u8],
+        buffers: Buffers,
+        word: &mut [u8],
+        to: &mut [u8],
+    ) {
+        let staircase = &self.engine.staircase;
+        let width = self.engine.field.symbol_bytes();
+        let cell = cx.bytes(1);
+        buffers.grid[staircase.runs[0].len() * cell..staircase.extent * cell].fill(0);
+        for run in &staircase.runs {
+            let (symbols, rest) = message.split_at(run.len() * self.lanes * width);
+            let cells = &mut buffers.grid[run.start as usize * cell..run.end as usize * cell];
+            cx.ops.import(symbols, width, cells);
+            message = rest;
+        }
+        self.plan.forward(cx, buffers, if word.is_empty() { to } else { word });
         if !word.is_empty() {
-            ops.import(from, width, word);
+            cx.ops.export(word, to, width);
         }
-        if !plan.inverse(cx, if word.is_empty() { from } else { word }, [grid, b, c, d]) {
+    }
+
+    /// `word` is empty if the symbols of `from` are elements as they stand.
+    fn unencode(
+        &self,
+        cx: &mut Context,
+        from: &[u8],
+        word: &mut [u8],
+        mut buffers: Buffers,
+        mut message: &mut [u8],
+    ) -> bool {
+        let staircase = &self.engine.staircase;
+        let width = self.engine.field.symbol_bytes();
+        let cell = cx.bytes(1);
+        if !word.is_empty() {
+            cx.ops.import(from, width, word);
+        }
+        if !self.plan.inverse(cx, if word.is_empty() { from } else { word }, buffers.lend()) {
             return false;
         }
-        let ends = runs.clone().map(|(_, cells)| cells.end);
-        let starts = runs.clone().skip(1).map(|(_, cells)| cells.start).chain([live]);
-        let within = ends.zip(starts).all(|(end, start)| ops.is_zero(&grid[end..start]));
-        if within {
-            runs.for_each(|(symbols, cells)| ops.export(&grid[cells], &mut to[symbols], width));
+        let grid = buffers.grid;
+        for (i, run) in staircase.runs.iter().enumerate() {
+            let next =
+                staircase.runs.get(i + 1).map_or(staircase.extent, |next| next.start as usize);
+            if !cx.ops.is_zero(&grid[run.end as usize * cell..next * cell]) {
+                return false;
+            }
         }
-        within
+        for run in &staircase.runs {
+            let (symbols, rest) = message.split_at_mut(run.len() * self.lanes * width);
+            let cells = &grid[run.start as usize * cell..run.end as usize * cell];
+            cx.ops.export(cells, symbols, width);
+            message = rest;
+        }
+        true
     }
 }
 
@@ -156,7 +196,6 @@ impl Engine {
         let ops = kernel.ops(&field)?;
         let curve = Curve::new(Setup { field: &field, ops: &*ops, wide: false }, params)?;
         let staircase = Staircase::new(&curve, params.size)?;
-        let (plans, programs, pool) = Default::default();
         Ok(Self {
             field,
             ops,
@@ -164,10 +203,10 @@ impl Engine {
             threads,
             curve,
             staircase,
-            pool,
+            pool: Pool::default(),
             basis: params.basis,
-            plans,
-            programs,
+            plans: Default::default(),
+            programs: Default::default(),
         })
     }
 
@@ -241,7 +280,8 @@ impl Engine {
         from: &[u8],
         to: &mut [u8],
     ) -> Result<bool> {
-        let (ops, width) = (&*self.ops, self.field.symbol_bytes());
+        let ops = &*self.ops;
+        let width = self.field.symbol_bytes();
         let single = Job {
             engine: self,
             plan: self.plan(false)?,
@@ -255,7 +295,7 @@ impl Engine {
                 .pool
                 .lend(single.scratch_bytes(sizes), |space| Ok(single.run(sizes, from, to, space)));
         }
-        let narrowest = sizes[1].saturating_mul(ops.vector_elements());
+        let narrowest = sizes.buffer.saturating_mul(ops.vector_elements());
         if 2 * lanes <= ops.vector_elements() || narrowest > LARGEST_STRIP {
             return self.run_bands(&single, lanes, 1, from, to);
         }

@@ -1,57 +1,14 @@
 //! Each family as a base domain and a list of equations, each adding one coordinate.
 
+use super::equation::{Axis, Equation, Left};
+use super::params::{Family, Form, Params, Points};
 use super::plane;
-use super::{Family, Form, Params, Points};
 use crate::field::{Field, Polynomial, exact_log};
 use crate::support::error::Result;
 use crate::support::limits;
 use crate::support::memory::push;
 use crate::support::refuse;
 use crate::transform::{Domain, Group, weight};
-
-/// The side of an equation that holds its new coordinate z.
-#[derive(Clone, PartialEq)]
-pub(super) enum Left {
-    /// A monic additive polynomial with all its roots in the field.
-    Additive(Polynomial),
-    /// z^m, with m dividing q - 1.
-    Power(u32),
-}
-
-impl Left {
-    pub fn degree(&self) -> usize {
-        match self {
-            Self::Additive(polynomial) => polynomial.degree(),
-            Self::Power(m) => *m as usize,
-        }
-    }
-}
-
-/// How a coordinate of the transform appears to users.
-#[derive(Clone, Default)]
-pub(crate) struct Axis {
-    /// The user's coordinate that it is a polynomial in, and that polynomial's degree.
-    pub variable: usize,
-    pub power: u32,
-    /// The polynomial, unless it is the coordinate itself.
-    pub polynomial: Option<Polynomial>,
-    /// Its pole order.
-    pub weight: u64,
-}
-
-impl Axis {
-    pub(super) fn new(variable: usize, weight: u64) -> Self {
-        Self { variable, power: 1, polynomial: None, weight }
-    }
-}
-
-#[derive(Clone)]
-pub(super) struct Equation {
-    pub left: Left,
-    /// A polynomial in the coordinate before.
-    pub right: Polynomial,
-    pub axis: Axis,
-}
 
 pub(super) struct Equations {
     pub domain: Domain,
@@ -62,19 +19,21 @@ pub(super) struct Equations {
 }
 
 fn domain(field: &Field, size: u64) -> Result<Domain> {
-    let (q, p) = (field.order(), field.characteristic());
+    let q = field.order();
+    let p = field.characteristic();
+    if size == 1 {
+        refuse!(Parameter, "domain=1 is ambiguous: it could be {{0}} or {{1}}");
+    }
     let with_zero = size == q.into() && p > 2 && weight(q - 1) < weight(q);
-    let group = match exact_log(size, p.into()) {
-        _ if size == 1 => refuse!(Parameter, "domain=1 is ambiguous: it could be {{0}} or {{1}}"),
-        _ if with_zero => Group::multiplicative(field, q - 1)?,
-        Some(rank) if size <= q.into() => Group::additive(field, q as usize, |i| i as u32, rank)?,
-        _ if size > 0 && u64::from(q - 1).is_multiple_of(size) => {
-            Group::multiplicative(field, size as u32)?
-        }
-        _ => refuse!(
-            Parameter,
-            "domain={size} is no subgroup's order: it must divide q={q} or q - 1"
-        ),
+    let rank = exact_log(size, p.into()).filter(|_| size <= q.into());
+    let group = if with_zero {
+        Group::multiplicative(field, q - 1)?
+    } else if let Some(rank) = rank {
+        Group::additive(field, q as usize, |i| i as u32, rank)?
+    } else if size > 0 && u64::from(q - 1).is_multiple_of(size) {
+        Group::multiplicative(field, size as u32)?
+    } else {
+        refuse!(Parameter, "domain={size} is no subgroup's order: it must divide q={q} or q - 1");
     };
     Ok(Domain { group, with_zero })
 }
@@ -106,19 +65,16 @@ impl Chain {
         if !field.degree().is_multiple_of(2) {
             refuse!(Parameter, "q={q} is not a square, which a Hermitian curve or tower needs");
         }
-        let levels = match params.levels {
-            _ if params.family == Family::Hermitian => 2,
-            None | Some(0) => refuse!(Parameter, "levels=0: a tower has at least one level"),
-            Some(levels) if levels > limits::LEVELS => {
-                refuse!(
-                    Limit,
-                    "levels={levels} is past the limit of {} tower levels",
-                    limits::LEVELS
-                )
-            }
-            Some(levels) => levels as u32,
-        };
-        Ok(Self { kappa: q.isqrt(), r: 2, e: q.isqrt() + 1, levels })
+        let levels =
+            if params.family == Family::Hermitian { 2 } else { params.levels.unwrap_or(0) };
+        if levels == 0 {
+            refuse!(Parameter, "levels=0: a tower has at least one level");
+        }
+        if levels > limits::LEVELS {
+            refuse!(Limit, "levels={levels} is past the limit of {} tower levels", limits::LEVELS);
+        }
+        let kappa = q.isqrt();
+        Ok(Self { kappa, r: 2, e: kappa + 1, levels: levels as u32 })
     }
 
     /// The degree of the trace.
@@ -132,7 +88,8 @@ impl Chain {
     }
 
     fn equations(&self, field: &Field, domain: Domain, form: Form) -> Result<Equations> {
-        let (last, size) = (self.levels - 1, domain.size() as u64);
+        let last = self.levels - 1;
+        let size = domain.size() as u64;
         if form == Form::Kummer && last > 1 && size < field.order().into() {
             refuse!(Parameter, "`domain` on a tower of 3 or more levels needs form=artin-schreier");
         }
@@ -140,39 +97,31 @@ impl Chain {
         let norm = Polynomial::sum(field, [(self.e as usize, 1)])?;
         // Only a length past the limit makes these saturate.
         let axis = |i: u32| {
-            Axis::new(
-                i as usize,
-                self.degree().saturating_pow(last - i).saturating_mul(self.e.saturating_pow(i)),
-            )
+            let weight = self.degree().saturating_pow(last - i);
+            Axis::new(i as usize, weight.saturating_mul(self.e.saturating_pow(i)))
         };
         let mut steps = Vec::new();
         for i in 1..=last {
-            push(
-                &mut steps,
-                match form {
-                    Form::ArtinSchreier => Equation {
-                        left: Left::Additive(trace.clone()),
-                        right: norm.clone(),
-                        axis: axis(i),
-                    },
-                    Form::Kummer => Equation {
-                        left: Left::Power(self.e as u32),
-                        right: trace.clone(),
-                        axis: axis(last - i),
-                    },
+            let step = match form {
+                Form::ArtinSchreier => Equation {
+                    left: Left::Additive(trace.clone()),
+                    right: norm.clone(),
+                    axis: axis(i),
                 },
-            )?;
+                Form::Kummer => Equation {
+                    left: Left::Power(self.e as u32),
+                    right: trace.clone(),
+                    axis: axis(last - i),
+                },
+            };
+            push(&mut steps, step)?;
         }
         // With the full norm, every fibre of the Artin-Schreier form splits.
         let full = self.e * (self.kappa - 1) + 1 == field.order().into()
             && (form == Form::ArtinSchreier || last > 1);
         let length = full.then(|| size.saturating_mul(self.degree().saturating_pow(last)));
-        Ok(Equations {
-            domain,
-            base: axis(if form == Form::Kummer { last } else { 0 }),
-            steps,
-            length,
-        })
+        let base = axis(if form == Form::Kummer { last } else { 0 });
+        Ok(Equations { domain, base, steps, length })
     }
 }
 
@@ -200,9 +149,9 @@ impl Equations {
                 let base =
                     Axis::new(0, steps.iter().map(|step| step.left.degree() as u64).product());
                 for polynomial in [&mut params.a, &mut params.u] {
-                    polynomial.truncate(
-                        polynomial.iter().rposition(|&c| c != 0).map_or(0, |top| top + 1),
-                    );
+                    while polynomial.last() == Some(&0) {
+                        polynomial.pop();
+                    }
                 }
                 Ok(Self { domain, base, steps, length: None })
             }

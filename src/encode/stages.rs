@@ -1,15 +1,14 @@
 //! From the grid of coefficients to the codeword, and back.
 //!
-//! The base transform evaluates every column of the grid. Each later *segment* picks the points that
-//! have a fibre over them, and runs as many steps as it can before points must be picked again.
+//! The base transform evaluates every column of the grid. Each later *segment* picks the points
+//! that have a fibre over them, and runs as many steps as it can before points are picked again.
 
 use super::coefficients::Coefficients;
-use super::tower::Unwinding;
 use crate::curve::{Basis, Curve, Selection, Staircase, Step};
 use crate::kernel::Elements;
 use crate::support::copy::{copy_rows, pick_rows};
 use crate::support::error::Result;
-use crate::support::memory::{ALIGN, collect, push};
+use crate::support::memory::{collect, push};
 use crate::transform::{Context, Dense, Line, Setup, Subset, Tree};
 
 #[allow(clippy::large_enum_variant, reason = "a plan has one")]
@@ -28,20 +27,31 @@ struct Segment {
     tree: Option<Tree>,
 }
 
-pub(super) struct Plan {
+pub(super) struct Stages {
     coefficients: Coefficients,
     base: Base,
     segments: Vec<Segment>,
-    /// Stands in for the inverse of everything above, where that has none.
-    unwinding: Option<Box<Unwinding>>,
     /// Cells of the grid that a message reaches.
     extent: usize,
     temp_bytes: usize,
 }
 
-/// The buffers of one call, each of `Plan::buffer_bytes`. The first holds the grid. Those past
-/// `Plan::buffer_count` may be empty.
-pub(super) type Buffers<'a> = [&'a mut [u8]; 4];
+/// The buffers of one call, of equal size. A curve without segments needs only the grid.
+pub(super) struct Buffers<'a> {
+    pub grid: &'a mut [u8],
+    /// The values before a segment and after it. They trade places as the segments go by.
+    pub below: &'a mut [u8],
+    pub above: &'a mut [u8],
+    /// Only for unencoding a tall tower's Kummer form.
+    pub spare: &'a mut [u8],
+}
+
+impl Buffers<'_> {
+    /// Lends them to one call.
+    pub fn lend(&mut self) -> Buffers<'_> {
+        Buffers { grid: self.grid, below: self.below, above: self.above, spare: self.spare }
+    }
+}
 
 /// Pairs the offsets of consecutive rows of `len` bytes with those of the rows at `positions`.
 fn picked(positions: &[u32], len: usize, pitch: usize) -> impl Iterator<Item = (usize, usize)> {
@@ -81,8 +91,9 @@ impl Segment {
 
     /// May destroy `below`.
     fn forward(&self, cx: &mut Context, below: &mut [u8], spare: &mut [u8], above: &mut [u8]) {
-        let (row, narrow, split) =
-            (cx.bytes(self.width), cx.bytes(self.narrow), cx.bytes(self.split()));
+        let row = cx.bytes(self.width);
+        let narrow = cx.bytes(self.narrow);
+        let split = cx.bytes(self.split());
         let mut work = below;
         if let Some(selection) = &self.selection {
             pick_rows(spare, work, row, &selection.split);
@@ -103,51 +114,46 @@ impl Segment {
         below: &mut [u8],
         len: usize,
     ) {
-        let (row, narrow, split) =
-            (cx.bytes(self.width), cx.bytes(self.narrow), cx.bytes(self.split()));
+        let row = cx.bytes(self.width);
+        let narrow = cx.bytes(self.narrow);
+        let split = cx.bytes(self.split());
         if let Some(tree) = &self.tree {
             tree.inverse(cx, above, if self.selection.is_some() { spare } else { below }, split);
         }
         if let Some(selection) = &self.selection {
             below[..len].fill(0);
-            copy_rows(below, spare, row, picked(&selection.split, row, row).map(|(i, j)| (j, i)));
-            copy_rows(
-                below,
-                &above[split..],
-                narrow,
-                picked(&selection.ramified, narrow, row).map(|(i, j)| (j, i)),
-            );
+            let back = |(to, from)| (from, to);
+            copy_rows(below, spare, row, picked(&selection.split, row, row).map(back));
+            let ramified = picked(&selection.ramified, narrow, row).map(back);
+            copy_rows(below, &above[split..], narrow, ramified);
         }
     }
 }
 
-impl Plan {
+impl Stages {
     pub fn new(setup: Setup, curve: &Curve, staircase: &Staircase, basis: Basis) -> Result<Self> {
-        let (ops, steps) = (setup.ops, &curve.steps);
+        let ops = setup.ops;
+        let steps = &curve.steps;
         // Points are picked before a step that drops some, and ramified ones join after it.
         let starts_segment = |&i: &usize| {
             steps[i].selection.is_some()
                 || if i == 0 { curve.domain.with_zero } else { steps[i - 1].ramified() > 0 }
         };
         let bounds = collect((0..steps.len()).filter(starts_segment).chain([steps.len()]))?;
-        let unwinding = if curve.ramifies_twice() {
-            Some(Box::new(Unwinding::new(setup, curve, basis)?))
-        } else {
-            None
-        };
         let base = match curve.known() {
             Some(known) if curve.dense => {
                 Base::Dense(Dense::new(setup, &curve.domain.elements(setup.field)?, known)?)
             }
             known => {
                 let merged = collect(steps[..bounds[0]].iter().map(Step::cosets))?;
-                let subset = known
-                    .filter(|_| unwinding.is_none())
-                    .map(|known| Subset::new(setup, &curve.domain, known));
-                Base::Line(
-                    Line::new(setup, &curve.domain, &merged, curve.width(bounds[0]))?,
-                    subset.transpose()?,
-                )
+                let line = Line::new(setup, &curve.domain, &merged, curve.width(bounds[0]))?;
+                let subset = match known {
+                    Some(known) if !curve.ramifies_twice() => {
+                        Some(Subset::new(setup, &curve.domain, known)?)
+                    }
+                    _ => None,
+                };
+                Base::Line(line, subset)
             }
         };
         let mut segments = Vec::new();
@@ -156,20 +162,17 @@ impl Plan {
         }
         let coefficients = Coefficients::new(setup, curve, staircase.extent, basis)?;
 
-        let mut temp_bytes = coefficients
-            .temp_bytes(ops)
-            .max(unwinding.as_ref().map_or(0, |unwinding| unwinding.temp_bytes(ops)));
+        let mut temp_bytes = coefficients.temp_bytes(ops);
         if let Base::Line(line, subset) = &base {
-            temp_bytes = temp_bytes
-                .max(line.temp_bytes())
-                .max(subset.as_ref().map_or(0, |subset| subset.temp_bytes(ops)));
+            temp_bytes = temp_bytes.max(line.temp_bytes());
+            if let Some(subset) = subset {
+                temp_bytes = temp_bytes.max(subset.temp_bytes(ops));
+            }
         }
-        let trees = segments.iter().filter_map(|segment| segment.tree.as_ref());
-        let temp_bytes = trees
-            .map(|tree| tree.temp_bytes())
-            .fold(temp_bytes, usize::max)
-            .next_multiple_of(ALIGN);
-        Ok(Self { coefficients, base, segments, unwinding, extent: staircase.extent, temp_bytes })
+        for tree in segments.iter().filter_map(|segment| segment.tree.as_ref()) {
+            temp_bytes = temp_bytes.max(tree.temp_bytes());
+        }
+        Ok(Self { coefficients, base, segments, extent: staircase.extent, temp_bytes })
     }
 
     fn trees(&self) -> impl Iterator<Item = &Tree> {
@@ -186,7 +189,7 @@ impl Plan {
 
     /// How many of the [`Buffers`] are used.
     pub fn buffer_count(&self) -> usize {
-        if self.segments.is_empty() { 1 } else { 3 + usize::from(self.unwinding.is_some()) }
+        if self.segments.is_empty() { 1 } else { 3 }
     }
 
     pub fn buffer_bytes(&self, ops: &dyn Elements, lanes: usize) -> usize {
@@ -194,12 +197,7 @@ impl Plan {
             Base::Line(line, _) => line.work_bytes(ops, lanes),
             Base::Dense(dense) => dense.len() * lanes * ops.element_bytes(),
         };
-        let unwinding = self.unwinding.iter().map(|unwinding| unwinding.buffer_bytes(ops, lanes));
-        self.trees()
-            .map(|tree| tree.work_bytes(ops, lanes))
-            .chain(unwinding)
-            .fold(base, usize::max)
-            .next_multiple_of(ALIGN)
+        self.trees().map(|tree| tree.work_bytes(ops, lanes)).fold(base, usize::max)
     }
 
     pub fn temp_bytes(&self) -> usize {
@@ -217,13 +215,9 @@ impl Plan {
             + self.trees().map(|tree| tree.multiplications(tree.len())).sum::<u64>()
     }
 
-    /// Evaluates the grid in the first buffer, as far as a message reaches.
-    pub fn forward(
-        &self,
-        cx: &mut Context,
-        [grid, mut below, mut above, _]: Buffers,
-        word: &mut [u8],
-    ) {
+    /// Evaluates the grid, as far as a message reaches.
+    pub fn forward(&self, cx: &mut Context, buffers: Buffers, word: &mut [u8]) {
+        let Buffers { grid, mut below, mut above, .. } = buffers;
         let live = cx.bytes(self.extent);
         self.coefficients.forward(cx, &mut grid[..live]);
         let values = if self.segments.is_empty() { &mut *word } else { &mut *below };
@@ -232,38 +226,22 @@ impl Plan {
             Base::Dense(dense) => dense.forward(cx, &grid[..live], values),
         }
         for (i, segment) in self.segments.iter().enumerate() {
-            segment.forward(
-                cx,
-                below,
-                grid,
-                if i + 1 == self.segments.len() { word } else { above },
-            );
+            let values = if i + 1 == self.segments.len() { &mut *word } else { &mut *above };
+            segment.forward(cx, below, grid, values);
             std::mem::swap(&mut below, &mut above);
         }
     }
 
-    /// Interpolates `word` into the first buffer, and says whether the grid is zero below the rows
-    /// that a message reaches.
-    pub fn inverse(
-        &self,
-        cx: &mut Context,
-        word: &[u8],
-        [grid, mut below, mut above, spare]: Buffers,
-    ) -> bool {
-        let (live, cells) = (cx.bytes(self.extent), cx.bytes(self.cells()));
-        if let Some(unwinding) = &self.unwinding {
-            let len = unwinding.inverse(cx, word, [grid, below, above, spare]);
-            return cx.ops.is_zero(&grid[live..len]);
-        }
+    /// Interpolates `word` into the grid, and says whether that is zero below the rows that a
+    /// message reaches. Not for a curve that ramifies twice.
+    pub fn inverse(&self, cx: &mut Context, word: &[u8], buffers: Buffers) -> bool {
+        let Buffers { grid, mut below, mut above, .. } = buffers;
+        let live = cx.bytes(self.extent);
+        let cells = cx.bytes(self.cells());
         for (i, segment) in self.segments.iter().enumerate().rev() {
             let len = if i == 0 { cells } else { cx.bytes(self.segments[i - 1].len()) };
-            segment.inverse(
-                cx,
-                if i + 1 == self.segments.len() { word } else { above },
-                grid,
-                below,
-                len,
-            );
+            let values = if i + 1 == self.segments.len() { word } else { &*above };
+            segment.inverse(cx, values, grid, below, len);
             std::mem::swap(&mut below, &mut above);
         }
         if let Base::Line(line, Some(subset)) = &self.base {

@@ -1,0 +1,107 @@
+//! Refuses a code that is past the limits, before the work is done.
+
+use super::equation::{Equation, Left};
+use super::families::Equations;
+use super::params::{Basis, Family, Params};
+use crate::support::error::Result;
+use crate::support::limits;
+use crate::support::refuse;
+use crate::transform::weight;
+
+/// The most base points that a dense base transform takes.
+const DENSE_POINTS: u64 = 1024;
+/// What a row operation of the dense transform costs to start, in multiplications.
+const DENSE_OVERHEAD: u64 = 64;
+
+/// The size of a code, as far as it is known.
+pub(super) struct Extent {
+    pub length: u64,
+    /// The base points that have a point of the curve over them.
+    pub used: u64,
+}
+
+fn degree(step: &Equation) -> u64 {
+    step.left.degree() as u64
+}
+
+/// The most points that can lie over one base point.
+fn width(equations: &Equations) -> u64 {
+    equations.steps.iter().map(degree).fold(1, u64::saturating_mul)
+}
+
+/// The length to judge by before any point is counted: the true one if theory gives it, or that
+/// with full fibres if counting would be slow.
+pub(super) fn length_without_counting(equations: &Equations) -> Option<u64> {
+    let size = equations.domain.size() as u64;
+    let terms = equations.steps.first().map_or(0, |step| step.right.terms().len() as u64);
+    let per_point = terms.min(weight(equations.domain.group.order() as u32) / 2);
+    let slow = size > limits::COUNTED_DOMAIN || size * per_point > limits::COUNTING_WORK;
+    equations.length.or(slow.then_some(size.saturating_mul(width(equations))))
+}
+
+/// The length, given the points after the first step: every later additive step splits.
+pub(super) fn counted_length(equations: &Equations, first_points: usize) -> u64 {
+    let mut length = first_points as u64;
+    for step in &equations.steps[1..] {
+        if matches!(step.left, Left::Additive(_)) {
+            length *= degree(step);
+        }
+    }
+    length
+}
+
+/// Twice the multiplications that the steps take for each symbol.
+fn step_weight(equations: &Equations, basis: Basis) -> u64 {
+    let mut total = 0;
+    for step in &equations.steps {
+        total += weight(degree(step) as u32);
+        // Shifting y in the monomial basis costs up to a row of the step's degree for each symbol.
+        let shifted = step.axis.polynomial.as_ref().is_some_and(|z| z.terms().len() > 1);
+        if shifted && basis == Basis::Monomial {
+            total += degree(step);
+        }
+    }
+    total
+}
+
+/// Refuses a code past the limits. Otherwise it says whether a dense base transform is the cheaper.
+pub(super) fn judge(equations: &Equations, params: &Params, extent: Extent) -> Result<bool> {
+    let Extent { length, used } = extent;
+    let advice = if equations.steps.len() > 1 && params.family == Family::Tower {
+        "use fewer `levels` or a smaller `domain`"
+    } else {
+        "shorten it with `domain`"
+    };
+    if length > limits::LENGTH {
+        refuse!(
+            Limit,
+            "a code of up to {length} symbols is past the length limit of 2^{}: {advice}",
+            limits::LENGTH.ilog2()
+        );
+    }
+    let size = equations.domain.size() as u64;
+    let width = width(equations);
+    let grid = size.saturating_mul(width);
+    let transformed = grid.saturating_mul(weight(equations.domain.group.order() as u32)) / 2;
+    let dense =
+        used < size && used <= DENSE_POINTS && used * used * (width + DENSE_OVERHEAD) < transformed;
+    if !dense && grid > limits::GRID {
+        refuse!(
+            Limit,
+            "the base transform on {grid} symbols is past the planned work limit of 2^{} symbols: \
+             {advice}",
+            limits::GRID.ilog2()
+        );
+    }
+    let base_work = if dense { used * used * width } else { transformed };
+    let work = base_work + length * step_weight(equations, params.basis) / 2;
+    if work > limits::WORK {
+        refuse!(
+            Limit,
+            "{work} multiplications are past the planned work limit of 2^{}: \
+             choose a smaller `domain`, or one with small prime factors",
+            limits::WORK.ilog2()
+        );
+    }
+    Ok(dense)
+}

@@ -1,0 +1,146 @@
+//! The curve itself: its points, found step by step, and its genus.
+
+use super::budget::{Extent, counted_length, judge, length_without_counting};
+use super::equation::Axis;
+use super::families::Equations;
+use super::fibres::{Selection, Solver};
+use super::params::{Params, Points};
+use super::step::Step;
+use crate::field::Field;
+use crate::support::error::Result;
+use crate::support::memory::push;
+use crate::support::refuse;
+use crate::transform::{Cosets, Domain, Known, Setup, evaluate};
+
+pub(crate) struct Curve {
+    pub domain: Domain,
+    pub base: Axis,
+    pub steps: Vec<Step>,
+    /// Whether so few base points are used that a matrix beats transforming the whole domain.
+    pub dense: bool,
+}
+
+impl Curve {
+    /// Also writes out every default in `params`.
+    pub fn new(setup: Setup, params: &mut Params) -> Result<Self> {
+        let field = setup.field;
+        let equations = Equations::new(field, params)?;
+        if let Some(length) = length_without_counting(&equations) {
+            let used = equations.domain.size() as u64;
+            judge(&equations, params, Extent { length, used })?;
+        }
+
+        let mut solvers = Vec::new();
+        for equation in equations.steps.chunk_by(|a, b| a.left == b.left).map(|same| &same[0]) {
+            push(&mut solvers, Solver::new(field, &equation.left)?)?;
+        }
+        let mut steps: Vec<Step> = Vec::new();
+        let mut dense = false;
+        for (i, equation) in equations.steps.iter().enumerate() {
+            let values = match steps.last() {
+                None => evaluate(setup, &equations.domain, &equation.right)?,
+                Some(below) => {
+                    let mut values = below.coordinates(field)?;
+                    for z in &mut values {
+                        *z = equation.right.evaluate(field, *z);
+                    }
+                    values
+                }
+            };
+            // Only a mixed curve has two kinds of step. Its second splits over all of a fibre of
+            // the first, or over none of it.
+            let next = equations.steps.get(i + 1).zip(solvers.get(i + 1));
+            let solver = &solvers[i.min(solvers.len() - 1)];
+            let mut step = Step::new(field, equation, solver, next, &values, params.points)?;
+            if i == 0 {
+                let counted = counted_length(&equations, step.len());
+                if counted == 0 {
+                    let kind = if params.points == Points::Split { " in full fibres" } else { "" };
+                    refuse!(Parameter, "the curve has no points{kind} over this domain");
+                }
+                let used = (step.offsets.len() + step.ramified()) as u64;
+                let length = equations.length.unwrap_or(counted);
+                dense = judge(&equations, params, Extent { length, used })?;
+            }
+            for z in &mut step.offsets {
+                *z = solver.least(field, *z);
+            }
+            push(&mut steps, step)?;
+        }
+        Ok(Self { domain: equations.domain, base: equations.base, steps, dense })
+    }
+
+    pub fn len(&self) -> usize {
+        self.steps.last().map_or(self.domain.size(), Step::len)
+    }
+
+    /// The monomials in the coordinates of the steps from `first` on.
+    pub fn width(&self, first: usize) -> usize {
+        self.steps[first..].iter().map(|step| step.group.order()).product()
+    }
+
+    pub fn variables(&self) -> usize {
+        1 + self.steps.iter().filter(|step| step.axis.power == 1).count()
+    }
+
+    /// The semigroup of pole orders is telescopic, so its last gap is 2g - 1.
+    pub fn genus(&self) -> u64 {
+        let highest: u64 =
+            self.steps.iter().map(|step| (step.group.order() as u64 - 1) * step.axis.weight).sum();
+        (highest + 1 - self.base.weight) / 2
+    }
+
+    /// The base points under the curve's, unless all have full fibres.
+    pub fn known(&self) -> Option<Known<'_>> {
+        let Selection { split, ramified } = self.steps.first()?.selection.as_ref()?;
+        Some(Known { whole: split, width: self.width(0), partly: ramified, narrow: self.width(1) })
+    }
+
+    /// Whether points ramify above the first step too, as in a tall tower's Kummer form.
+    pub fn ramifies_twice(&self) -> bool {
+        self.steps.len() > 1 && !self.steps[1].group.is_additive()
+    }
+
+    /// The stages, if they make one radix-2 additive transform that leaves no point out.
+    pub fn binary_stages(&self, field: &Field) -> Option<impl Iterator<Item = Cosets<'_>>> {
+        let stages =
+            || std::iter::once(self.domain.cosets()).chain(self.steps.iter().map(Step::cosets));
+        let whole = self.steps.iter().all(|step| step.selection.is_none());
+        (field.characteristic() == 2 && whole && stages().all(|stage| stage.group.is_additive()))
+            .then(stages)
+    }
+
+    /// Writes the coordinates of every point.
+    pub fn points(&self, field: &Field, out: &mut [u32]) -> Result<()> {
+        let base = self.domain.elements(field)?;
+        let mut fibres = Vec::new();
+        // What turns each step's coordinate into the user's.
+        let mut shifts = Vec::new();
+        for step in &self.steps {
+            push(&mut fibres, step.group.elements(field)?)?;
+            let constant = step.axis.polynomial.as_ref().map_or(0, |z| z.coefficient(0));
+            push(&mut shifts, field.neg(constant))?;
+        }
+        for (mut position, point) in out.chunks_exact_mut(self.variables()).enumerate() {
+            for ((step, fibre), &shift) in self.steps.iter().zip(&fibres).zip(&shifts).rev() {
+                let coset = position / fibre.len();
+                let full = step.offsets.len() * fibre.len();
+                let z = if position < full {
+                    step.group.compose(field, step.offsets[coset], fibre[position % fibre.len()])
+                } else {
+                    0
+                };
+                if step.axis.power == 1 {
+                    point[step.axis.variable] = field.add(z, shift);
+                }
+                position = match &step.selection {
+                    None => coset,
+                    Some(selection) if position < full => selection.split[coset] as usize,
+                    Some(selection) => selection.ramified[position - full] as usize,
+                };
+            }
+            point[self.base.variable] = base[position];
+        }
+        Ok(())
+    }
+}
