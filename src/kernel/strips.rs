@@ -85,7 +85,8 @@ impl Worker {
 
     /// # Safety
     /// The caller's rows have `columns`, whole vectors, and those of the outputs are this thread's.
-    /// The scratch rows are as long. If it `streams`, the columns start on a cache line in each output.
+    /// The scratch rows are as long. If it `streams`, the columns start on a cache line in each
+    /// output.
     unsafe fn execute(
         &mut self,
         ops: &dyn Machine,
@@ -94,9 +95,9 @@ impl Worker {
         streams: bool,
     ) -> bool {
         let step = columns.start.wrapping_sub(std::mem::replace(&mut self.column, columns.start));
-        self.rows[..program.inputs + program.outputs]
-            .iter_mut()
-            .for_each(|row| *row = row.wrapping_add(step));
+        for row in self.rows[..program.inputs + program.outputs].iter_mut() {
+            *row = row.wrapping_add(step);
+        }
         // SAFETY: the caller's promise, and `new` cleared the row of zeros.
         unsafe { ops.execute(program, Strip { rows: &self.rows, len: columns.len(), streams }) }
     }
@@ -139,12 +140,15 @@ impl Program {
         threads: usize,
         pool: &Pool,
     ) -> Result<bool> {
-        let (vector, unit) = (ops.vector_bytes(), ops.vector_bytes().max(ALIGN));
+        let vector = ops.vector_bytes();
+        let unit = ops.vector_bytes().max(ALIGN);
         let work = (self.slots.len() + self.multipliers.len()) as u64 * len as u64 / 2;
         let streamed = streamed(self, &rows[self.inputs..], len, ops);
-        let (streams, body) = (streamed.is_some(), streamed.unwrap_or(0..len));
+        let streams = streamed.is_some();
+        let body = streamed.unwrap_or(0..len);
         let ends = [(body.start > 0).then_some(0), (body.end < len).then(|| len - vector)];
-        let (start, len) = (body.start, body.len());
+        let start = body.start;
+        let len = body.len();
 
         let threads = worthwhile(threads, work).min(len / unit).max(1);
         // Even strips, and a like number for each thread. The last takes any part vector too.
@@ -169,9 +173,13 @@ impl Program {
                 // Every strip of a streamed body is aligned, as the body is whole vectors.
                 zero.fetch_and(unsafe { worker.execute(ops, self, columns, streams) }, Relaxed);
             };
-            ends.into_iter().flatten().for_each(|at| run(&mut workers[0], at..at + vector, false));
+            for at in ends.into_iter().flatten() {
+                run(&mut workers[0], at..at + vector, false);
+            }
             share(jobs, workers.into_iter(), |job, worker| {
-                strips(job, width, vector).for_each(|columns| run(worker, columns, streams));
+                for columns in strips(job, width, vector) {
+                    run(worker, columns, streams);
+                }
             });
             Ok(zero.into_inner())
         })
@@ -201,15 +209,13 @@ impl Program {
             )?;
             // SAFETY: the caller's promise, and each copy has a vector's bytes.
             unsafe {
-                rows[..self.inputs]
-                    .iter()
-                    .zip(&worker.rows)
-                    .for_each(|(&row, &copy)| copy.copy_from(row, len));
+                for (&row, &copy) in rows[..self.inputs].iter().zip(&worker.rows) {
+                    copy.copy_from(row, len);
+                }
                 let zero = worker.execute(ops, self, 0..vector, false);
-                rows.iter()
-                    .zip(&worker.rows)
-                    .skip(self.inputs)
-                    .for_each(|(&row, &copy)| row.copy_from(copy, len));
+                for (&row, &copy) in rows.iter().zip(&worker.rows).skip(self.inputs) {
+                    row.copy_from(copy, len);
+                }
                 Ok(zero)
             }
         })

@@ -1,17 +1,20 @@
 //! Between monomials and a basis of products of powers of sparse polynomials.
 //!
-//! Dividing by a monic P again and again, in place, leaves the digits of f = Σ f_i P^i. Doing so for
-//! each polynomial of a chain, largest first, expands f in their products. A chain of log n
+//! Dividing by a monic P again and again, in place, leaves the digits of f = Σ f_i P^i. Doing so
+//! for each polynomial of a chain, largest first, expands f in their products. A chain of log n
 //! polynomials with log n terms each makes this O(n log² n).
 
-use super::{Context, Group, Setup};
+use super::context::{Context, Setup};
+use super::group::Group;
 use crate::field::Polynomial;
 use crate::kernel::{Elements, Rows, Shape};
 use crate::support::error::Result;
 use crate::support::memory::{collect, push};
 
 /// The most elements in a block that is worth transposing.
-const LARGEST_TILED: usize = 8192;
+const LARGEST_PANEL: usize = 8192;
+/// Runs of this many vectors hide the cost of a call without being transposed.
+const LONG_RUN: usize = 4;
 
 /// Coefficients, one to a row.
 pub(super) struct Coefficients<'a> {
@@ -25,10 +28,10 @@ impl Coefficients<'_> {
         self.data.len() / self.row
     }
 
-    /// Adds `word` times `count` rows at `from` to as many at `to`, which end before `from`.
-    pub fn add(&mut self, to: usize, from: usize, count: usize, word: u32) {
+    /// Adds `multiplier` times `count` rows at `from` to as many at `to`, which end before `from`.
+    pub fn add(&mut self, to: usize, from: usize, count: usize, multiplier: u32) {
         let (low, high) = self.data.split_at_mut(from * self.row);
-        self.ops.add_scaled(&mut low[to * self.row..][..count * self.row], high, word);
+        self.ops.add_scaled(&mut low[to * self.row..][..count * self.row], high, multiplier);
     }
 }
 
@@ -38,38 +41,41 @@ pub(super) struct Blocks {
     rows: usize,
     width: usize,
     /// Whether to transpose them, so that even a single row is whole vectors.
-    tiled: bool,
+    transposed: bool,
 }
 
 impl Blocks {
     /// Blocks of `rows` rows of `width` columns, worked on about `run` rows at a time.
     pub fn new(setup: Setup, rows: usize, width: usize, run: usize) -> Self {
-        let tiled = !setup.wide
-            && run * width < 4 * setup.ops.vector_elements()
-            && rows * width <= LARGEST_TILED;
-        Self { rows, width, tiled }
+        let transposed = !setup.wide
+            && run * width < LONG_RUN * setup.ops.vector_elements()
+            && rows * width <= LARGEST_PANEL;
+        Self { rows, width, transposed }
     }
 
     pub fn temp_bytes(self, ops: &dyn Elements) -> usize {
-        if self.tiled { self.rows * self.width * ops.vector_bytes() } else { 0 }
+        if self.transposed { self.rows * self.width * ops.vector_bytes() } else { 0 }
     }
 
     /// Runs `job` on each block of `data`. The last may be short.
     pub fn each(self, cx: &mut Context, data: &mut [u8], job: impl Fn(&mut Coefficients)) {
-        let (ops, row) = (cx.ops, cx.bytes(self.width));
+        let ops = cx.ops;
+        let row = cx.bytes(self.width);
         let pitch = self.rows * row;
-        let tiled =
-            if self.tiled && data.len() >= 2 * pitch { data.len() / pitch * pitch } else { 0 };
-        let (tiled, rest) = data.split_at_mut(tiled);
-        for blocks in tiled.chunks_mut(ops.vector_elements() * pitch) {
+        let transposed =
+            if self.transposed && data.len() >= 2 * pitch { data.len() / pitch * pitch } else { 0 };
+        let (transposed, rest) = data.split_at_mut(transposed);
+        for blocks in transposed.chunks_mut(ops.vector_elements() * pitch) {
             let shape =
                 Shape { rows: blocks.len() / pitch, columns: self.rows * self.width, pitch };
-            let tile = &mut cx.temp[..self.temp_bytes(ops)];
-            ops.to_panels(shape, blocks, tile);
-            job(&mut Coefficients { ops, data: tile, row: self.width * ops.vector_bytes() });
-            ops.to_rows(shape, tile, blocks);
+            let panel = &mut cx.temp[..self.temp_bytes(ops)];
+            ops.to_panels(shape, blocks, panel);
+            job(&mut Coefficients { ops, data: panel, row: self.width * ops.vector_bytes() });
+            ops.to_rows(shape, panel, blocks);
         }
-        rest.chunks_mut(pitch).for_each(|data| job(&mut Coefficients { ops, data, row }));
+        for data in rest.chunks_mut(pitch) {
+            job(&mut Coefficients { ops, data, row });
+        }
     }
 }
 
@@ -80,27 +86,54 @@ struct Division {
     degree: usize,
     /// From the degree to that of the next term: so many quotient digits are found at once.
     gap: usize,
-    /// The lower terms: the degree, and the words of the coefficient and of its negative.
-    terms: Vec<(usize, [u32; 2])>,
+    /// All but the leading one.
+    terms: Vec<Term>,
+}
+
+/// A term of a divisor, with the multipliers of its coefficient and of the negative.
+struct Term {
+    degree: usize,
+    plus: u32,
+    minus: u32,
+}
+
+#[derive(Clone, Copy)]
+enum Way {
+    Divide,
+    Undo,
 }
 
 impl Division {
-    fn apply(&self, rows: &mut Coefficients, undo: bool) {
+    fn apply(&self, rows: &mut Coefficients, way: Way) {
         for start in (0..rows.len()).step_by(self.span) {
             let end = rows.len().min(start + self.span);
             let quotients = (start + self.degree..end).step_by(self.degree);
-            let runs = quotients.flat_map(|first| (first..end).step_by(self.gap).rev());
-            let reduce = |from: usize| {
-                for &(degree, words) in &self.terms {
-                    rows.add(
-                        from - self.degree + degree,
-                        from,
-                        self.gap.min(end - from),
-                        words[usize::from(!undo)],
-                    );
+            let mut reduce = |from: usize| {
+                for term in &self.terms {
+                    let multiplier = match way {
+                        Way::Divide => term.minus,
+                        Way::Undo => term.plus,
+                    };
+                    let to = from - self.degree + term.degree;
+                    rows.add(to, from, self.gap.min(end - from), multiplier);
                 }
             };
-            if undo { runs.rev().for_each(reduce) } else { runs.for_each(reduce) }
+            match way {
+                Way::Divide => {
+                    for first in quotients {
+                        for from in (first..end).step_by(self.gap).rev() {
+                            reduce(from);
+                        }
+                    }
+                }
+                Way::Undo => {
+                    for first in quotients.rev() {
+                        for from in (first..end).step_by(self.gap) {
+                            reduce(from);
+                        }
+                    }
+                }
+            }
         }
     }
 }
@@ -119,10 +152,15 @@ impl Expansion {
         len: usize,
         width: usize,
     ) -> Result<()> {
-        let words = |c: u32| [c, setup.field.neg(c)].map(|c| setup.ops.multiplier(c));
-        let terms = collect(divisor.terms().skip(1).map(|(degree, c)| (degree, words(c))))?;
-        let Some(&(next, _)) = terms.first() else { return Ok(()) };
-        let (degree, gap) = (divisor.degree(), divisor.degree() - next);
+        let term = |(degree, coefficient)| Term {
+            degree,
+            plus: setup.ops.multiplier(coefficient),
+            minus: setup.ops.multiplier(setup.field.neg(coefficient)),
+        };
+        let terms = collect(divisor.terms().skip(1).map(term))?;
+        let Some(&Term { degree: next, .. }) = terms.first() else { return Ok(()) };
+        let degree = divisor.degree();
+        let gap = divisor.degree() - next;
         let blocks =
             Blocks::new(setup, if len.is_multiple_of(span) { span } else { len }, width, gap);
         push(&mut self.0, Division { blocks, span, degree, gap, terms })
@@ -140,8 +178,10 @@ impl Expansion {
 
     /// To `count` powers of the monic `base`, by way of its p-th powers, which stay sparse.
     pub fn in_powers(setup: Setup, base: &Polynomial, count: usize, width: usize) -> Result<Self> {
-        let (len, p) = (base.degree() * count, setup.field.characteristic() as usize);
-        let (mut expansion, mut divisor) = (Self::default(), base.clone());
+        let len = base.degree() * count;
+        let p = setup.field.characteristic() as usize;
+        let mut expansion = Self::default();
+        let mut divisor = base.clone();
         while divisor.degree() < len {
             expansion.divide(setup, &divisor, len.min(divisor.degree() * p), len, width)?;
             divisor = divisor.frobenius(setup.field)?;
@@ -174,14 +214,14 @@ impl Expansion {
     /// From monomials. The array may stop short on its first axis.
     pub fn expand(&self, cx: &mut Context, data: &mut [u8]) {
         for division in &self.0 {
-            division.blocks.each(cx, data, |rows| division.apply(rows, false));
+            division.blocks.each(cx, data, |rows| division.apply(rows, Way::Divide));
         }
     }
 
     /// To monomials.
     pub fn collapse(&self, cx: &mut Context, data: &mut [u8]) {
         for division in self.0.iter().rev() {
-            division.blocks.each(cx, data, |rows| division.apply(rows, true));
+            division.blocks.each(cx, data, |rows| division.apply(rows, Way::Undo));
         }
     }
 }

@@ -1,22 +1,27 @@
 //! Evaluation at a few points by the Vandermonde matrix, and interpolation by Lagrange's formula.
 //! Coefficients are those of monomials. Values are listed at the whole points, then the others.
 
-use super::{Context, Known, Setup};
+use std::ops::Range;
+
+use super::context::{Context, Setup};
+use super::known::Known;
 use crate::support::error::Result;
 use crate::support::memory::{collect, filled, with_capacity};
 
 pub(crate) struct Dense {
     width: usize,
     narrow: usize,
-    /// Square matrices of words, with a row for each output: powers of all the points, and the
-    /// inverses for all of them and for the whole ones.
+    /// Square matrices of multipliers, with a row for each output: powers of all the points, and
+    /// the inverses for all of them and for the whole ones.
     powers: Vec<u32>,
-    inverses: [Vec<u32>; 2],
+    inverse_of_all: Vec<u32>,
+    inverse_of_whole: Vec<u32>,
 }
 
 /// Row k holds coefficient k of each point's Lagrange polynomial.
 fn lagrange(setup: Setup, points: &[u32]) -> Result<Vec<u32>> {
-    let (field, count) = (setup.field, points.len());
+    let field = setup.field;
+    let count = points.len();
     let mut all = filled(0, count + 1)?;
     all[0] = 1;
     for &x in points {
@@ -49,8 +54,15 @@ impl Dense {
             let of_x = std::iter::successors(Some(1), |&power| Some(setup.field.mul(power, x)));
             powers.extend(of_x.take(points.len()).map(|power| setup.ops.multiplier(power)));
         }
-        let inverses = [lagrange(setup, &points)?, lagrange(setup, &points[..known.whole.len()])?];
-        Ok(Self { width: known.width, narrow: known.narrow, powers, inverses })
+        let inverse_of_all = lagrange(setup, &points)?;
+        let inverse_of_whole = lagrange(setup, &points[..known.whole.len()])?;
+        Ok(Self {
+            width: known.width,
+            narrow: known.narrow,
+            powers,
+            inverse_of_all,
+            inverse_of_whole,
+        })
     }
 
     /// Values, and so coefficients, in one word.
@@ -67,26 +79,29 @@ impl Dense {
         &self,
         cx: &Context,
         matrix: &[u32],
-        columns: [usize; 2],
+        columns: Range<usize>,
         from: &[u8],
         to: &mut [u8],
     ) {
-        let (row, [start, end]) = (cx.bytes(self.width), columns.map(|column| cx.bytes(column)));
-        for (to, words) in to.chunks_mut(row).zip(matrix.chunks(matrix.len().isqrt().max(1))) {
-            for (from, &word) in from.chunks(row).zip(words) {
-                cx.ops.add_scaled(&mut to[start..end], &from[start..], word);
+        let row = cx.bytes(self.width);
+        let start = cx.bytes(columns.start);
+        let end = cx.bytes(columns.end);
+        for (to, multipliers) in to.chunks_mut(row).zip(matrix.chunks(matrix.len().isqrt().max(1)))
+        {
+            for (from, &multiplier) in from.chunks(row).zip(multipliers) {
+                cx.ops.add_scaled(&mut to[start..end], &from[start..], multiplier);
             }
         }
     }
 
     pub fn forward(&self, cx: &Context, coefficients: &[u8], values: &mut [u8]) {
         values[..cx.bytes(self.len())].fill(0);
-        self.add_product(cx, &self.powers, [0, self.width], coefficients, values);
+        self.add_product(cx, &self.powers, 0..self.width, coefficients, values);
     }
 
     pub fn inverse(&self, cx: &Context, values: &[u8], coefficients: &mut [u8]) {
         coefficients[..cx.bytes(self.len())].fill(0);
-        self.add_product(cx, &self.inverses[0], [0, self.narrow], values, coefficients);
-        self.add_product(cx, &self.inverses[1], [self.narrow, self.width], values, coefficients);
+        self.add_product(cx, &self.inverse_of_all, 0..self.narrow, values, coefficients);
+        self.add_product(cx, &self.inverse_of_whole, self.narrow..self.width, values, coefficients);
     }
 }

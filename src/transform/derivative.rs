@@ -5,7 +5,9 @@
 //! term for each digit of t.
 
 use super::basis::{Blocks, Coefficients};
-use super::{Context, Diagonal, Domain, Setup};
+use super::context::{Context, Setup};
+use super::diagonal::Diagonal;
+use super::group::Domain;
 use crate::kernel::Elements;
 use crate::support::error::Result;
 use crate::support::memory::{collect, push};
@@ -31,7 +33,7 @@ enum Basis {
 
 struct Level {
     stride: usize,
-    /// The words of t l' for t from 1 to p - 1.
+    /// The multipliers of t l' for t from 1 to p - 1.
     slopes: Vec<u32>,
 }
 
@@ -49,18 +51,19 @@ fn add_in_place(levels: &[Level], rows: &mut Coefficients, start: usize) {
 
 impl Derivative {
     pub fn new(setup: Setup, domain: &Domain, width: usize) -> Result<Self> {
-        let (Setup { field, ops, .. }, size) = (setup, domain.size());
+        let Setup { field, ops, .. } = setup;
+        let size = domain.size();
         if !domain.group.additive {
             let exponents = (1..size).flat_map(|i| std::iter::repeat_n(field.integer(i), width));
             let basis = Basis::Monomial(Diagonal::new(setup, (size - 1) * width, exponents)?);
             return Ok(Self { width, size, basis });
         }
-        let (mut long, mut short, mut rows) = (Vec::new(), Vec::new(), 1);
+        let mut long = Vec::new();
+        let mut short = Vec::new();
+        let mut rows = 1;
         for level in &domain.group.levels {
-            let (stride, slope) = (
-                level.polynomial.degree(),
-                field.mul(level.polynomial.coefficient(1), level.normaliser),
-            );
+            let stride = level.polynomial.degree();
+            let slope = field.mul(level.polynomial.coefficient(1), level.normaliser);
             let slopes = collect(
                 (1..level.radix).map(|t| ops.multiplier(field.mul(field.integer(t), slope))),
             )?;
@@ -84,7 +87,8 @@ impl Derivative {
 
     pub fn apply(&self, cx: &mut Context, from: &[u8], to: &mut [u8]) {
         let row = cx.bytes(self.width);
-        let (from, to) = (&from[..self.size * row], &mut to[..self.size * row]);
+        let from = &from[..self.size * row];
+        let to = &mut to[..self.size * row];
         match &self.basis {
             Basis::Monomial(exponents) => {
                 let (low, top) = to.split_at_mut(from.len() - row);
@@ -98,7 +102,8 @@ impl Derivative {
                     blocks.each(cx, to, |rows| add_in_place(short, rows, 0));
                 }
                 for Level { stride, slopes } in long {
-                    let (run, block) = (stride * row, stride * row * (slopes.len() + 1));
+                    let run = stride * row;
+                    let block = stride * row * (slopes.len() + 1);
                     for (to, from) in to.chunks_mut(block).zip(from.chunks(block)) {
                         for ((to, from), &slope) in
                             to.chunks_mut(run).zip(from[run..].chunks(run)).zip(slopes)

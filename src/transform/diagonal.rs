@@ -1,6 +1,6 @@
 //! Multiplies each symbol of a word by a constant of its own.
 
-use super::{Context, Setup};
+use super::context::{Context, Setup};
 use crate::kernel::Buffer;
 use crate::support::error::Result;
 use crate::support::memory::with_capacity;
@@ -8,7 +8,7 @@ use crate::support::memory::with_capacity;
 pub(crate) enum Diagonal {
     Elements(Buffer),
     /// For calls with whole vectors of lanes.
-    Words(Vec<u32>),
+    Multipliers(Vec<u32>),
 }
 
 impl Diagonal {
@@ -17,17 +17,17 @@ impl Diagonal {
         if !setup.wide {
             return Buffer::of_elements(setup.ops, count, factors).map(Self::Elements);
         }
-        let mut words = with_capacity(count)?;
-        words.extend(factors.take(count).map(|factor| setup.ops.multiplier(factor)));
-        Ok(Self::Words(words))
+        let mut multipliers = with_capacity(count)?;
+        multipliers.extend(factors.take(count).map(|factor| setup.ops.multiplier(factor)));
+        Ok(Self::Multipliers(multipliers))
     }
 
     /// Scales the start of `data`.
     pub fn apply(&self, cx: &Context, data: &mut [u8]) {
         match self {
             Self::Elements(factors) => cx.ops.multiply(&mut data[..factors.len()], factors),
-            Self::Words(words) => {
-                cx.ops.scale(&mut data[..cx.bytes(words.len())], cx.bytes(1), words)
+            Self::Multipliers(multipliers) => {
+                cx.ops.scale(&mut data[..cx.bytes(multipliers.len())], cx.bytes(1), multipliers)
             }
         }
     }

@@ -77,7 +77,8 @@ impl Group {
     /// Large primes come first, so that the rows of the later layers are whole vectors.
     pub fn multiplicative(field: &Field, order: u32) -> Result<Self> {
         let mut generator = field.pow(field.generator(), ((field.order() - 1) / order).into());
-        let (mut levels, mut below) = (Vec::new(), order as usize);
+        let mut levels = Vec::new();
+        let mut below = order as usize;
         for radix in collect(prime_factors(order))?.into_iter().rev() {
             below /= radix as usize;
             let polynomial = Polynomial::sum(field, [(below, 1)])?;

@@ -3,17 +3,28 @@
 //! Where the domain is F_q* and 0, a polynomial of degree below q is reduced modulo x^(q-1) - 1 for
 //! the group, and its constant term is the value at 0.
 
-use super::{Context, Cosets, Diagonal, Domain, Expansion, Setup, Tree};
+use super::basis::Expansion;
+use super::context::{Context, Setup};
+use super::diagonal::Diagonal;
+use super::group::{Cosets, Domain, weight};
+use super::tree::Tree;
 use crate::field::Polynomial;
 use crate::kernel::{Buffer, Elements};
 use crate::support::error::Result;
 use crate::support::memory::collect;
 
+/// A transform costs as much as Horner's rule on this many terms, for its tables, and on one more
+/// for each `WEIGHT_PER_TERM` of its weight.
+const SETUP_TERMS: u64 = 4;
+const WEIGHT_PER_TERM: u64 = 8;
+
 pub(crate) struct Line {
     tree: Tree,
-    /// The columns of the row at 0, if there is one, and the words of 1 and -1.
+    /// The columns of the row at 0, if there is one.
     zero: usize,
-    signs: [u32; 2],
+    /// The multipliers of 1 and -1.
+    one: u32,
+    minus_one: u32,
 }
 
 impl Line {
@@ -21,11 +32,11 @@ impl Line {
     pub fn new(setup: Setup, domain: &Domain, steps: &[Cosets], width: usize) -> Result<Self> {
         assert!(!domain.with_zero || steps.is_empty());
         let stages = collect([domain.cosets()].into_iter().chain(steps.iter().copied()))?;
-        let signs = [1, setup.field.neg(1)].map(|sign| setup.ops.multiplier(sign));
         Ok(Self {
             tree: Tree::new(setup, &stages, width)?,
             zero: if domain.with_zero { width } else { 0 },
-            signs,
+            one: setup.ops.multiplier(1),
+            minus_one: setup.ops.multiplier(setup.field.neg(1)),
         })
     }
 
@@ -47,24 +58,26 @@ impl Line {
 
     /// As [`Tree::forward`], with `live` a whole number of rows.
     pub fn forward(&self, cx: &mut Context, work: &mut [u8], live: usize, values: &mut [u8]) {
-        let (len, row) = (cx.bytes(self.tree.len()), cx.bytes(self.zero));
+        let len = cx.bytes(self.tree.len());
+        let row = cx.bytes(self.zero);
         if row > 0 {
             values[len..len + row].copy_from_slice(&work[..row]);
         }
         if live > len {
             let (low, top) = work.split_at_mut(len);
-            cx.ops.add_scaled(&mut low[..row], top, self.signs[0]);
+            cx.ops.add_scaled(&mut low[..row], top, self.one);
         }
         self.tree.forward(cx, work, live.min(len), values);
     }
 
     /// As [`Tree::inverse`].
     pub fn inverse(&self, cx: &mut Context, values: &[u8], work: &mut [u8], live: usize) {
-        let (len, row) = (cx.bytes(self.tree.len()), cx.bytes(self.zero));
+        let len = cx.bytes(self.tree.len());
+        let row = cx.bytes(self.zero);
         self.tree.inverse(cx, values, work, live.min(len));
         if row > 0 {
             work.copy_within(..row, len);
-            cx.ops.add_scaled(&mut work[len..len + row], &values[len..], self.signs[1]);
+            cx.ops.add_scaled(&mut work[len..len + row], &values[len..], self.minus_one);
             work[..row].copy_from_slice(&values[len..len + row]);
         }
     }
@@ -72,21 +85,24 @@ impl Line {
 
 /// The values of `polynomial` on `domain`, in order: by a transform if that beats Horner's rule.
 pub(crate) fn evaluate(setup: Setup, domain: &Domain, polynomial: &Polynomial) -> Result<Vec<u32>> {
-    let (Setup { field, ops, .. }, count) = (setup, polynomial.degree() + 1);
-    if count > domain.size()
-        || polynomial.terms().len() as u64 <= 4 + super::weight(domain.group.order() as u32) / 8
-    {
+    let Setup { field, ops, .. } = setup;
+    let count = polynomial.degree() + 1;
+    let break_even = SETUP_TERMS + weight(domain.group.order() as u32) / WEIGHT_PER_TERM;
+    if count > domain.size() || polynomial.terms().len() as u64 <= break_even {
         let mut values = domain.elements(field)?;
-        values.iter_mut().for_each(|x| *x = polynomial.evaluate(field, *x));
+        for x in &mut values {
+            *x = polynomial.evaluate(field, *x);
+        }
         return Ok(values);
     }
-    let (line, basis) =
-        (Line::new(setup, domain, &[], 1)?, Expansion::of_group(setup, &domain.group, 1)?);
+    let line = Line::new(setup, domain, &[], 1)?;
+    let basis = Expansion::of_group(setup, &domain.group, 1)?;
     let mut temp = Buffer::zeroed(line.temp_bytes().max(basis.temp_bytes(ops)))?;
     let cx = &mut Context { ops, lanes: 1, threads: 1, temp: &mut temp };
     let mut work =
         Buffer::of_elements(ops, line.work_bytes(ops, 1) / cx.bytes(1), polynomial.to_dense()?)?;
-    let (mut values, live) = (Buffer::zeroed(cx.bytes(line.len()))?, cx.bytes(count));
+    let mut values = Buffer::zeroed(cx.bytes(line.len()))?;
+    let live = cx.bytes(count);
     basis.expand(cx, &mut work[..live]);
     if let Some(scales) = domain.group.scales(field)? {
         Diagonal::new(setup, count, scales.into_iter())?.apply(cx, &mut work);

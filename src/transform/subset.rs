@@ -1,25 +1,28 @@
 //! Interpolation from part of a domain, as in Reed-Solomon erasure decoding.
 //!
-//! Let Z vanish where f is unknown. Then g = Z f is known everywhere and has low enough degree to be
-//! interpolated, and f = g' / Z' wherever Z = 0.
+//! Let Z vanish where f is unknown. Then g = Z f is known everywhere and has low enough degree to
+//! be interpolated, and f = g' / Z' wherever Z = 0.
 
+use std::iter::repeat_n;
+
+use super::context::{Context, Setup};
 use super::derivative::Derivative;
+use super::diagonal::Diagonal;
+use super::group::Domain;
+use super::known::Known;
+use super::line::Line;
 use super::vanishing::vanishing;
-use super::{Context, Diagonal, Domain, Line, Setup};
 use crate::field::Field;
 use crate::kernel::Elements;
 use crate::support::error::Result;
 use crate::support::memory::{collect, filled, with_capacity};
 
-/// Where the columns of a matrix of values are known, by position in the domain.
-#[derive(Clone, Copy)]
-pub(crate) struct Known<'a> {
-    /// All `width` columns.
-    pub whole: &'a [u32],
-    pub width: usize,
-    /// Only the first `narrow` columns.
-    pub partly: &'a [u32],
-    pub narrow: usize,
+/// Which columns are known at a point.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Columns {
+    None,
+    Narrow,
+    All,
 }
 
 pub(crate) struct Subset {
@@ -46,33 +49,40 @@ fn invert(field: &Field, values: &mut [u32]) -> Result<()> {
 
 impl Subset {
     pub fn new(setup: Setup, domain: &Domain, known: Known) -> Result<Self> {
-        let (field, size) = (setup.field, domain.size());
-        // How many of the two kinds of column are known at each point.
-        let mut kinds = filled(0u8, size)?;
-        known.partly.iter().for_each(|&at| kinds[at as usize] = 1);
-        known.whole.iter().for_each(|&at| kinds[at as usize] = 2);
-        let missing = collect((0..size as u32).filter(|&at| kinds[at as usize] == 0))?;
-        let narrow = vanishing(setup, domain, &missing)?;
+        let field = setup.field;
+        let size = domain.size();
+        let mut kinds = filled(Columns::None, size)?;
+        for &at in known.partly {
+            kinds[at as usize] = Columns::Narrow;
+        }
+        for &at in known.whole {
+            kinds[at as usize] = Columns::All;
+        }
+        let missing = collect((0..size as u32).filter(|&at| kinds[at as usize] == Columns::None))?;
+        let mut narrow = vanishing(setup, domain, &missing)?;
         // With no whole point the other columns are zero, and any Z will do.
         let mut wide =
             vanishing(setup, domain, if known.whole.is_empty() { &[] } else { known.partly })?;
-        wide.iter_mut().zip(&narrow).for_each(|(z, &other)| *z = field.mul(*z, other));
+        for (z, &other) in wide.iter_mut().zip(&narrow) {
+            *z = field.mul(*z, other);
+        }
 
-        let mut tables = [narrow, wide];
-        let diagonal = |tables: &[Vec<u32>; 2], at_roots: bool| {
+        // Each table, where its columns are known (or else where they are not), and 0 elsewhere.
+        let diagonal = |narrow: &[u32], wide: &[u32], where_known: bool| {
             let factors = kinds.iter().enumerate().flat_map(|(at, &kind)| {
-                let factor = |table: usize| {
-                    if (usize::from(kind) <= table) == at_roots { tables[table][at] } else { 0 }
+                let factor = |table: &[u32], needed: Columns| {
+                    if (kind >= needed) == where_known { table[at] } else { 0 }
                 };
-                std::iter::repeat_n(factor(0), known.narrow)
-                    .chain(std::iter::repeat_n(factor(1), known.width - known.narrow))
+                let left = repeat_n(factor(narrow, Columns::Narrow), known.narrow);
+                left.chain(repeat_n(factor(wide, Columns::All), known.width - known.narrow))
             });
             Diagonal::new(setup, size * known.width, factors)
         };
-        let before = diagonal(&tables, false)?;
-        tables.iter_mut().try_for_each(|table| invert(field, table))?;
-        let (after, derivative) =
-            (diagonal(&tables, true)?, Derivative::new(setup, domain, known.width)?);
+        let before = diagonal(&narrow, &wide, true)?;
+        invert(field, &mut narrow)?;
+        invert(field, &mut wide)?;
+        let after = diagonal(&narrow, &wide, false)?;
+        let derivative = Derivative::new(setup, domain, known.width)?;
         Ok(Self { before, after, derivative, one: setup.ops.multiplier(1) })
     }
 

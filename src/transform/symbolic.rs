@@ -5,14 +5,15 @@
 
 use std::ops::Range;
 
+use super::context::Setup;
+use super::group::Cosets;
 use super::tables::Nodes;
-use super::{Cosets, Setup};
 use crate::kernel::{Builder, Row};
 use crate::support::error::Result;
 use crate::support::memory::{collect, push};
 
-/// Runs `$body` with `$size` as the rows of a view of one tile. A recovery records thousands of tiles
-/// on each call, several times as fast for knowing their size.
+/// Runs `$body` with `$size` as the rows of a view of one tile. A recovery records thousands of
+/// tiles on each call, several times as fast for knowing their size.
 macro_rules! with_tile {
     ($view:expr, |$size:ident| $body:expr) => {
         with_tile!(@ $view, $size, $body, 1 2 3 4)
@@ -28,6 +29,9 @@ macro_rules! with_tile {
         }
     };
 }
+
+/// A top layer mostly copies if fewer than one in this many of its high inputs are not zero.
+const SPARSE: usize = 8;
 
 pub(crate) struct Network {
     /// For each layer from the top, the twiddle of each block.
@@ -58,7 +62,8 @@ impl View {
     /// What the `top` highest layers act on, one view for each column.
     pub fn columns(&self, top: usize) -> impl Iterator<Item = Self> + use<> {
         let Self { ref layers, block, start, stride } = *self;
-        let (first, below) = (layers.start, layers.len() - top);
+        let first = layers.start;
+        let below = layers.len() - top;
         (0..1 << below).map(move |i| Self {
             layers: first..first + top,
             block,
@@ -70,7 +75,8 @@ impl View {
     /// What the layers below those act on.
     pub fn blocks(&self, top: usize) -> impl Iterator<Item = Self> + use<> {
         let Self { ref layers, block, start, stride } = *self;
-        let (first, end) = (layers.start + top, layers.end);
+        let first = layers.start + top;
+        let end = layers.end;
         let step = stride << (end - first);
         (0..1 << top).map(move |i| Self {
             layers: first..end,
@@ -106,7 +112,8 @@ impl Network {
         stages: impl Iterator<Item = Cosets<'a>>,
         narrow: bool,
     ) -> Result<Self> {
-        let (mut twiddles, fused) = (Vec::new(), setup.ops.fused_if(narrow));
+        let mut twiddles = Vec::new();
+        let fused = setup.ops.fused_if(narrow);
         for stage in stages {
             for index in 0..stage.group.levels.len() {
                 push(
@@ -137,8 +144,8 @@ impl Network {
     /// Those of a tile, indexed by node.
     #[inline(always)]
     fn twiddles<const R: usize>(&self, view: &View) -> [u16; R] {
-        let (mut twiddles, layers) =
-            ([0; R], &self.twiddles[view.layers.start..][..R.ilog2() as usize]);
+        let mut twiddles = [0; R];
+        let layers = &self.twiddles[view.layers.start..][..R.ilog2() as usize];
         for (depth, layer) in layers.iter().enumerate() {
             twiddles[1 << depth..2 << depth]
                 .copy_from_slice(&layer[view.block << depth..][..1 << depth]);
@@ -162,17 +169,21 @@ impl Network {
             ));
             return Ok(());
         }
-        let (top, mut each) =
-            (self.upper(layers), |part: View| self.transform(program, rows, &part, inverse));
+        let top = self.upper(layers);
         if inverse {
-            view.blocks(top).chain(view.columns(top)).try_for_each(&mut each)
+            for part in view.blocks(top).chain(view.columns(top)) {
+                self.transform(program, rows, &part, inverse)?;
+            }
         } else {
-            view.columns(top).chain(view.blocks(top)).try_for_each(&mut each)
+            for part in view.columns(top).chain(view.blocks(top)) {
+                self.transform(program, rows, &part, inverse)?;
+            }
         }
+        Ok(())
     }
 
-    /// The whole transform, calling `finished` with each index as soon as its row is final. What that
-    /// records then finds the row still in the cache.
+    /// The whole transform, calling `finished` with each index as soon as its row is final. What
+    /// that records then finds the row still in the cache.
     pub fn transform_each(
         &self,
         program: &mut Builder,
@@ -183,24 +194,37 @@ impl Network {
         // A top layer that mostly copies goes by itself. The halves then take turns in one scratch.
         let high = &rows[rows.len() / 2..];
         let copies =
-            !inverse && 8 * high.iter().filter(|&&row| row != Row::ZERO).count() < high.len();
-        let (whole, top) = (self.whole(), self.upper(self.twiddles.len()));
+            !inverse && SPARSE * high.iter().filter(|&&row| row != Row::ZERO).count() < high.len();
+        let whole = self.whole();
+        let top = self.upper(self.twiddles.len());
         let top = if copies { top.min(1) } else { top };
-        let mut run = |part: View, is_last: bool| {
+        let mut finish = |program: &mut Builder, rows: &mut [Row], part: View| -> Result<()> {
             self.transform(program, rows, &part, inverse)?;
-            part.rows().filter(|_| is_last).try_for_each(|at| finished(program, at, rows[at]))
+            for at in part.rows() {
+                finished(program, at, rows[at])?;
+            }
+            Ok(())
         };
         if inverse {
-            whole.blocks(top).try_for_each(|block| run(block, false))?;
-            whole.columns(top).try_for_each(|column| run(column, true))
+            for block in whole.blocks(top) {
+                self.transform(program, rows, &block, inverse)?;
+            }
+            for column in whole.columns(top) {
+                finish(program, rows, column)?;
+            }
         } else {
-            whole.columns(top).try_for_each(|column| run(column, false))?;
-            whole.blocks(top).try_for_each(|block| run(block, true))
+            for column in whole.columns(top) {
+                self.transform(program, rows, &column, inverse)?;
+            }
+            for block in whole.blocks(top) {
+                finish(program, rows, block)?;
+            }
         }
+        Ok(())
     }
 
-    /// A truncated transform. Each row comes in as a coefficient where `given`, and else as a value,
-    /// and goes out as the other. Setting a bit of a given index must give another.
+    /// A truncated transform. Each row comes in as a coefficient where `given`, and else as a
+    /// value, and goes out as the other. Setting a bit of a given index must give another.
     ///
     /// Blocks are solved in order. As soon as all the blocks that a column has values from are
     /// solved, that column is, which gives the coefficients that the later blocks need.
@@ -212,12 +236,14 @@ impl Network {
         given: &[bool],
     ) -> Result<()> {
         let layers = view.layers.len();
-        let (first, last) = (view.start, view.start + ((1 << layers) - 1) * view.stride);
+        let first = view.start;
+        let last = view.start + ((1 << layers) - 1) * view.stride;
         if given[first] == given[last] {
             return self.transform(program, rows, view, !given[first]);
         }
         if layers == 1 {
-            let (value, slope) = (rows[first], rows[last]);
+            let value = rows[first];
+            let slope = rows[last];
             rows[first] =
                 program.mul_add(value, self.twiddles[view.layers.start][view.block], slope)?;
             rows[last] = program.sum(value, slope)?;
@@ -255,8 +281,9 @@ impl Network {
         let layers = view.layers.len();
         if layers > self.fused {
             let top = self.upper(layers);
-            view.blocks(top)
-                .try_for_each(|block| self.scaled_inverse(program, rows, factors, &block))?;
+            for block in view.blocks(top) {
+                self.scaled_inverse(program, rows, factors, &block)?;
+            }
             return view
                 .columns(top)
                 .try_for_each(|column| self.transform(program, rows, &column, true));
@@ -276,7 +303,9 @@ impl Network {
         coefficients: &mut [Row],
         view: &View,
     ) -> Result<()> {
-        view.rows().for_each(|at| coefficients[at] = values[at]);
+        for at in view.rows() {
+            coefficients[at] = values[at];
+        }
         self.transform(program, coefficients, view, true)
     }
 
@@ -296,8 +325,9 @@ impl Network {
             return self.derive(program, coefficients, 1, slopes, view, true);
         }
         let top = self.upper(layers);
-        view.blocks(top)
-            .try_for_each(|block| self.interpolate(program, values, coefficients, &block))?;
+        for block in view.blocks(top) {
+            self.interpolate(program, values, coefficients, &block)?;
+        }
         let kept = collect(view.rows().map(|at| coefficients[at]))?;
         for column in view.columns(top) {
             self.transform(program, coefficients, &column, true)?;
@@ -307,14 +337,18 @@ impl Network {
         let whole = collect(
             view.rows().zip(kept).map(|(at, row)| std::mem::replace(&mut coefficients[at], row)),
         )?;
-        view.blocks(top)
-            .try_for_each(|block| self.derive(program, coefficients, 1, slopes, &block, true))?;
-        view.rows().zip(whole).for_each(|(at, row)| coefficients[at] = row);
+        for block in view.blocks(top) {
+            self.derive(program, coefficients, 1, slopes, &block, true)?;
+        }
+        for (at, row) in view.rows().zip(whole) {
+            coefficients[at] = row;
+        }
         Ok(())
     }
 
-    /// Adds to `sums` the terms of the derivative of `coefficients` that come from the view's layers,
-    /// times `factor`, and then evaluates them if asked. The group must have a Cantor basis.
+    /// Adds to `sums` the terms of the derivative of `coefficients` that come from the view's
+    /// layers, times `factor`, and then evaluates them if asked. The group must have a Cantor
+    /// basis.
     pub fn derive(
         &self,
         program: &mut Builder,
@@ -327,12 +361,12 @@ impl Network {
         let layers = view.layers.len();
         if layers > self.fused {
             let top = self.upper(layers);
-            view.blocks(top).try_for_each(|block| {
-                self.derive(program, coefficients, factor, sums, &block, false)
-            })?;
-            view.columns(top).try_for_each(|column| {
-                self.derive(program, coefficients, factor, sums, &column, evaluate)
-            })?;
+            for block in view.blocks(top) {
+                self.derive(program, coefficients, factor, sums, &block, false)?;
+            }
+            for column in view.columns(top) {
+                self.derive(program, coefficients, factor, sums, &column, evaluate)?;
+            }
             return view
                 .blocks(top)
                 .filter(|_| evaluate)

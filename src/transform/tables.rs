@@ -3,7 +3,8 @@
 //! That polynomial is a homomorphism, so a value is a coarse part, from the coset's offset,
 //! composed with a fine part, from the place within the coset.
 
-use super::{Cosets, Group, Setup};
+use super::context::Setup;
+use super::group::{Cosets, Group};
 use crate::field::Field;
 use crate::kernel::{Buffer, Layer, Table};
 use crate::support::error::Result;
@@ -42,8 +43,8 @@ impl<'a> Nodes<'a> {
     }
 
     fn get(&self, index: usize) -> u32 {
-        let (coset, place) =
-            (index as u32 / self.fine.len() as u32, index as u32 % self.fine.len() as u32);
+        let coset = index as u32 / self.fine.len() as u32;
+        let place = index as u32 % self.fine.len() as u32;
         self.group.compose(self.field, self.coarse[coset as usize], self.fine[place as usize])
     }
 
@@ -63,37 +64,35 @@ impl<'a> Nodes<'a> {
     }
 
     pub fn uniform(&self, setup: Setup) -> Result<Layer> {
-        let words = self.list(|node| setup.ops.multiplier(node))?;
+        let multipliers = self.list(|node| setup.ops.multiplier(node))?;
         Ok(self.layer(Table::Uniform {
-            words,
+            multipliers,
             trivial: setup.ops.multiplier(self.group.identity()[0]),
         }))
     }
 
-    /// For a layer within each of `rows` rows, when a vector's lanes are successive rows.
+    /// For a layer within each of `rows` rows, when a vector's elements are successive rows.
     pub fn per_element(&self, setup: Setup, rows: usize) -> Result<Layer> {
-        let (ops, lanes, each) = (setup.ops, setup.ops.vector_elements(), self.len() / rows);
+        let ops = setup.ops;
+        let elements = setup.ops.vector_elements();
+        let each = self.len() / rows;
         // A small table is quicker to read whole than to add up.
         let linear = self.group.additive && self.radix == 2 && self.len() > SMALL;
         let shift = if linear { each.min(self.fine.len()).ilog2() } else { 0 };
-        let vectors = rows.div_ceil(lanes) * (each >> shift);
-        let coarse = (0..rows).step_by(lanes).flat_map(|top| {
+        let vectors = rows.div_ceil(elements) * (each >> shift);
+        let coarse = (0..rows).step_by(elements).flat_map(|top| {
             (0..each).step_by(1 << shift).flat_map(move |place| {
-                (top..top + lanes)
+                (top..top + elements)
                     .map(move |row| if row < rows { self.get(row * each + place) } else { 0 })
             })
         });
         let fine = self.fine[..if shift > 0 { 1 << shift } else { 0 }].iter();
-        let mut tables: [Buffer; 2] = [
-            Buffer::of_elements(ops, vectors * lanes, coarse)?,
-            Buffer::of_elements(
-                ops,
-                lanes * fine.len(),
-                fine.flat_map(|&node| std::iter::repeat_n(node, lanes)),
-            )?,
-        ];
-        tables.iter_mut().for_each(|table| ops.prepare(table));
-        let [coarse, fine] = tables;
+        let fine_len = elements * fine.len();
+        let fine = fine.flat_map(|&node| std::iter::repeat_n(node, elements));
+        let mut coarse = Buffer::of_elements(ops, vectors * elements, coarse)?;
+        let mut fine = Buffer::of_elements(ops, fine_len, fine)?;
+        ops.prepare(&mut coarse);
+        ops.prepare(&mut fine);
         Ok(self.layer(Table::PerElement { coarse, fine, shift }))
     }
 }

@@ -3,8 +3,10 @@
 //! A product tree climbs the domain's chain of subgroups. On each it multiplies, value by value, as
 //! many factors as keep the degree below the subgroup's order.
 
+use super::context::{Context, Setup};
 use super::derivative::Derivative;
-use super::{Context, Domain, Group, Line, Setup};
+use super::group::{Domain, Group};
+use super::line::Line;
 use crate::kernel::Buffer;
 use crate::support::error::Result;
 use crate::support::memory::{collect, filled, push};
@@ -12,24 +14,28 @@ use crate::support::memory::{collect, filled, push};
 /// Linear factors are multiplied directly on the first subgroup of at least this order.
 const FIRST: usize = 32;
 
-/// For each point x of `domain`, the product of x - a over the `roots` a other than x. That is Z(x),
-/// or Z'(x) at a root. Roots are given by their positions, and must not be the whole domain.
+/// For each point x of `domain`, the product of x - a over the `roots` a other than x. That is
+/// Z(x), or Z'(x) at a root. Roots are given by their positions, and must not be the whole domain.
 pub(super) fn vanishing(setup: Setup, domain: &Domain, roots: &[u32]) -> Result<Vec<u32>> {
     if roots.is_empty() {
         return filled(1, domain.size());
     }
     let setup = Setup { wide: false, ..setup };
-    let (Setup { field, ops, .. }, element) = (setup, setup.ops.element_bytes());
-    let (points, group) = (domain.elements(field)?, &domain.group);
+    let Setup { field, ops, .. } = setup;
+    let element = setup.ops.element_bytes();
+    let points = domain.elements(field)?;
+    let group = &domain.group;
     // The degree of each factor, and after the first round their coefficients, end to end.
-    let (mut degrees, mut coefficients) = (filled(1, roots.len())?, None::<Buffer>);
+    let mut degrees = filled(1, roots.len())?;
+    let mut coefficients = None::<Buffer>;
     for top in (0..group.levels.len().max(1)).rev() {
         let group = Group {
             additive: group.additive,
             levels: collect(group.levels[top..].iter().cloned())?,
         };
         let part = Domain { group, with_zero: domain.with_zero && top == 0 };
-        let (size, bytes) = (part.size(), part.size() * element);
+        let size = part.size();
+        let bytes = part.size() * element;
         if top > 0 && size < FIRST {
             continue;
         }
@@ -39,16 +45,17 @@ pub(super) fn vanishing(setup: Setup, domain: &Domain, roots: &[u32]) -> Result<
             line.temp_bytes().max(derivative.as_ref().map_or(0, |d| d.temp_bytes(ops))),
         )?;
         let cx = &mut Context { ops, lanes: 1, threads: 1, temp: &mut temp };
-        let (ones, xs) = (
-            Buffer::of_elements(ops, size, std::iter::repeat(1))?,
-            Buffer::of_elements(ops, size, part.elements(field)?)?,
-        );
-        let (mut work, mut factor) =
-            (Buffer::zeroed(line.work_bytes(ops, 1))?, Buffer::zeroed(line.work_bytes(ops, 1))?);
-        let (mut product, mut products) =
-            (Buffer::zeroed(bytes)?, Buffer::zeroed(2 * roots.len() * element)?);
+        let ones = Buffer::of_elements(ops, size, std::iter::repeat(1))?;
+        let xs = Buffer::of_elements(ops, size, part.elements(field)?)?;
+        let mut work = Buffer::zeroed(line.work_bytes(ops, 1))?;
+        let mut factor = Buffer::zeroed(line.work_bytes(ops, 1))?;
+        let mut product = Buffer::zeroed(bytes)?;
+        let mut products = Buffer::zeroed(2 * roots.len() * element)?;
 
-        let (mut merged, mut next, mut read, mut written) = (Vec::new(), 0, 0, 0);
+        let mut merged = Vec::new();
+        let mut next = 0;
+        let mut read = 0;
+        let mut written = 0;
         while next < degrees.len() {
             product.copy_from_slice(&ones);
             let mut degree = 0;
@@ -66,7 +73,8 @@ pub(super) fn vanishing(setup: Setup, domain: &Domain, roots: &[u32]) -> Result<
                         ops.element(field.neg(points[roots[next] as usize])),
                     );
                 }
-                (degree, next) = (degree + degrees[next], next + 1);
+                degree += degrees[next];
+                next += 1;
             }
             let live = (degree + 1) * element;
             line.inverse(cx, &product, &mut work, live);
@@ -77,11 +85,15 @@ pub(super) fn vanishing(setup: Setup, domain: &Domain, roots: &[u32]) -> Result<
         if let Some(derivative) = derivative {
             derivative.apply(cx, &work, &mut factor);
             line.forward(cx, &mut factor, bytes, &mut work);
-            let (mut values, slopes) = (ops.symbols(&product)?, ops.symbols(&work[..bytes])?);
-            roots.iter().for_each(|&root| values[root as usize] = slopes[root as usize]);
+            let mut values = ops.symbols(&product)?;
+            let slopes = ops.symbols(&work[..bytes])?;
+            for &root in roots {
+                values[root as usize] = slopes[root as usize];
+            }
             return Ok(values);
         }
-        (degrees, coefficients) = (merged, Some(products));
+        degrees = merged;
+        coefficients = Some(products);
     }
     unreachable!("the last round is on the whole domain")
 }

@@ -1,9 +1,9 @@
 //! GF(2^e) on `P` planes of bytes.
 //!
-//! Multiplying by a constant is a P × P block of linear maps. Lanes with multipliers of their own
-//! are multiplied in the carrier field: evaluate both polynomials at `N` carrier points, multiply
-//! there, and interpolate and reduce by linear maps. If the carrier holds a root of the modulus,
-//! that one point is enough, and a whole transform can stay in the carrier.
+//! Multiplying by a constant is a P × P block of linear maps. Elements with multipliers of their
+//! own are multiplied in the carrier field: evaluate both polynomials at `N` carrier points,
+//! multiply there, and interpolate and reduce by linear maps. If the carrier holds a root of the
+//! modulus, that one point is enough, and a whole transform can stay in the carrier.
 
 use std::array::from_fn;
 
@@ -18,7 +18,7 @@ type Block<S, const ROWS: usize, const COLUMNS: usize> = [[<S as Bytewise>::Tabl
 
 pub(in crate::kernel) struct Binary<S: Bytewise, const P: usize, const N: usize> {
     simd: S,
-    /// The multiplier of each value of each byte of a constant. Those of its bytes add up.
+    /// The maps of each value of each byte of a multiplier. Those of its bytes add up.
     constants: Box<[[Block<S, P, P>; 256]; P]>,
     evaluate: Block<S, N, P>,
     interpolate: Block<S, P, N>,
@@ -50,9 +50,10 @@ fn linear_map(mut pairs: [(u64, u64); 64]) -> impl Fn(usize) -> u64 {
     for i in 0..pairs.len() {
         let pivot = pairs[i];
         let lowest = pivot.0 & pivot.0.wrapping_neg();
-        for (_, pair) in pairs.iter_mut().enumerate().filter(|(j, p)| *j != i && p.0 & lowest != 0)
-        {
-            *pair = (pair.0 ^ pivot.0, pair.1 ^ pivot.1);
+        for (j, pair) in pairs.iter_mut().enumerate() {
+            if j != i && pair.0 & lowest != 0 {
+                *pair = (pair.0 ^ pivot.0, pair.1 ^ pivot.1);
+            }
         }
     }
     move |bit| pairs.iter().find(|p| p.0.trailing_zeros() as usize == bit).map_or(0, |p| p.1)
@@ -75,7 +76,8 @@ fn carrier_points<S: Bytewise, const N: usize>(field: &Field) -> [u8; N] {
 
 impl<S: Bytewise, const P: usize, const N: usize> Binary<S, P, N> {
     pub fn new(simd: S, field: &Field) -> Result<Self> {
-        let (e, q) = (field.degree() as usize, field.order());
+        let e = field.degree() as usize;
+        let q = field.order();
         let constants = collect((0..P * 256).map(|i| {
             let constant = (i as u32 % 256) << (i / 256 * 8) & (q - 1);
             tabulate::<S, P, P>(&|bit| {
@@ -229,11 +231,12 @@ impl<S: Bytewise, const P: usize, const N: usize> Arith for Binary<S, P, N> {
     }
 
     #[inline(always)]
-    fn constant(&self, word: u32) -> Self::Constant {
+    fn constant(&self, multiplier: u32) -> Self::Constant {
         called_if!(P > 2, self.simd, {
-            let mut sum = self.maps(&self.constants[0][word as usize & 0xff]);
+            let mut sum = self.maps(&self.constants[0][multiplier as usize & 0xff]);
             for byte in 1..P {
-                let maps = self.maps(&self.constants[byte][(word >> (8 * byte)) as usize & 0xff]);
+                let maps =
+                    self.maps(&self.constants[byte][(multiplier >> (8 * byte)) as usize & 0xff]);
                 for i in 0..P * P {
                     sum[i / P][i % P] = self.simd.add_maps(sum[i / P][i % P], maps[i / P][i % P]);
                 }

@@ -21,7 +21,12 @@ pub(in crate::kernel) struct Extension<S, const H: usize> {
     fold: [u32; H],
 }
 
-/// A number in both halves of a word.
+/// The bits of the largest p whose square is a supported order.
+const DIGIT_BITS: u32 = 10;
+/// Shifts such a digit to the top of its 16 bits, where a high product keeps the most of it.
+const TO_TOP: u32 = 16 - DIGIT_BITS;
+
+/// A number in both halves of a 32-bit integer.
 const fn twice(half: u32) -> u32 {
     half << 16 | half
 }
@@ -30,15 +35,18 @@ impl<S: Simd, const H: usize> Extension<S, H> {
     const BITS: u32 = 16 / H as u32;
 
     pub fn new(simd: S, field: &Field) -> Self {
-        let (p, e) = (field.characteristic(), field.degree() as usize);
-        assert!(e <= 2 * H && p <= 1 << Self::BITS.min(10));
-        let (mut top, mut fold, mut modulus) = ([0; H], [0; H], field.modulus());
+        let p = field.characteristic();
+        let e = field.degree() as usize;
+        assert!(e <= 2 * H && p <= 1 << Self::BITS.min(DIGIT_BITS));
+        let mut top = [0; H];
+        let mut fold = [0; H];
+        let mut modulus = field.modulus();
         top[(e - 1) / 2] = 0xffff << ((e - 1) % 2 * 16);
         for i in 0..2 * H {
             fold[i / 2] |= ((p - modulus % p) % p) << (i % 2 * 16);
             modulus /= p;
         }
-        let wide = (e as u32 * (p - 1) * (p - 1) > 0xffff).then_some((1 << 20) / p);
+        let wide = (e as u32 * (p - 1) * (p - 1) > 0xffff).then_some((1 << (2 * DIGIT_BITS)) / p);
         Self { simd, p, e, reciprocal: (1 << 16) / p, wide, top, fold }
     }
 
@@ -50,8 +58,12 @@ impl<S: Simd, const H: usize> Extension<S, H> {
 
     #[inline(always)]
     fn planes(&self, elements: S::Reg) -> [S::Reg; H] {
-        let (s, mut planes) = (self.simd, [elements; H]);
-        for h in 0..if H > 1 { H } else { 0 } {
+        let s = self.simd;
+        let mut planes = [elements; H];
+        if H == 1 {
+            return planes;
+        }
+        for h in 0..H {
             let mask = s.splat32(twice((1 << Self::BITS) - 1));
             planes[h] = s.and(s.shift_right32(elements, h as u32 * Self::BITS), mask);
         }
@@ -84,8 +96,8 @@ impl<S: Simd, const H: usize> Extension<S, H> {
         match self.wide {
             // An estimate of a b / p that is at most 3 too low.
             Some(reciprocal) if H == 1 => {
-                let ratio = s.mul_high16(s.shift_left32(b, 6), s.splat32(twice(reciprocal)));
-                self.remainder(sum, s.mul_high16(s.shift_left32(a, 6), ratio))
+                let ratio = s.mul_high16(s.shift_left32(b, TO_TOP), s.splat32(twice(reciprocal)));
+                self.remainder(sum, s.mul_high16(s.shift_left32(a, TO_TOP), ratio))
             }
             _ => sum,
         }
@@ -94,7 +106,8 @@ impl<S: Simd, const H: usize> Extension<S, H> {
     #[inline(always)]
     fn times_alpha(&self, mut a: [S::Reg; H]) -> [S::Reg; H] {
         let s = self.simd;
-        let (mut top, mut carry) = (s.splat32(0), s.splat32(0));
+        let mut top = s.splat32(0);
+        let mut carry = s.splat32(0);
         for h in 0..H {
             top = s.or(top, s.and(a[h], s.splat32(self.top[h])));
         }
@@ -129,11 +142,12 @@ impl<S: Simd, const H: usize> Arith for Extension<S, H> {
     }
 
     fn element(&self, mut symbol: u32) -> u32 {
-        (0..self.e).fold(0, |element, i| {
-            let digit = symbol % self.p;
+        let mut element = 0;
+        for i in 0..self.e {
+            element |= (symbol % self.p) << Self::place(i);
             symbol /= self.p;
-            element | digit << Self::place(i)
-        })
+        }
+        element
     }
 
     #[inline(always)]
@@ -144,7 +158,8 @@ impl<S: Simd, const H: usize> Arith for Extension<S, H> {
             // Exact, since a symbol times p is below 2^32.
             let quotient = s.mul_high32(symbols, s.splat32(u32::MAX / self.p + 1));
             let digit = s.sub32(symbols, s.mul_low32(quotient, s.splat32(self.p)));
-            (symbols, elements) = (quotient, s.or(elements, s.shift_left32(digit, Self::place(i))));
+            elements = s.or(elements, s.shift_left32(digit, Self::place(i)));
+            symbols = quotient;
         }
         s.or(elements, s.shift_left32(symbols, Self::place(self.e - 1)))
     }
@@ -201,8 +216,8 @@ impl<S: Simd, const H: usize> Arith for Extension<S, H> {
     }
 
     #[inline(always)]
-    fn constant(&self, word: u32) -> Self::Constant {
-        self.factors(self.planes(self.simd.splat32(word)))
+    fn constant(&self, multiplier: u32) -> Self::Constant {
+        self.factors(self.planes(self.simd.splat32(multiplier)))
     }
 
     #[inline(always)]

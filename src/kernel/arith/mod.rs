@@ -15,9 +15,9 @@ pub(super) type Reg<A> = <<A as Arith>::Simd as Simd>::Reg;
 pub(super) trait Arith: Send + Sync + 'static {
     type Simd: Simd;
     type Vector: Copy;
-    /// A multiplier that is the same in every lane.
+    /// A multiplier in registers, the same for every element.
     type Constant: Copy;
-    /// A multiplier for each lane.
+    /// A multiplier in registers for each element.
     type Factors: Copy;
     /// What [`Self::bytes`] gives, or `Self` if it never gives anything.
     type Subfield: Arith;
@@ -45,11 +45,11 @@ pub(super) trait Arith: Send + Sync + 'static {
     fn element(&self, symbol: u32) -> u32 {
         symbol
     }
-    /// What tables hold for a symbol that is to become a `Constant`.
+    /// The multiplier of a symbol: what tables hold, to become a `Constant`.
     fn multiplier(&self, symbol: u32) -> u32 {
         self.element(symbol)
     }
-    /// [`Self::element`] on 32-bit words, where `RECODED`.
+    /// [`Self::element`] on 32-bit integers, where `RECODED`.
     #[inline(always)]
     fn recode(&self, symbols: Reg<Self>) -> Reg<Self> {
         symbols
@@ -101,7 +101,7 @@ pub(super) trait Arith: Send + Sync + 'static {
         [self.add(a, b), self.sub(a, b)]
     }
 
-    fn constant(&self, word: u32) -> Self::Constant;
+    fn constant(&self, multiplier: u32) -> Self::Constant;
     fn scale(&self, a: Self::Vector, by: &Self::Constant) -> Self::Vector;
 
     /// Into the form that [`Self::mul`] takes and gives. It is linear.

@@ -1,4 +1,4 @@
-//! F_p for odd p < 2^31, in 32-bit words, by Shoup's multiplication.
+//! F_p for odd p < 2^31, in 32-bit integers, by Shoup's multiplication.
 //!
 //! With c' = floor(2^32 c / p), a c - floor(a c' / 2^32) p lies in [0, 2p). Tables hold c' alone,
 //! since c = floor((c' + 1) p / 2^32).
@@ -9,15 +9,19 @@ use crate::kernel::isa::simd::Simd;
 pub(in crate::kernel) struct Prime<S> {
     simd: S,
     p: u32,
-    /// The word of 2^32 mod p, and -1/p mod 2^32: c' is (2^32 c mod p) times the latter.
+    /// The multiplier of 2^32 mod p, and -1/p mod 2^32: c' is (2^32 c mod p) times the latter.
     radix: u32,
     inverse: u32,
 }
 
 impl<S: Simd> Prime<S> {
     pub fn new(simd: S, p: u32) -> Self {
-        let newton = |x: u32, _| x.wrapping_mul(2u32.wrapping_sub(p.wrapping_mul(x)));
-        let mut prime = Self { simd, p, radix: 0, inverse: (0..5).fold(1, newton).wrapping_neg() };
+        // Each step of Newton's method doubles the bits that are right, and the first is.
+        let mut inverse = 1u32;
+        for _ in 0..u32::BITS.ilog2() {
+            inverse = inverse.wrapping_mul(2u32.wrapping_sub(p.wrapping_mul(inverse)));
+        }
+        let mut prime = Self { simd, p, radix: 0, inverse: inverse.wrapping_neg() };
         prime.radix = prime.multiplier(((1 << 32) % u64::from(p)) as u32);
         prime
     }
@@ -86,9 +90,9 @@ impl<S: Simd> Arith for Prime<S> {
     }
 
     #[inline(always)]
-    fn constant(&self, word: u32) -> [S::Reg; 2] {
-        let c = ((u64::from(word) + 1) * u64::from(self.p)) >> 32;
-        [self.simd.splat32(c as u32), self.simd.splat32(word)]
+    fn constant(&self, multiplier: u32) -> [S::Reg; 2] {
+        let c = ((u64::from(multiplier) + 1) * u64::from(self.p)) >> 32;
+        [self.simd.splat32(c as u32), self.simd.splat32(multiplier)]
     }
 
     #[inline(always)]

@@ -40,16 +40,14 @@ impl<'a> Columns<'a> {
     /// Fills the band from the starts of rows that are `pitch` bytes apart.
     pub fn fill(&mut self, from: &[u8], pitch: usize) {
         let Range { start, end } = self.range;
-        with_length!(
-            end - start,
-            |len| for (row, from) in (0..self.rows).zip(from.chunks(pitch)) {
+        with_length!(end - start, |len| {
+            for (row, from) in (0..self.rows).zip(from.chunks(pitch)) {
+                let offset = row * self.pitch + start;
                 // SAFETY: this is the band's part of a row of the matrix.
                 unsafe {
-                    self.start
-                        .add(row * self.pitch + start)
-                        .copy_from_nonoverlapping(from[..len].as_ptr(), len)
+                    self.start.add(offset).copy_from_nonoverlapping(from[..len].as_ptr(), len)
                 };
             }
-        );
+        });
     }
 }

@@ -4,7 +4,7 @@ use std::mem::MaybeUninit;
 
 /// Asks for huge pages under `memory`, before it is first touched. Butterflies stride across a
 /// buffer, so with small pages nearly every row misses the TLB.
-pub(crate) fn prefer_huge_pages(memory: &mut [MaybeUninit<u8>]) {
+pub(super) fn prefer_huge_pages(memory: &mut [MaybeUninit<u8>]) {
     const HUGE: usize = 2 << 20;
     let start = memory.as_ptr().addr().wrapping_neg() % HUGE;
     let len = memory.len().saturating_sub(start) / HUGE * HUGE;

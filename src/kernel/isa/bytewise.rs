@@ -27,9 +27,13 @@ pub(in crate::kernel) trait Bytewise: Simd {
     fn product(self, a: Self::Reg, factor: Self::Factor) -> Self::Reg;
 }
 
+/// x^8 + x^4 + x^3 + x + 1, the modulus that GFNI multiplies by.
+pub(super) const AES_MODULUS: u16 = 0x11b;
+
 /// The product of two polynomials over F_2, modulo a third.
-pub(in crate::kernel) const fn multiply_modulo(a: u8, b: u8, modulus: u16) -> u8 {
-    let (mut sum, mut bit) = (0u16, 8);
+pub(super) const fn multiply_modulo(a: u8, b: u8, modulus: u16) -> u8 {
+    let mut sum = 0u16;
+    let mut bit = 8;
     while bit > 0 {
         bit -= 1;
         sum = (sum << 1) ^ ((sum >> (modulus.ilog2() - 1)) * modulus) ^ ((b >> bit & 1) * a) as u16;
@@ -43,7 +47,9 @@ const NU: u8 = 8;
 
 /// Entry i is α^i (low + high θ).
 const fn powers(low: u8, high: u8) -> [u8; GRANULE] {
-    let (mut table, mut power, mut i) = ([0; GRANULE], 1, 0);
+    let mut table = [0; GRANULE];
+    let mut power = 1;
+    let mut i = 0;
     while i < 15 {
         table[i] = multiply_modulo(power, low, GF16) | multiply_modulo(power, high, GF16) << 4;
         power = multiply_modulo(power, 2, GF16);
@@ -54,7 +60,8 @@ const fn powers(low: u8, high: u8) -> [u8; GRANULE] {
 
 /// Logarithms in GF(16). That of zero keeps any sum high enough to look up as zero.
 const LOG: [u8; GRANULE] = {
-    let (mut table, mut i) = ([0xf0; GRANULE], 0);
+    let mut table = [0xf0; GRANULE];
+    let mut i = 0;
     while i < 15 {
         table[powers(1, 0)[i] as usize] = i as u8;
         i += 1;
@@ -99,13 +106,17 @@ impl<S: Lookup> Bytewise for S {
 
     fn carrier_product(a: u8, b: u8) -> u8 {
         let mul = |a, b| multiply_modulo(a, b, GF16);
-        let (a0, a1, b0, b1) = (a & 0xf, a >> 4, b & 0xf, b >> 4);
+        let a0 = a & 0xf;
+        let a1 = a >> 4;
+        let b0 = b & 0xf;
+        let b1 = b >> 4;
         (mul(a0, b0) ^ mul(mul(a1, b1), NU)) | (mul(a0, b1) ^ mul(a1, b0 ^ b1)) << 4
     }
 
     #[inline(always)]
     fn factor(self, a: S::Reg) -> Self::Factor {
-        let ([low, high], log) = (self.nibbles(a), self.table(&LOG));
+        let [low, high] = self.nibbles(a);
+        let log = self.table(&LOG);
         [self.lookup(log, low), self.lookup(log, high), self.lookup(log, self.xor(low, high))]
     }
 

@@ -14,12 +14,13 @@ impl Neon {
     }
 }
 
-/// Applies an intrinsic on words of another size to two registers of bytes.
+/// Applies an intrinsic on integers of another size to two registers of bytes.
 macro_rules! on {
-    ($words:ty, $intrinsic:expr) => {
+    ($integers:ty, $intrinsic:expr) => {
         |a, b| {
-            let (a, b) = (transmute::<uint8x16_t, $words>(a), transmute::<uint8x16_t, $words>(b));
-            transmute::<$words, uint8x16_t>($intrinsic(a, b))
+            let a = transmute::<uint8x16_t, $integers>(a);
+            let b = transmute::<uint8x16_t, $integers>(b);
+            transmute::<$integers, uint8x16_t>($intrinsic(a, b))
         }
     };
 }
@@ -53,7 +54,8 @@ impl Simd for Neon {
     intrinsics! {
         splat32(self, value: u32) -> uint8x16_t = vreinterpretq_u8_u32(vdupq_n_u32(value));
         is_zero(self, a: uint8x16_t) -> bool = vmaxvq_u8(a) == 0;
-        unzip(self, a: uint8x16_t, b: uint8x16_t) -> [uint8x16_t; 2] = [vuzp1q_u8(a, b), vuzp2q_u8(a, b)];
+        unzip(self, a: uint8x16_t, b: uint8x16_t) -> [uint8x16_t; 2] =
+            [vuzp1q_u8(a, b), vuzp2q_u8(a, b)];
         spread16(self, a: uint8x16_t) -> [uint8x16_t; 2] =
             [on!(uint16x8_t, vtrn1q_u16)(a, a), on!(uint16x8_t, vtrn2q_u16)(a, a)];
         shift_left32(self, a: uint8x16_t, bits: u32) -> uint8x16_t =
@@ -88,7 +90,8 @@ impl Simd for Neon {
 impl Lookup for Neon {
     intrinsics! {
         table(self, table: &[u8; GRANULE]) -> uint8x16_t = vld1q_u8(table.as_ptr());
-        nibbles(self, a: uint8x16_t) -> [uint8x16_t; 2] = [vandq_u8(a, vdupq_n_u8(0xf)), vshrq_n_u8::<4>(a)];
+        nibbles(self, a: uint8x16_t) -> [uint8x16_t; 2] =
+            [vandq_u8(a, vdupq_n_u8(0xf)), vshrq_n_u8::<4>(a)];
     }
 
     intrinsics! {

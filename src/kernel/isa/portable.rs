@@ -1,6 +1,6 @@
 //! The vector operations on ordinary integers, for any CPU.
 
-use super::bytewise::{Bytewise, multiply_modulo};
+use super::bytewise::{AES_MODULUS, Bytewise, multiply_modulo};
 use super::simd::Simd;
 
 /// Eight bytes at a time, for binary fields.
@@ -11,14 +11,15 @@ pub(in crate::kernel) struct Portable64;
 #[derive(Clone, Copy)]
 pub(in crate::kernel) struct Portable32;
 
-/// Defines methods that act on each pair of words in a register.
-macro_rules! wordwise {
-    ($reg:ty, $word:ty: $($name:ident = $operation:expr;)+) => {$(
+/// Defines methods that act on each pair of integers in a register.
+macro_rules! partwise {
+    ($reg:ty, $part:ty: $($name:ident = $operation:expr;)+) => {$(
         #[inline]
         fn $name(self, a: $reg, b: $reg) -> $reg {
-            let operation: fn($word, $word) -> $word = $operation;
-            let word = |at: u32| <$reg>::from(operation((a >> at) as $word, (b >> at) as $word)) << at;
-            (0..<$reg>::BITS / <$word>::BITS).fold(0, |sum, i| sum | word(i * <$word>::BITS))
+            let operation: fn($part, $part) -> $part = $operation;
+            let part = |at: u32| operation((a >> at) as $part, (b >> at) as $part);
+            let placed = |at: u32| <$reg>::from(part(at)) << at;
+            (0..<$reg>::BITS / <$part>::BITS).fold(0, |sum, i| sum | placed(i * <$part>::BITS))
         }
     )+};
 }
@@ -26,7 +27,7 @@ macro_rules! wordwise {
 macro_rules! portable {
     ($simd:ty, $reg:ty) => {
         impl $simd {
-            wordwise! { $reg, u32:
+            partwise! { $reg, u32:
                 left = |a, bits| a << bits;
                 right = |a, bits| a >> bits;
             }
@@ -81,13 +82,13 @@ macro_rules! portable {
                 self.right(a, self.splat32(bits))
             }
 
-            wordwise! { $reg, $reg:
+            partwise! { $reg, $reg:
                 xor = |a, b| a ^ b;
                 and = |a, b| a & b;
                 or = |a, b| a | b;
             }
 
-            wordwise! { $reg, u32:
+            partwise! { $reg, u32:
                 add32 = u32::wrapping_add;
                 sub32 = u32::wrapping_sub;
                 min32 = u32::min;
@@ -95,7 +96,7 @@ macro_rules! portable {
                 mul_high32 = |a, b| ((u64::from(a) * u64::from(b)) >> 32) as u32;
             }
 
-            wordwise! { $reg, u16:
+            partwise! { $reg, u16:
                 add16 = u16::wrapping_add;
                 sub16 = u16::wrapping_sub;
                 min16 = u16::min;
@@ -138,7 +139,7 @@ impl Bytewise for Portable64 {
     }
 
     fn carrier_product(a: u8, b: u8) -> u8 {
-        multiply_modulo(a, b, 0x11b)
+        multiply_modulo(a, b, AES_MODULUS)
     }
 
     fn factor(self, a: u64) -> u64 {
@@ -147,7 +148,8 @@ impl Bytewise for Portable64 {
 
     fn product(self, a: u64, factor: u64) -> u64 {
         (0..8).rev().fold(0, |sum, bit| {
-            let doubled = ((sum & 0x7f7f_7f7f_7f7f_7f7f) << 1) ^ (bits(sum, 7) * 0x1b);
+            let doubled = ((sum & 0x7f7f_7f7f_7f7f_7f7f) << 1)
+                ^ (bits(sum, 7) * u64::from(AES_MODULUS & 0xff));
             doubled ^ (a & (bits(factor, bit) * 0xff))
         })
     }

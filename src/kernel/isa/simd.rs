@@ -16,14 +16,18 @@ macro_rules! called_if {
 }
 pub(in crate::kernel) use called_if;
 
-/// Runs `$body` for each index from 0 or 1 up to the constant `$end`, at most 16. It is spelled out,
-/// since the optimiser might leave a loop rolled, and so a tile in memory.
+/// Runs `$body` for each index from 0 or 1 up to the constant `$end`, at most 16. It is spelled
+/// out, since the optimiser might leave a loop rolled, and so a tile in memory.
 macro_rules! unrolled {
     (0..$end:expr, |$i:ident| $body:expr) => {
-        $crate::kernel::isa::simd::unrolled!(@ $end, $i, $body, 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15)
+        $crate::kernel::isa::simd::unrolled!(
+            @ $end, $i, $body, 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15
+        )
     };
     (1..$end:expr, |$i:ident| $body:expr) => {
-        $crate::kernel::isa::simd::unrolled!(@ $end, $i, $body, 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15)
+        $crate::kernel::isa::simd::unrolled!(
+            @ $end, $i, $body, 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15
+        )
     };
     (@ $end:expr, $i:ident, $body:expr, $($number:literal)+) => {
         $(if const { $number < $end } {
@@ -34,7 +38,7 @@ macro_rules! unrolled {
 }
 pub(in crate::kernel) use unrolled;
 
-/// Bytes in the lanes that shuffles stay within. A shorter register is one lane.
+/// Bytes in a granule, which shuffles stay within. A shorter register is one granule.
 pub(in crate::kernel) const GRANULE: usize = 16;
 
 /// A value of an implementing type proves that the CPU has its instructions.
@@ -84,25 +88,25 @@ pub(in crate::kernel) trait Simd: Copy + Send + Sync + 'static {
     #[inline(always)]
     fn fence(self) {}
 
-    /// Loads lane i from `from + i * pitch`.
+    /// Loads granule i from `from + i * pitch`.
     ///
     /// # Safety
-    /// Those lanes are readable.
+    /// Those granules are readable.
     #[inline(always)]
     unsafe fn load_granules(self, from: *const u8, _pitch: usize) -> Self::Reg {
         const { assert!(Self::BYTES <= GRANULE) };
-        // SAFETY: there is one lane.
+        // SAFETY: there is one granule.
         unsafe { self.load(from) }
     }
 
-    /// Stores lane i at `to + i * pitch`.
+    /// Stores granule i at `to + i * pitch`.
     ///
     /// # Safety
-    /// Those lanes are writable.
+    /// Those granules are writable.
     #[inline(always)]
     unsafe fn store_granules(self, to: *mut u8, _pitch: usize, a: Self::Reg) {
         const { assert!(Self::BYTES <= GRANULE) };
-        // SAFETY: there is one lane.
+        // SAFETY: there is one granule.
         unsafe { self.store(to, a) }
     }
 
@@ -116,14 +120,14 @@ pub(in crate::kernel) trait Simd: Copy + Send + Sync + 'static {
     fn and(self, a: Self::Reg, b: Self::Reg) -> Self::Reg;
     fn or(self, a: Self::Reg, b: Self::Reg) -> Self::Reg;
 
-    /// Interleaves elements of `E` bytes within each lane: the low halves, then the high.
+    /// Interleaves elements of `E` bytes within each granule: the low halves, then the high.
     fn zip<const E: usize>(self, a: Self::Reg, b: Self::Reg) -> [Self::Reg; 2];
     /// The inverse of `zip::<1>`.
     fn unzip(self, a: Self::Reg, b: Self::Reg) -> [Self::Reg; 2];
-    /// The low, then the high half of each 32-bit word, copied to both halves.
+    /// The low, then the high half of each 32-bit integer, copied to both halves.
     fn spread16(self, a: Self::Reg) -> [Self::Reg; 2];
 
-    // Unsigned, wrapping arithmetic on 32-bit and 16-bit words.
+    // Unsigned, wrapping arithmetic on 32-bit and 16-bit integers.
     fn add32(self, a: Self::Reg, b: Self::Reg) -> Self::Reg;
     fn sub32(self, a: Self::Reg, b: Self::Reg) -> Self::Reg;
     fn min32(self, a: Self::Reg, b: Self::Reg) -> Self::Reg;
@@ -140,9 +144,9 @@ pub(in crate::kernel) trait Simd: Copy + Send + Sync + 'static {
 
 /// Table look-ups by nibble: binary fields without GFNI.
 pub(in crate::kernel) trait Lookup: Simd {
-    /// `table` in every lane.
+    /// `table` in every granule.
     fn table(self, table: &[u8; GRANULE]) -> Self::Reg;
-    /// Entry i of the lane for an index i below 16, and 0 for an index from 128 up.
+    /// Entry i of the granule for an index i below 16, and 0 for an index from 128 up.
     fn lookup(self, table: Self::Reg, index: Self::Reg) -> Self::Reg;
     fn nibbles(self, a: Self::Reg) -> [Self::Reg; 2];
     fn saturating_add8(self, a: Self::Reg, b: Self::Reg) -> Self::Reg;
@@ -162,8 +166,10 @@ macro_rules! intrinsics {
         }
     )+};
     ($($name:ident = $intrinsic:expr;)+) => {
-        intrinsics! {$($name(self, a: Self::Reg, b: Self::Reg) -> Self::Reg = $intrinsic(a, b);)+}
+        intrinsics! {
+            $($name(self, a: Self::Reg, b: Self::Reg) -> Self::Reg = $intrinsic(a, b);)+
+        }
     };
 }
 #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
-pub(in crate::kernel) use intrinsics;
+pub(super) use intrinsics;

@@ -3,14 +3,17 @@
 use std::arch::x86_64::*;
 use std::mem::MaybeUninit;
 
-use super::bytewise::{Bytewise, multiply_modulo};
+use super::bytewise::{AES_MODULUS, Bytewise, multiply_modulo};
 use super::simd::{GRANULE, Lookup, Simd, intrinsics};
 
 const EVEN_THEN_ODD: [u8; GRANULE] = [0, 2, 4, 6, 8, 10, 12, 14, 1, 3, 5, 7, 9, 11, 13, 15];
 const LOW_HALVES: [u8; GRANULE] = [0, 1, 0, 1, 4, 5, 4, 5, 8, 9, 8, 9, 12, 13, 12, 13];
 const HIGH_HALVES: [u8; GRANULE] = [2, 3, 2, 3, 6, 7, 6, 7, 10, 11, 10, 11, 14, 15, 14, 15];
-/// The `pshufd` pattern that copies each odd word down.
-const ODD_WORDS: i32 = 0xf5;
+/// The `pshufd` pattern that copies each odd 32-bit integer down.
+const ODD_DOWN: i32 = 0xf5;
+/// Masks of the odd 32-bit integers of 256 bits, and of the even ones of 512.
+const ODD_OF_8: i32 = 0xaa;
+const EVEN_OF_16: u16 = 0x5555;
 
 /// Makes the compiler align the caller's frame. It does not do so for spills alone, and then every
 /// other spilled vector straddles two cache lines.
@@ -36,8 +39,10 @@ macro_rules! shuffles {
                 self.zip::<8>($shuffle(a, order), $shuffle(b, order))
             };
             prefetch(self, address: *const u8) -> () = _mm_prefetch::<_MM_HINT_T0>(address.cast());
-            spread16(self, a: Self::Reg) -> [Self::Reg; 2] =
-                [$shuffle(a, self.granules_of(&LOW_HALVES)), $shuffle(a, self.granules_of(&HIGH_HALVES))];
+            spread16(self, a: Self::Reg) -> [Self::Reg; 2] = [
+                $shuffle(a, self.granules_of(&LOW_HALVES)),
+                $shuffle(a, self.granules_of(&HIGH_HALVES)),
+            ];
         }
     };
 }
@@ -101,12 +106,15 @@ impl<const GFNI: bool> Simd for Avx2<GFNI> {
     intrinsics! {
         splat32(self, value: u32) -> __m256i = _mm256_set1_epi32(value as i32);
         is_zero(self, a: __m256i) -> bool = _mm256_testz_si256(a, a) != 0;
-        shift_left32(self, a: __m256i, bits: u32) -> __m256i = _mm256_sllv_epi32(a, self.splat32(bits));
-        shift_right32(self, a: __m256i, bits: u32) -> __m256i = _mm256_srlv_epi32(a, self.splat32(bits));
+        shift_left32(self, a: __m256i, bits: u32) -> __m256i =
+            _mm256_sllv_epi32(a, self.splat32(bits));
+        shift_right32(self, a: __m256i, bits: u32) -> __m256i =
+            _mm256_srlv_epi32(a, self.splat32(bits));
         mul_high32(self, a: __m256i, b: __m256i) -> __m256i = {
-            let even = _mm256_shuffle_epi32::<ODD_WORDS>(_mm256_mul_epu32(a, b));
-            let (a, b) = (_mm256_shuffle_epi32::<ODD_WORDS>(a), _mm256_shuffle_epi32::<ODD_WORDS>(b));
-            _mm256_blend_epi32::<0xaa>(even, _mm256_mul_epu32(a, b))
+            let even = _mm256_shuffle_epi32::<ODD_DOWN>(_mm256_mul_epu32(a, b));
+            let a = _mm256_shuffle_epi32::<ODD_DOWN>(a);
+            let b = _mm256_shuffle_epi32::<ODD_DOWN>(b);
+            _mm256_blend_epi32::<ODD_OF_8>(even, _mm256_mul_epu32(a, b))
         };
     }
 
@@ -225,12 +233,15 @@ impl Simd for Avx512 {
     intrinsics! {
         splat32(self, value: u32) -> __m512i = _mm512_set1_epi32(value as i32);
         is_zero(self, a: __m512i) -> bool = _mm512_test_epi32_mask(a, a) == 0;
-        shift_left32(self, a: __m512i, bits: u32) -> __m512i = _mm512_sllv_epi32(a, self.splat32(bits));
-        shift_right32(self, a: __m512i, bits: u32) -> __m512i = _mm512_srlv_epi32(a, self.splat32(bits));
+        shift_left32(self, a: __m512i, bits: u32) -> __m512i =
+            _mm512_sllv_epi32(a, self.splat32(bits));
+        shift_right32(self, a: __m512i, bits: u32) -> __m512i =
+            _mm512_srlv_epi32(a, self.splat32(bits));
         mul_high32(self, a: __m512i, b: __m512i) -> __m512i = {
             let even = _mm512_mul_epu32(a, b);
-            let (a, b) = (_mm512_shuffle_epi32::<ODD_WORDS>(a), _mm512_shuffle_epi32::<ODD_WORDS>(b));
-            _mm512_mask_shuffle_epi32::<ODD_WORDS>(_mm512_mul_epu32(a, b), 0x5555, even)
+            let a = _mm512_shuffle_epi32::<ODD_DOWN>(a);
+            let b = _mm512_shuffle_epi32::<ODD_DOWN>(b);
+            _mm512_mask_shuffle_epi32::<ODD_DOWN>(_mm512_mul_epu32(a, b), EVEN_OF_16, even)
         };
     }
 
@@ -266,7 +277,7 @@ macro_rules! gfni {
             }
 
             fn carrier_product(a: u8, b: u8) -> u8 {
-                multiply_modulo(a, b, 0x11b)
+                multiply_modulo(a, b, AES_MODULUS)
             }
 
             #[inline(always)]

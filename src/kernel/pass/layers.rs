@@ -22,7 +22,7 @@ pub(crate) struct Layer {
 
 impl Layer {
     fn starts_trivially(&self) -> bool {
-        matches!(&self.table, Table::Uniform { words, trivial } if words[0] == *trivial)
+        matches!(&self.table, Table::Uniform { multipliers, trivial } if multipliers[0] == *trivial)
     }
 }
 
@@ -30,11 +30,11 @@ impl Layer {
 const LEFT_EDGE: u32 = 1 << 1 | 1 << 2 | 1 << 4 | 1 << 8;
 
 pub(crate) enum Table {
-    /// Words, each for all lanes.
-    Uniform { words: Vec<u32>, trivial: u32 },
+    /// Multipliers, each for all the elements of a vector.
+    Uniform { multipliers: Vec<u32>, trivial: u32 },
     /// Prepared vectors. In characteristic 2, where twiddles are linear in the point, that of
-    /// block b at radix 2 is `coarse[b >> shift] + fine[b mod 2^shift]`. With no shift, `coarse` has
-    /// them all.
+    /// block b at radix 2 is `coarse[b >> shift] + fine[b mod 2^shift]`. With no shift, `coarse`
+    /// has them all.
     PerElement { coarse: Buffer, fine: Buffer, shift: u32 },
 }
 
@@ -77,16 +77,16 @@ trait Source<A: Arith>: Copy {
 }
 
 #[derive(Clone, Copy)]
-struct Words(*const u32);
+struct Multipliers(*const u32);
 
-impl<A: Arith> Source<A> for Words {
+impl<A: Arith> Source<A> for Multipliers {
     type Twiddle = Uniform<A>;
     const MAY_BE_TRIVIAL: bool = true;
 
     #[inline(always)]
     fn open(layer: &Layer, count: usize) -> Self {
-        let Table::Uniform { words, .. } = &layer.table else { unreachable!("a mixed pass") };
-        Self(words[..count].as_ptr())
+        let Table::Uniform { multipliers, .. } = &layer.table else { unreachable!("a mixed pass") };
+        Self(multipliers[..count].as_ptr())
     }
 
     #[inline(always)]
@@ -197,7 +197,7 @@ unsafe fn run_part<A: Arith>(arith: &A, pass: &Pass, part: &Part, temp: &mut [u8
     unsafe {
         match (top.radix, &top.table) {
             (2, _) => for_tile!(A, pass.layers.len(), pass.inverse, tiles(arith, pass, part)),
-            (_, Table::Uniform { .. }) => dense::<A, Words>(arith, pass, part, temp),
+            (_, Table::Uniform { .. }) => dense::<A, Multipliers>(arith, pass, part, temp),
             (_, Table::PerElement { .. }) => dense::<A, Vectors>(arith, pass, part, temp),
         }
     }
@@ -213,7 +213,7 @@ unsafe fn tiles<A: Arith, const R: usize, const INVERSE: bool>(
     // SAFETY: the caller's promise.
     unsafe {
         match pass.layers[0].table {
-            Table::Uniform { .. } => tiles_by::<A, Words, R, INVERSE>(arith, pass, part),
+            Table::Uniform { .. } => tiles_by::<A, Multipliers, R, INVERSE>(arith, pass, part),
             Table::PerElement { .. } => tiles_by::<A, Vectors, R, INVERSE>(arith, pass, part),
         }
     }
@@ -226,14 +226,17 @@ unsafe fn tiles_by<A: Arith, T: Source<A>, const R: usize, const INVERSE: bool>(
     pass: &Pass,
     part: &Part,
 ) {
-    let (&Pass { layers, first, blocks, row, plain, .. }, &Part { data, .. }) = (pass, part);
+    let &Pass { layers, first, blocks, row, plain, .. } = pass;
+    let &Part { data, .. } = part;
     // Trivial twiddles lie along the left edge of a transform.
-    let (mut sources, mut trivial) = ([T::open(&layers[0], 0); 4], 0);
+    let mut sources = [T::open(&layers[0], 0); 4];
+    let mut trivial = 0;
     for depth in 0..R.ilog2() as usize {
         sources[depth] = T::open(&layers[depth], (first + blocks) << depth);
         trivial |= u32::from(first == 0 && layers[depth].starts_trivially()) << (1 << depth);
     }
-    let (start, end) = (part.columns.start, part.columns.end);
+    let start = part.columns.start;
+    let end = part.columns.end;
     arith.simd().enter(
         #[inline(always)]
         move || {
@@ -243,12 +246,14 @@ unsafe fn tiles_by<A: Arith, T: Source<A>, const R: usize, const INVERSE: bool>(
                     let mut twiddles = [sources[0].fetch(arith, first + block); R];
                     each_node!(R, |node| if node > 1 {
                         let depth = node.ilog2() as usize;
-                        twiddles[node] = sources[depth].fetch(arith, ((first + block) << depth) + node - (1 << depth));
+                        twiddles[node] = sources[depth]
+                            .fetch(arith, ((first + block) << depth) + node - (1 << depth));
                     });
                     macro_rules! columns {
                         ($trivial:expr) => {
-                            each_vector!(A, column in start..end => {
-                                let (at, mut v) = (data.add(block * R * row + column), [arith.zero(); R]);
+                            each_vector!(A, start..end, |column| {
+                                let at = data.add(block * R * row + column);
+                                let mut v = [arith.zero(); R];
                                 for i in 0..R {
                                     v[i] = arith.load(at.add(i * row));
                                 }
@@ -269,7 +274,14 @@ unsafe fn tiles_by<A: Arith, T: Source<A>, const R: usize, const INVERSE: bool>(
                             })
                         };
                     }
-                    if const { T::MAY_BE_TRIVIAL && R > 2 } && block == 0 && trivial == LEFT_EDGE & ((1 << R) - 1) { columns!(LEFT_EDGE); } else { columns!(0); }
+                    if const { T::MAY_BE_TRIVIAL && R > 2 }
+                        && block == 0
+                        && trivial == LEFT_EDGE & ((1 << R) - 1)
+                    {
+                        columns!(LEFT_EDGE);
+                    } else {
+                        columns!(0);
+                    }
                 }
             }
         },
@@ -279,19 +291,24 @@ unsafe fn tiles_by<A: Arith, T: Source<A>, const R: usize, const INVERSE: bool>(
 /// A layer of odd prime radix r. Forward, it evaluates a block at each node by Horner's rule.
 ///
 /// Backward, it takes the power sums S_k = Σ v z^k over the values v and the table's nodes z. On
-/// a multiplicative coset S_k is r times coefficient k. On an additive one, Lagrange's formula makes
-/// S_(r-1-k) minus coefficient k, once S_0 is taken from S_(r-1).
+/// a multiplicative coset S_k is r times coefficient k. On an additive one, Lagrange's formula
+/// makes S_(r-1-k) minus coefficient k, once S_0 is taken from S_(r-1).
 ///
 /// # Safety
 /// As for [`run_part`].
 unsafe fn dense<A: Arith, T: Source<A>>(arith: &A, pass: &Pass, part: &Part, temp: &mut [u8]) {
-    let (layer, row) = (&pass.layers[0], pass.row);
-    let (radix, inputs) = (layer.radix, pass.inputs.clamp(1, layer.radix));
+    let layer = &pass.layers[0];
+    let row = pass.row;
+    let radix = layer.radix;
+    let inputs = pass.inputs.clamp(1, layer.radix);
     let width = (temp.len() / radix / A::BYTES).min(16) * A::BYTES;
     assert!(width > 0);
-    let (temp, nodes) = (temp.as_mut_ptr(), T::open(layer, (pass.first + pass.blocks) * radix));
-    let (&Pass { first, blocks, inverse, plain, .. }, &Part { data, .. }) = (pass, part);
-    let (columns, additive) = (part.columns.clone(), layer.additive);
+    let temp = temp.as_mut_ptr();
+    let nodes = T::open(layer, (pass.first + pass.blocks) * radix);
+    let &Pass { first, blocks, inverse, plain, .. } = pass;
+    let &Part { data, .. } = part;
+    let columns = part.columns.clone();
+    let additive = layer.additive;
     // SAFETY: `at` and `held` get rows below the radix and columns below `len`, which keeps them
     // within the part and within `temp`.
     arith.simd().enter(
@@ -301,38 +318,58 @@ unsafe fn dense<A: Arith, T: Source<A>>(arith: &A, pass: &Pass, part: &Part, tem
                 let mut start = columns.start;
                 while start < columns.end {
                     let len = width.min(columns.end - start);
-                    let at = |i: usize, column: usize| data.add((block * radix + i) * row + start + column);
+                    let at = |i: usize, column: usize| {
+                        data.add((block * radix + i) * row + start + column)
+                    };
                     let held = |i: usize, column: usize| temp.add(i * len + column);
                     for i in 0..inputs {
-                        each_vector!(A, column in 0..len => {
-                            arith.store(held(i, column), if inverse { arith.zero() } else { read::<A, T>(arith, at(i, column), plain) });
+                        each_vector!(A, 0..len, |column| {
+                            arith.store(
+                                held(i, column),
+                                if inverse {
+                                    arith.zero()
+                                } else {
+                                    read::<A, T>(arith, at(i, column), plain)
+                                },
+                            );
                         });
                     }
                     for i in 0..radix {
                         let node = nodes.fetch(arith, (first + block) * radix + i);
-                        each_vector!(A, column in 0..len => {
+                        each_vector!(A, 0..len, |column| {
                             if inverse {
                                 let mut term = read::<A, T>(arith, at(i, column), plain);
                                 for k in 0..inputs {
                                     term = if k == 0 { term } else { node.times(arith, term) };
-                                    arith.store(held(k, column), arith.add(arith.load(held(k, column)), term));
+                                    arith.store(
+                                        held(k, column),
+                                        arith.add(arith.load(held(k, column)), term),
+                                    );
                                 }
                             } else {
                                 let mut value = arith.load(held(inputs - 1, column));
                                 for k in 2..inputs + 1 {
-                                    value = arith.add(node.times(arith, value), arith.load(held(inputs - k, column)));
+                                    value = arith.add(
+                                        node.times(arith, value),
+                                        arith.load(held(inputs - k, column)),
+                                    );
                                 }
                                 write::<A, T>(arith, at(i, column), value, plain);
                             }
                         });
                     }
                     for k in 0..if inverse { inputs } else { 0 } {
-                        each_vector!(A, column in 0..len => {
+                        each_vector!(A, 0..len, |column| {
                             let mut sum = arith.load(held(k, column));
                             if additive && k == radix - 1 {
                                 sum = arith.sub(sum, arith.load(held(0, column)));
                             }
-                            write::<A, T>(arith, at(if additive { radix - 1 - k } else { k }, column), sum, plain);
+                            write::<A, T>(
+                                arith,
+                                at(if additive { radix - 1 - k } else { k }, column),
+                                sum,
+                                plain,
+                            );
                         });
                     }
                     start += len;

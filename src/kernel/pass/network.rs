@@ -14,7 +14,7 @@ macro_rules! each_node {
 }
 pub(in crate::kernel) use each_node;
 
-/// A twiddle in registers: one for all lanes, or one for each.
+/// A twiddle in registers: one for all the elements of a vector, or one for each.
 pub(in crate::kernel) trait Twiddle<A: Arith>: Copy {
     fn times(&self, arith: &A, a: A::Vector) -> A::Vector;
 }
@@ -50,10 +50,12 @@ const fn span(size: usize, node: usize) -> (usize, usize) {
     ((node - (1 << depth)) * (size >> depth), size >> depth >> 1)
 }
 
-/// Entry i, from 1, is the i-th node when each comes before its subtrees. Half the tile is then done
-/// before the other half is touched, so a tile may be larger than the registers.
+/// Entry i, from 1, is the i-th node when each comes before its subtrees. Half the tile is then
+/// done before the other half is touched, so a tile may be larger than the registers.
 const fn depth_first<const R: usize>() -> [usize; R] {
-    let (mut order, mut node, mut step) = ([0; R], 1, 1);
+    let mut order = [0; R];
+    let mut node = 1;
+    let mut step = 1;
     while step < R {
         order[step] = node;
         node = if 2 * node < R { 2 * node } else { (node + 1) >> (node + 1).trailing_zeros() };
@@ -132,7 +134,11 @@ macro_rules! for_tile {
         for_tile!(@ $A, $layers, R, $function::<$A, R> $arguments, 1 2 3 4)
     };
     ($A:ty, $layers:expr, $flag:expr, $function:ident $arguments:tt) => {
-        for_tile!(@ $A, $layers, R, if $flag { $function::<$A, R, true> $arguments } else { $function::<$A, R, false> $arguments }, 1 2 3 4)
+        for_tile!(@ $A, $layers, R, if $flag {
+            $function::<$A, R, true> $arguments
+        } else {
+            $function::<$A, R, false> $arguments
+        }, 1 2 3 4)
     };
     (@ $A:ty, $layers:expr, $size:ident, $call:expr, $($depth:literal)+) => {
         'found: {

@@ -4,22 +4,27 @@ use crate::kernel::arith::Arith;
 use crate::kernel::isa::simd::Simd;
 
 /// The most bytes in a vector.
-pub(crate) const MAX_VECTOR: usize = 256;
+pub(super) const MAX_VECTOR: usize = 256;
 
 /// Runs `$body` at the offset of each vector of `$type` in a range. Unlike an iterator's adaptors,
-/// this is sure to be inlined into a function with more instructions enabled.
+/// this is sure to be inlined into a function with more instructions enabled. A call reads as one
+/// with a closure, so that rustfmt lays it out.
 macro_rules! each_vector {
-    ($type:ty, $offset:ident in $range:expr => $body:block) => {{
+    ($type:ty, $range:expr, |$offset:ident| $body:expr) => {{
         let std::ops::Range { start: mut $offset, end } = $range;
         while $offset < end {
-            $body
+            $body;
             $offset += <$type>::BYTES;
         }
     }};
 }
 pub(in crate::kernel) use each_vector;
 
-/// Sets each vector a of `to` to `f(a, b)`, b being its partner in `from`, or itself if there is none.
+/// The rows that [`spread`] takes at a time, to share the work that depends on its source alone.
+const SPREAD_ROWS: usize = 4;
+
+/// Sets each vector a of `to` to `f(a, b)`, b being its partner in `from`, or itself if there is
+/// none.
 #[inline(always)]
 fn update<A: Arith>(
     arith: &A,
@@ -34,8 +39,9 @@ fn update<A: Arith>(
     let rest = len % A::BYTES;
     // SAFETY: both pointers have `len` bytes. A last part vector goes through `spare`.
     unsafe {
-        each_vector!(A, at in 0..len - rest => {
-            let (a, b) = (arith.pack(arith.load(to.add(at))), arith.pack(arith.load(from.add(at))));
+        each_vector!(A, 0..len - rest, |at| {
+            let a = arith.pack(arith.load(to.add(at)));
+            let b = arith.pack(arith.load(from.add(at)));
             arith.store(to.add(at), arith.unpack(f(a, b)));
         });
         if rest > 0 {
@@ -131,8 +137,8 @@ pub(in crate::kernel) fn multiply_shifted<A: Arith>(
     );
 }
 
-/// Adds `multipliers[i]` times `from` to row i of `to`. Rows are `pitch` bytes apart, and as long as `from`:
-/// a whole number of vectors.
+/// Adds `multipliers[i]` times `from` to row i of `to`. Rows are `pitch` bytes apart, and as long
+/// as `from`: a whole number of vectors.
 #[inline(always)]
 pub(in crate::kernel) fn spread<A: Arith>(
     arith: &A,
@@ -141,7 +147,6 @@ pub(in crate::kernel) fn spread<A: Arith>(
     multipliers: &[u16],
     from: &[u8],
 ) {
-    // Rows are taken a few at a time, to share the work that depends on `from` alone.
     #[inline(always)]
     fn rows<A: Arith, const N: usize>(
         arith: &A,
@@ -155,22 +160,23 @@ pub(in crate::kernel) fn spread<A: Arith>(
             constants[i] = arith.constant(multipliers[i].into());
         }
         let to = to[..(N - 1) * pitch + from.len()].as_mut_ptr();
-        each_vector!(A, at in 0..from.len() => {
+        each_vector!(A, 0..from.len(), |at| {
             // SAFETY: `from` is whole vectors, and `to` was cut to hold that many in each row.
             unsafe {
                 let b = arith.pack(arith.load(from.as_ptr().add(at)));
                 for i in 0..N {
                     let product = arith.unpack(arith.scale(b, &constants[i]));
-                    arith.store(to.add(i * pitch + at), arith.add(arith.load(to.add(i * pitch + at)), product));
+                    let sum = to.add(i * pitch + at);
+                    arith.store(sum, arith.add(arith.load(sum), product));
                 }
             }
         });
     }
     assert!(from.len().is_multiple_of(A::BYTES));
     let mut done = 0;
-    while done + 4 <= multipliers.len() {
-        rows::<A, 4>(arith, &mut to[done * pitch..], pitch, &multipliers[done..], from);
-        done += 4;
+    while done + SPREAD_ROWS <= multipliers.len() {
+        rows::<A, SPREAD_ROWS>(arith, &mut to[done * pitch..], pitch, &multipliers[done..], from);
+        done += SPREAD_ROWS;
     }
     for i in done..multipliers.len() {
         rows::<A, 1>(arith, &mut to[i * pitch..], pitch, &multipliers[i..], from);
@@ -186,7 +192,7 @@ pub(in crate::kernel) fn gather<A: Arith>(
     multipliers: &[u16],
     from: &[u8],
 ) {
-    each_vector!(A, at in 0..to.len() => {
+    each_vector!(A, 0..to.len(), |at| {
         let mut sum = arith.pack(arith.vector(&to[at..], 0));
         for j in 0..multipliers.len() {
             let row = arith.pack(arith.vector(&from[j * pitch + at..], 0));
@@ -197,8 +203,8 @@ pub(in crate::kernel) fn gather<A: Arith>(
     });
 }
 
-/// Row i of the output gets Σ_j `multipliers[i * inputs + j]` times row j of the input, over `len` bytes.
-/// The rows are packed.
+/// Row i of the output gets Σ_j `multipliers[i * inputs + j]` times row j of the input, over `len`
+/// bytes. The rows are packed.
 ///
 /// # Safety
 /// Every row has `len` bytes, a whole number of vectors, and an output overlaps no other row.
@@ -213,13 +219,18 @@ pub(in crate::kernel) unsafe fn matrix<A: Arith>(
 ) {
     // A patch of sums stays in registers. At an edge it repeats the last row or column.
     const MOST: usize = 4;
-    let (height, width) = (MOST.div_ceil(A::ELEMENT), A::Simd::REGISTERS.div_ceil(8));
+    // A column of the patch takes `MOST` registers for sums, and leaves as many for the rest.
+    const COLUMN_REGISTERS: usize = 2 * MOST;
+    let height = MOST.div_ceil(A::ELEMENT);
+    let width = A::Simd::REGISTERS.div_ceil(COLUMN_REGISTERS);
     let outputs = multipliers.len() / inputs;
     for top in 0..outputs.div_ceil(height) {
-        let (mut rows, mut to) = ([multipliers; MOST], [std::ptr::null_mut(); MOST]);
+        let mut rows = [multipliers; MOST];
+        let mut to = [std::ptr::null_mut(); MOST];
         for i in 0..height {
             let row = (top * height + i).min(outputs - 1);
-            (rows[i], to[i]) = (&multipliers[row * inputs..][..inputs], output(row));
+            rows[i] = &multipliers[row * inputs..][..inputs];
+            to[i] = output(row);
         }
         for left in 0..len.div_ceil(width * A::BYTES) {
             let at = |k: usize| ((left * width + k) * A::BYTES).min(len - A::BYTES);
@@ -227,7 +238,8 @@ pub(in crate::kernel) unsafe fn matrix<A: Arith>(
             // SAFETY: the caller's promise, as `at` stays a vector short of `len`.
             unsafe {
                 for j in 0..inputs {
-                    let (from, mut v) = (input(j), [arith.zero(); MOST]);
+                    let from = input(j);
+                    let mut v = [arith.zero(); MOST];
                     for k in 0..width {
                         v[k] = arith.load(from.add(at(k)));
                     }

@@ -1,6 +1,6 @@
-//! Turns short rows into tiles, where a vector holds the same column of successive rows.
+//! Turns short rows into panels, where a vector holds the same column of successive rows.
 //!
-//! A tile is one vector for each column. Layers whose butterflies lie within a row can then run on
+//! A panel is one vector for each column. Layers whose butterflies lie within a row can then run on
 //! whole vectors.
 
 use crate::kernel::isa::simd::{GRANULE, Simd, unrolled};
@@ -13,12 +13,31 @@ pub(crate) struct Shape {
     pub pitch: usize,
 }
 
-/// Copies between rows and tiles of vectors of `P` registers, with elements of `E` bytes.
+/// Evaluates `$body` with `$C` as the columns of the widest square that suits `$shape`, or gives 0.
+macro_rules! with_square {
+    ($S:ident, $E:ident, $shape:ident, |$C:ident| $body:expr) => {
+        with_square!(@ $S, $E, $shape, $C, $body, 16 8 4 2)
+    };
+    (@ $S:ident, $E:ident, $shape:ident, $C:ident, $body:expr, $($count:literal)+) => {
+        'found: {
+            $(if const { $S::BYTES >= GRANULE && $count * $E <= GRANULE } {
+                const $C: usize = $count;
+                if suits::<$E>($shape, $C) {
+                    let done = $body;
+                    break 'found done;
+                }
+            })+
+            0
+        }
+    };
+}
+
+/// Copies between rows and panels of vectors of `P` registers, with elements of `E` bytes.
 pub(in crate::kernel) fn transpose<
     S: Simd,
     const E: usize,
     const P: usize,
-    const TO_TILES: bool,
+    const TO_PANELS: bool,
 >(
     simd: S,
     shape: Shape,
@@ -26,87 +45,135 @@ pub(in crate::kernel) fn transpose<
     to: &mut [u8],
 ) {
     let Shape { rows, columns, pitch } = shape;
-    let lengths = if TO_TILES { [from.len(), to.len()] } else { [to.len(), from.len()] };
+    let rows_len = if TO_PANELS { from.len() } else { to.len() };
+    let panels_len = if TO_PANELS { to.len() } else { from.len() };
     assert!(rows > 0);
-    assert!(lengths[0] >= (rows - 1) * pitch + columns * E);
-    assert!(lengths[1] >= (rows * E).next_multiple_of(P * S::BYTES) * columns);
-    let offsets = move |row: usize, column: usize| {
-        let (vector, lane) = (P * S::BYTES, row * E % (P * S::BYTES));
-        let (in_rows, in_tiles) =
-            (row * pitch + column * E, (row * E - lane) * columns + column * vector + lane);
-        if TO_TILES { (in_rows, in_tiles) } else { (in_tiles, in_rows) }
-    };
-    let (from_ptr, to_ptr) = (from.as_ptr(), to.as_mut_ptr());
+    assert!(rows_len >= (rows - 1) * pitch + columns * E);
+    assert!(panels_len >= (rows * E).next_multiple_of(P * S::BYTES) * columns);
+    let source = from.as_ptr();
+    let target = to.as_mut_ptr();
     let done = simd.enter(
         #[inline(always)]
         move || {
-            let whole = rows - rows % (S::BYTES / E);
-            macro_rules! squares {
-                ($($count:literal)+) => {$(
-                    // Rows shorter than a lane can be done too, if nothing lies between them.
-                    if const { S::BYTES >= GRANULE && $count * E <= GRANULE } {
-                        let short = $count * E < GRANULE;
-                        if if short { columns == $count && pitch == columns * E } else { columns >= $count } {
-                            let steps = [if short { GRANULE } else { pitch }, GRANULE / E * pitch, P * S::BYTES];
-                            for band in 0..whole / (S::BYTES / E) {
-                                for i in 0..columns.div_ceil($count) {
-                                    // The last square overlaps the one before it.
-                                    let (from, to) = offsets(band * (S::BYTES / E), (i * $count).min(columns - $count));
-                                    // SAFETY: the square is in the shape, which the lengths hold.
-                                    unsafe { square::<S, E, $count, TO_TILES>(simd, from_ptr.add(from), to_ptr.add(to), steps) };
-                                }
-                            }
-                            return whole;
-                        }
-                    }
-                )+};
-            }
-            squares!(16 8 4 2);
-            0
+            with_square!(S, E, shape, |C| {
+                // SAFETY: the square suits the shape, and the lengths hold the shape.
+                unsafe { squares::<S, E, P, C, TO_PANELS>(simd, shape, source, target) }
+            })
         },
     );
     for row in done..rows {
         for column in 0..columns {
-            let (source, target) = offsets(row, column);
+            let (source, target) = offsets::<E, TO_PANELS>(shape, P * S::BYTES, row, column);
             to[target..][..E].copy_from_slice(&from[source..][..E]);
         }
     }
 }
 
-/// Transposes, in each lane, GRANULE / E rows of `C` columns. A round of zips rotates the bits of an
-/// element's index by one place, so as many rounds as the outer index has bits make it the inner.
+/// Where an element is read and where it is written, with vectors of `vector` bytes.
+#[inline(always)]
+fn offsets<const E: usize, const TO_PANELS: bool>(
+    shape: Shape,
+    vector: usize,
+    row: usize,
+    column: usize,
+) -> (usize, usize) {
+    let in_vector = row * E % vector;
+    let in_rows = row * shape.pitch + column * E;
+    let in_panels = (row * E - in_vector) * shape.columns + column * vector + in_vector;
+    if TO_PANELS { (in_rows, in_panels) } else { (in_panels, in_rows) }
+}
+
+/// Whether squares of `count` columns can cover the rows. One that is narrower than a granule
+/// can, if it is the whole row and nothing lies between the rows.
+#[inline(always)]
+fn suits<const E: usize>(shape: Shape, count: usize) -> bool {
+    if count * E < GRANULE {
+        shape.columns == count && shape.pitch == count * E
+    } else {
+        shape.columns >= count
+    }
+}
+
+/// Transposes the rows that fill whole registers, by squares of `C` columns. Returns their number.
 ///
 /// # Safety
-/// On the side of the rows, lane l of register i is at `i * step + l * lane_step`. On the other,
-/// register i is at `i * vector`. All of those are valid.
+/// The square [`suits`] the shape, and both sides hold the shape.
 #[inline(always)]
-unsafe fn square<S: Simd, const E: usize, const C: usize, const TO_TILES: bool>(
+unsafe fn squares<
+    S: Simd,
+    const E: usize,
+    const P: usize,
+    const C: usize,
+    const TO_PANELS: bool,
+>(
+    simd: S,
+    shape: Shape,
+    from: *const u8,
+    to: *mut u8,
+) -> usize {
+    let steps = Steps {
+        row: if C * E < GRANULE { GRANULE } else { shape.pitch },
+        granule: GRANULE / E * shape.pitch,
+        vector: P * S::BYTES,
+    };
+    let height = S::BYTES / E;
+    let bands = shape.rows / height;
+    for band in 0..bands {
+        for i in 0..shape.columns.div_ceil(C) {
+            // The last square overlaps the one before it.
+            let column = (i * C).min(shape.columns - C);
+            let (source, target) =
+                offsets::<E, TO_PANELS>(shape, steps.vector, band * height, column);
+            // SAFETY: the square is in the shape.
+            unsafe { square::<S, E, C, TO_PANELS>(simd, from.add(source), to.add(target), steps) };
+        }
+    }
+    bands * height
+}
+
+/// Where a square's registers lie. On the side of the rows, granule g of register i is at
+/// `i * row + g * granule`. In a panel, register i is at `i * vector`.
+#[derive(Clone, Copy)]
+struct Steps {
+    row: usize,
+    granule: usize,
+    vector: usize,
+}
+
+/// Transposes, in each granule, GRANULE / E rows of `C` columns. A round of zips rotates the bits
+/// of an element's index by one place, so as many rounds as the outer index has bits make it the
+/// inner.
+///
+/// # Safety
+/// All the places that `steps` gives are valid.
+#[inline(always)]
+unsafe fn square<S: Simd, const E: usize, const C: usize, const TO_PANELS: bool>(
     simd: S,
     from: *const u8,
     to: *mut u8,
-    [step, lane_step, vector]: [usize; 3],
+    steps: Steps,
 ) {
     let mut v = [simd.splat32(0); C];
     // SAFETY: the caller's promise.
     unsafe {
         unrolled!(0..C, |i| {
-            v[i] = if TO_TILES {
-                simd.load_granules(from.add(i * step), lane_step)
+            v[i] = if TO_PANELS {
+                simd.load_granules(from.add(i * steps.row), steps.granule)
             } else {
-                simd.load(from.add(i * vector))
+                simd.load(from.add(i * steps.vector))
             };
         });
-        unrolled!(0..(if TO_TILES { GRANULE / E } else { C }.ilog2() as usize), |_round| {
+        unrolled!(0..(if TO_PANELS { GRANULE / E } else { C }.ilog2() as usize), |_round| {
             let old = v;
             unrolled!(0..C / 2, |i| {
                 [v[2 * i], v[2 * i + 1]] = simd.zip::<E>(old[i], old[C / 2 + i]);
             });
         });
         unrolled!(0..C, |i| {
-            if TO_TILES {
-                simd.store(to.add(i * vector), v[i])
+            if TO_PANELS {
+                simd.store(to.add(i * steps.vector), v[i])
             } else {
-                simd.store_granules(to.add(i * step), lane_step, v[i])
+                simd.store_granules(to.add(i * steps.row), steps.granule, v[i])
             }
         });
     }

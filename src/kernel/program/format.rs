@@ -36,8 +36,9 @@ pub(in crate::kernel) struct Op {
     /// Where its slots start, inputs first, and where its multipliers do.
     pub slots: u32,
     pub multipliers: u32,
-    /// Where the next operation's slots start, if it reads at least as many rows as this one writes,
-    /// and those are unlikely to be cached. Hardware does not prefetch many short rows well.
+    /// Where the next operation's slots start, if it reads at least as many rows as this one
+    /// writes, and those are unlikely to be cached. Hardware does not prefetch many short rows
+    /// well.
     pub ahead: Option<NonZeroU32>,
 }
 

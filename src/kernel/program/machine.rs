@@ -1,7 +1,7 @@
 //! Executes a [`Program`] on one strip of columns.
 //!
-//! A strip can be a few vectors wide, and an operation over in a couple of hundred cycles. That is why
-//! nothing here checks a bound: the compiler of programs vouches for slots and multipliers.
+//! A strip can be a few vectors wide, and an operation over in a couple of hundred cycles. That is
+//! why nothing here checks a bound: the compiler of programs vouches for slots and multipliers.
 
 use super::format::{Kind, Op, Program};
 use crate::kernel::arith::Arith;
@@ -20,7 +20,8 @@ pub(crate) struct Strip<'a> {
     pub(in crate::kernel) streams: bool,
 }
 
-/// A run of operations of one kind and size. Each function on one has the safety terms of [`execute`].
+/// A run of operations of one kind and size. Each function on one has the safety terms of
+/// [`execute`].
 #[derive(Clone, Copy)]
 struct Run<'a> {
     ops: &'a [Op],
@@ -154,13 +155,15 @@ pub(in crate::kernel) unsafe fn execute<A: Arith>(
     ops: &[Op],
     strip: Strip,
 ) -> bool {
-    let (slots, multipliers) = (program.slots.as_ptr(), program.multipliers.as_ptr());
-    let (scratch, mut zero) = ((program.inputs + program.outputs) as u32, true);
+    let slots = program.slots.as_ptr();
+    let multipliers = program.multipliers.as_ptr();
+    let scratch = (program.inputs + program.outputs) as u32;
+    let mut zero = true;
     let bytes = |op: &Op| if op.bytewise && A::ELEMENT > 1 { arith.bytes() } else { None };
     let key = |op: &Op| (op.kind, op.outputs, op.bytewise && A::ELEMENT > 1);
     for ops in ops.chunk_by(|a, b| key(a) == key(b)) {
-        let (run, Op { kind, outputs, .. }) =
-            (Run { ops, slots, multipliers, strip, scratch }, ops[0]);
+        let run = Run { ops, slots, multipliers, strip, scratch };
+        let Op { kind, outputs, .. } = ops[0];
         // SAFETY: the caller's promise, and a program writes no input.
         unsafe {
             if let Some(bytes) = bytes(&ops[0]) {
@@ -196,8 +199,8 @@ macro_rules! each_op {
             || {
                 let $run = *$run;
                 for $op in $run.ops {
-                    // SAFETY: bodies name the operands and multipliers that their kind has, and columns
-                    // of the strip.
+                    // SAFETY: bodies name the operands and multipliers that their kind has, and
+                    // columns of the strip.
                     unsafe { $body }
                 }
             },
@@ -215,29 +218,58 @@ unsafe fn twiddles<A: Arith, const R: usize>(arith: &A, run: &Run, op: &Op) -> [
     }
 }
 
+/// The operands of one tile of butterflies.
+struct Tile<A: Arith, const R: usize> {
+    from: Group<R>,
+    to: Group<R>,
+    twiddles: [Uniform<A>; R],
+}
+
+impl<A: Arith, const R: usize> Tile<A, R> {
+    /// Runs the tile on each vector of `len` bytes, and prefetches the rows `ahead`.
+    ///
+    /// # Safety
+    /// As for [`Group::write`], at each of those columns.
+    #[inline(always)]
+    unsafe fn sweep<const INVERSE: bool, const STREAM: bool>(
+        &self,
+        arith: &A,
+        len: usize,
+        trivial: u32,
+        ahead: Option<&Group<R>>,
+    ) {
+        each_vector!(A, 0..len, |column| {
+            if let Some(ahead) = ahead {
+                ahead.prefetch(arith, column);
+            }
+            // SAFETY: the caller's promise.
+            unsafe {
+                let mut v = self.from.load(arith, column);
+                network::<A, _, R, INVERSE>(arith, &mut v, &self.twiddles, trivial);
+                self.to.write::<A, STREAM>(arith, column, v);
+            }
+        });
+    }
+}
+
 unsafe fn butterflies<A: Arith, const R: usize, const INVERSE: bool>(arith: &A, run: &Run) {
     each_op!(arith.simd(), run, |op| {
         let (from, to, twiddles) =
             (run.group::<R>(op, 0), run.group::<R>(op, R), twiddles::<A, R>(arith, &run, op));
-        macro_rules! columns {
-            ($trivial:expr, $stream:expr $(, $ahead:ident)?) => {
-                each_vector!(A, column in 0..run.strip.len => {
-                    $($ahead.prefetch(arith, column);)?
-                    let mut v = from.load(arith, column);
-                    network::<A, _, R, INVERSE>(arith, &mut v, &twiddles, $trivial);
-                    to.write::<A, $stream>(arith, column, v);
-                })
-            };
-        }
+        let tile = Tile { from, to, twiddles };
+        let len = run.strip.len;
+        // Each arm is a loop of its own, and a literal 0 takes the branches out of it.
         match (op.trivial, run.ahead::<A, R>(op)) {
             (trivial, _)
                 if const { A::Simd::STREAMS && R > 2 } && op.is_final && run.strip.streams =>
             {
-                columns!(trivial.into(), true)
+                tile.sweep::<INVERSE, true>(arith, len, trivial.into(), None)
             }
-            (0, Some(ahead)) if R > 2 => columns!(0, false, ahead),
-            (0, _) => columns!(0, false),
-            (trivial, _) => columns!(trivial.into(), false),
+            (0, Some(ahead)) if const { R > 2 } => {
+                tile.sweep::<INVERSE, false>(arith, len, 0, Some(&ahead))
+            }
+            (0, _) => tile.sweep::<INVERSE, false>(arith, len, 0, None),
+            (trivial, _) => tile.sweep::<INVERSE, false>(arith, len, trivial.into(), None),
         }
     });
 }
@@ -249,7 +281,7 @@ unsafe fn scaled_inverse<A: Arith, const R: usize>(arith: &A, run: &Run) {
         let mut factors = [arith.constant(run.multiplier(op, R)); R];
         each_node!(R, |i| factors[i] = arith.constant(run.multiplier(op, R + i)));
         let ahead = run.ahead::<A, R>(op);
-        each_vector!(A, column in 0..run.strip.len => {
+        each_vector!(A, 0..run.strip.len, |column| {
             if let Some(ahead) = &ahead {
                 ahead.prefetch(arith, column);
             }
@@ -264,13 +296,15 @@ unsafe fn scaled_inverse<A: Arith, const R: usize>(arith: &A, run: &Run) {
 
 unsafe fn derive<A: Arith, const R: usize, const FORWARD: bool>(arith: &A, run: &Run) {
     each_op!(arith.simd(), run, |op| {
-        let (from, sums, to) =
-            (run.group::<R>(op, 0), run.group::<R>(op, R), run.group::<R>(op, 2 * R));
-        let (scaled, factor) = (run.multiplier(op, 0) != 1, arith.constant(run.multiplier(op, 0)));
+        let from = run.group::<R>(op, 0);
+        let sums = run.group::<R>(op, R);
+        let to = run.group::<R>(op, 2 * R);
+        let scaled = run.multiplier(op, 0) != 1;
+        let factor = arith.constant(run.multiplier(op, 0));
         let twiddles =
             if FORWARD { twiddles::<A, R>(arith, &run, op) } else { [Uniform(factor); R] };
         let ahead = run.ahead::<A, R>(op);
-        each_vector!(A, column in 0..run.strip.len => {
+        each_vector!(A, 0..run.strip.len, |column| {
             if let Some(ahead) = &ahead {
                 ahead.prefetch(arith, column);
             }
@@ -292,7 +326,11 @@ unsafe fn derive<A: Arith, const R: usize, const FORWARD: bool>(arith: &A, run: 
                 v[i] = arith.add(v[i], sums[i]);
             }
             if const { FORWARD } {
-                if op.trivial == 0 { network::<A, _, R, false>(arith, &mut v, &twiddles, 0) } else { network::<A, _, R, false>(arith, &mut v, &twiddles, op.trivial.into()) }
+                if op.trivial == 0 {
+                    network::<A, _, R, false>(arith, &mut v, &twiddles, 0)
+                } else {
+                    network::<A, _, R, false>(arith, &mut v, &twiddles, op.trivial.into())
+                }
             }
             to.store(arith, column, v);
         })
@@ -301,8 +339,9 @@ unsafe fn derive<A: Arith, const R: usize, const FORWARD: bool>(arith: &A, run: 
 
 unsafe fn sum<A: Arith>(arith: &A, run: &Run) {
     each_op!(arith.simd(), run, |op| {
-        let (from, to) = (run.group::<2>(op, 0), run.group::<1>(op, 2));
-        each_vector!(A, column in 0..run.strip.len => {
+        let from = run.group::<2>(op, 0);
+        let to = run.group::<1>(op, 2);
+        each_vector!(A, 0..run.strip.len, |column| {
             let [a, b] = from.load(arith, column);
             to.store(arith, column, [arith.add(a, b)]);
         })
@@ -311,9 +350,10 @@ unsafe fn sum<A: Arith>(arith: &A, run: &Run) {
 
 unsafe fn mul_add<A: Arith>(arith: &A, run: &Run) {
     each_op!(arith.simd(), run, |op| {
-        let (from, to) = (run.group::<2>(op, 0), run.group::<1>(op, 2));
+        let from = run.group::<2>(op, 0);
+        let to = run.group::<1>(op, 2);
         let factor = arith.constant(run.multiplier(op, 0));
-        each_vector!(A, column in 0..run.strip.len => {
+        each_vector!(A, 0..run.strip.len, |column| {
             let [a, b] = from.load(arith, column);
             to.store(arith, column, [arith.add(a, arith.scale(b, &factor))]);
         })
@@ -329,7 +369,8 @@ unsafe fn product<A: Arith>(arith: &A, run: &Run) {
             run.multipliers.add(op.multipliers as usize),
             inputs * op.outputs as usize,
         );
-        let (input, output) = (|j| run.row(op, j).cast_const(), |i| run.row(op, inputs + i));
+        let input = |j| run.row(op, j).cast_const();
+        let output = |i| run.row(op, inputs + i);
         matrix(arith, multipliers, inputs, input, output, run.strip.len)
     });
 }
@@ -337,8 +378,11 @@ unsafe fn product<A: Arith>(arith: &A, run: &Run) {
 unsafe fn is_zero<S: Simd>(simd: S, run: &Run) -> bool {
     let mut zero = true;
     each_op!(simd, run, |op| {
-        let (row, mut any) = (run.row(op, 0), simd.splat32(0));
-        each_vector!(S, column in 0..run.strip.len => { any = simd.or(any, simd.load(row.add(column))) });
+        let row = run.row(op, 0);
+        let mut any = simd.splat32(0);
+        each_vector!(S, 0..run.strip.len, |column| {
+            any = simd.or(any, simd.load(row.add(column)))
+        });
         zero &= simd.is_zero(any)
     });
     zero

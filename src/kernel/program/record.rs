@@ -6,7 +6,7 @@
 use std::array::from_fn;
 
 use super::format::{Kind, Op, Program};
-use super::nodes::{bits, nodes_missing, nodes_without, zero_nodes};
+use super::nodes::{Half, bits, nodes_missing, nodes_without, zero_nodes};
 use super::slots::{UNUSED, allocate, mark_final};
 use crate::support::error::Result;
 use crate::support::memory::{filled, push, reserve, with_capacity};
@@ -28,11 +28,18 @@ pub(crate) struct Builder {
     in_scratch: Vec<u32>,
 }
 
+/// About what the program of a recovery holds for each row that it computes.
+const ROWS_PER_OP: usize = 4;
+const SLOTS_PER_ROW: usize = 3;
+const MULTIPLIERS_PER_ROW: usize = 2;
+
 impl Builder {
-    /// With room for about as many `rows` as that. Growing to them would cost copies and page faults.
+    /// With room for about as many `rows` as that. Growing to them would cost copies and page
+    /// faults.
     pub fn new(inputs: usize, rows: usize) -> Result<Self> {
-        let (ops, slots, multipliers) =
-            (with_capacity(rows / 4)?, with_capacity(3 * rows)?, with_capacity(2 * rows)?);
+        let ops = with_capacity(rows / ROWS_PER_OP)?;
+        let slots = with_capacity(SLOTS_PER_ROW * rows)?;
+        let multipliers = with_capacity(MULTIPLIERS_PER_ROW * rows)?;
         let program = Program { ops, slots, multipliers, inputs, outputs: 0, scratch: 0 };
         Ok(Self { program, rows: 1 + inputs as u32, outputs: Vec::new(), in_scratch: Vec::new() })
     }
@@ -53,30 +60,30 @@ impl Builder {
     ) -> Result<Row> {
         let program = &mut self.program;
         let count: usize = inputs.iter().map(|part| part.len()).sum();
-        let (first, outputs) = (self.rows, outputs as u32);
-        let (slots, start) = (program.slots.len() as u32, program.multipliers.len() as u32);
-        let bytewise = multipliers
-            .iter()
-            .all(|part| part.iter().fold(0, |any, multiplier| any | multiplier) < 256);
-        push(
-            &mut program.ops,
-            Op {
-                kind,
-                bytewise,
-                is_final: false,
-                trivial: 0,
-                inputs: count as u32,
-                outputs,
-                slots,
-                multipliers: start,
-                ahead: None,
-            },
-        )?;
+        let first = self.rows;
+        let outputs = outputs as u32;
+        let are_bytes = |part: &&[u16]| part.iter().fold(0, |any, each| any | each) <= 0xff;
+        let op = Op {
+            kind,
+            bytewise: multipliers.iter().all(are_bytes),
+            is_final: false,
+            trivial: 0,
+            inputs: count as u32,
+            outputs,
+            slots: program.slots.len() as u32,
+            multipliers: program.multipliers.len() as u32,
+            ahead: None,
+        };
+        push(&mut program.ops, op)?;
         reserve(&mut program.slots, count + outputs as usize)?;
         reserve(&mut program.multipliers, multipliers.iter().map(|part| part.len()).sum())?;
-        inputs.iter().for_each(|part| program.slots.extend(part.iter().map(|row| row.0)));
+        for part in inputs {
+            program.slots.extend(part.iter().map(|row| row.0));
+        }
         program.slots.extend(first..first + outputs);
-        multipliers.iter().for_each(|part| program.multipliers.extend_from_slice(part));
+        for part in multipliers {
+            program.multipliers.extend_from_slice(part);
+        }
         self.rows += outputs;
         Ok(Row(first))
     }
@@ -112,7 +119,7 @@ impl Builder {
         let idle = match inverse {
             _ if nonzero == (1 << R) - 1 => 0,
             true => nodes_without(R, nonzero),
-            false => nodes_missing(R, nonzero, false),
+            false => nodes_missing(R, nonzero, Half::High),
         };
         let kind = if inverse { Kind::Inverse } else { Kind::Forward };
         self.tile(kind, &[&rows], &[&twiddles], zero_nodes(&twiddles) | idle)
@@ -131,9 +138,9 @@ impl Builder {
         self.tile(Kind::ScaledInverse, &[&rows], &[&twiddles, &factors], 0)
     }
 
-    /// `sums` plus the derivative of a tile's `coefficients` times `factor`, and with `twiddles` then a
-    /// forward tile. In a Cantor basis, coefficient i of the derivative is the sum of those with one
-    /// more bit in their index.
+    /// `sums` plus the derivative of a tile's `coefficients` times `factor`, and with `twiddles`
+    /// then a forward tile. In a Cantor basis, coefficient i of the derivative is the sum of those
+    /// with one more bit in their index.
     pub fn derive<const R: usize>(
         &mut self,
         mut coefficients: [Row; R],
@@ -190,8 +197,13 @@ impl Builder {
             *row = self.copy(*row)?;
         }
         let first = self.emit(Kind::Matrix, &[rows], &[entries], products.len())?;
-        products.iter_mut().zip(first.0..).for_each(|(row, number)| *row = Row(number));
-        rows.iter().chain(&*products).try_for_each(|row| push(&mut self.in_scratch, row.0))
+        for (row, number) in products.iter_mut().zip(first.0..) {
+            *row = Row(number);
+        }
+        for row in rows.iter().chain(&*products) {
+            push(&mut self.in_scratch, row.0)?;
+        }
+        Ok(())
     }
 
     pub fn expect_zero(&mut self, row: Row) -> Result<()> {
@@ -214,11 +226,15 @@ impl Builder {
     }
 
     pub fn finish(mut self) -> Result<Program> {
-        let (inputs, outputs) = (self.program.inputs as u32, std::mem::take(&mut self.outputs));
+        let inputs = self.program.inputs as u32;
+        let outputs = std::mem::take(&mut self.outputs);
         let mut slot_of = filled(UNUSED, self.rows as usize + outputs.len())?;
         slot_of[0] = inputs + outputs.len() as u32;
-        slot_of[1..].iter_mut().zip(0..inputs).for_each(|(slot, input)| *slot = input);
-        // An output is written where it is computed, unless that row is bound already or must be in scratch.
+        for (slot, input) in slot_of[1..].iter_mut().zip(0..inputs) {
+            *slot = input;
+        }
+        // An output is written where it is computed, unless that row is bound already or must be in
+        // scratch.
         let mut in_scratch = std::mem::take(&mut self.in_scratch);
         in_scratch.sort_unstable();
         for (&row, slot) in outputs.iter().zip(inputs..) {

@@ -1,5 +1,5 @@
-//! Finishes a program. It walks back from the outputs, drops what none of them needs, and gives each
-//! row a slot for just as long as it lives.
+//! Finishes a program. It walks back from the outputs, drops what none of them needs, and gives
+//! each row a slot for just as long as it lives.
 //!
 //! Slots are handed out from the last operand to the first, so they fall as the program runs.
 //!
@@ -8,7 +8,7 @@
 use std::num::NonZeroU32;
 
 use super::format::{Kind, Op, Program};
-use super::nodes::{bits, nodes_missing, nodes_without};
+use super::nodes::{Half, bits, nodes_missing, nodes_without};
 use crate::support::copy::with_length;
 use crate::support::error::Result;
 use crate::support::memory::{collect, filled};
@@ -17,6 +17,9 @@ use crate::support::memory::{collect, filled};
 pub(super) const UNUSED: u32 = u32::MAX;
 /// A row has left the caches once this many more have been written.
 const STALE: u32 = 8192;
+
+/// The scratch rows that every program has: the zeros, and the one that nobody reads.
+const RESERVED: usize = 2;
 
 /// The state of the walk.
 struct Slots<'a> {
@@ -33,7 +36,8 @@ impl Slots<'_> {
     /// Turns the row numbers of `op` into slots. Returns false if nothing needs it.
     #[inline(always)]
     fn place(&mut self, op: &mut Op, operands: &mut [u32], inputs: usize, outputs: usize) -> bool {
-        let (zeros, sink) = (self.zeros, self.zeros + 1);
+        let zeros = self.zeros;
+        let sink = self.zeros + 1;
         let (reads, writes) = operands[..inputs + outputs].split_at_mut(inputs);
         let own = &self.of_row[writes.first().map_or(0, |&row| row as usize)..][..outputs];
         let dead = own.iter().filter(|&&slot| slot == UNUSED).count();
@@ -43,19 +47,20 @@ impl Slots<'_> {
         if dead > 0 && matches!(op.kind, Kind::Forward | Kind::Inverse) {
             let live = bits(own.iter().map(|&slot| slot != UNUSED));
             op.trivial |= if op.kind == Kind::Inverse {
-                nodes_missing(outputs, live, true)
+                nodes_missing(outputs, live, Half::Low)
             } else {
                 nodes_without(outputs, live)
             };
         }
-        writes
-            .iter_mut()
-            .zip(own)
-            .for_each(|(write, &slot)| *write = if slot == UNUSED { sink } else { slot });
+        for (write, &slot) in writes.iter_mut().zip(own) {
+            *write = if slot == UNUSED { sink } else { slot };
+        }
 
         // Every operation but a matrix reads a column before it writes it, so its inputs may take
         // the slots of its outputs.
-        let (free, of_row, mut height) = (&mut self.free[..], &mut *self.of_row, self.height);
+        let free = &mut self.free[..];
+        let of_row = &mut *self.of_row;
+        let mut height = self.height;
         let release = |free: &mut [u32], height: usize| {
             writes.iter().fold(height, |height, &slot| {
                 free[height] = slot;
@@ -82,14 +87,20 @@ impl Slots<'_> {
 /// `of_row` has the slots of zero, of the inputs and of the outputs, by row number.
 pub(super) fn allocate(program: &mut Program, of_row: &mut [u32]) -> Result<()> {
     let Program { ops, slots, inputs, outputs, .. } = program;
-    let (zeros, rows) = ((*inputs + *outputs) as u32, of_row.len());
-    let unused = (zeros + 2..zeros + 2 + rows as u32).rev();
+    let zeros = (*inputs + *outputs) as u32;
+    let rows = of_row.len();
+    let first_free = zeros + RESERVED as u32;
+    let unused = (first_free..first_free + rows as u32).rev();
+    // The last entry is never used. It lets `place` touch the top of a full stack unchecked.
     let free = collect(unused.chain([0]))?;
     let mut walk = Slots { of_row, free, height: rows, least: rows, zeros };
-    let (mut kept, mut next_is_cold, callers) = (ops.len(), false, *inputs as u32);
+    let mut kept = ops.len();
+    let mut next_is_cold = false;
+    let callers = *inputs as u32;
     for index in (0..ops.len()).rev() {
         let mut op = ops[index];
-        let (operands, inputs) = (&mut slots[op.slots as usize..], op.inputs as usize);
+        let operands = &mut slots[op.slots as usize..];
+        let inputs = op.inputs as usize;
         // Rows are numbered as they are written. A derivative does not use its first.
         let is_stale = op.outputs > 2 && operands[inputs] - operands[1] > STALE;
         let is_needed = with_length!(op.outputs as usize, |outputs| match inputs {
@@ -108,7 +119,7 @@ pub(super) fn allocate(program: &mut Program, of_row: &mut [u32]) -> Result<()> 
         }
     }
     ops.drain(..kept);
-    program.scratch = 2 + rows - walk.least;
+    program.scratch = RESERVED + rows - walk.least;
     Ok(())
 }
 
@@ -122,7 +133,9 @@ pub(super) fn mark_final(program: &mut Program) -> Result<()> {
         let (reads, writes) = operands.split_at(op.inputs as usize);
         let results = || writes.iter().map(|&slot| slot as usize).filter(|&slot| slot < callers);
         op.is_final = results().next().is_some() && results().all(|slot| !is_read[slot]);
-        reads.iter().for_each(|&slot| is_read[slot as usize] = true);
+        for &slot in reads {
+            is_read[slot as usize] = true;
+        }
     }
     Ok(())
 }

@@ -1,22 +1,23 @@
 //! The transform on a sequence of cosets, each refining the points of the one before.
 //!
 //! The *head* layers pair whole rows, so one twiddle serves a whole vector. In a single word the
-//! last layers pair neighbours instead. For this *tail*, rows are transposed into tiles, whose lanes
-//! are successive rows and have twiddles of their own.
+//! last layers pair neighbours instead. For this *tail*, rows are transposed into panels, whose
+//! elements are successive rows and have twiddles of their own.
 
 mod run;
 
 use super::tables::Nodes;
-use super::{Context, Cosets, Setup, weight};
 use crate::kernel::{Elements, Layer, Layers};
 use crate::support::error::Result;
 use crate::support::memory::{ALIGN, collect, push, round_up};
 use crate::support::threads::worthwhile;
+use crate::transform::context::{Context, Setup};
+use crate::transform::group::{Cosets, weight};
 use run::{Part, Run, Values};
 
-/// Bytes of tiles made at a time, unless one is larger, and the most that one may be.
-const TILES: usize = 8 << 10;
-const LARGEST_TILE: usize = 1 << 20;
+/// Bytes of panels made at a time, unless one is larger, and the most that one may be.
+const PANELS: usize = 8 << 10;
+const LARGEST_PANEL: usize = 1 << 20;
 
 pub(crate) struct Tree {
     /// From the top down. `inverse` is empty if every layer is additive, and so serves both ways.
@@ -28,10 +29,10 @@ pub(crate) struct Tree {
     /// The head's rows, and the columns of each.
     rows: usize,
     columns: usize,
-    /// The tiles made at a time, and the bytes of those and of a pass's temporaries.
-    tiles: usize,
+    /// The panels made at a time, and the bytes of those and of a pass's temporaries.
+    panels: usize,
     temp: usize,
-    /// The word that an inverse must scale by, unless it is 1.
+    /// The multiplier that an inverse must scale by, unless it is 1.
     rescale: Option<u32>,
     /// Twice the multiplications in one word.
     weight: u64,
@@ -52,7 +53,7 @@ fn passes(radices: &[usize], head: usize, width: usize, ops: &dyn Layers) -> Res
         let rest = &radices[layer..if layer < head { head } else { radices.len() }];
         let twos = rest.iter().take_while(|&&radix| radix == 2).count();
         let is_cached =
-            radices[layer..].iter().product::<usize>() * width * ops.element_bytes() <= TILES;
+            radices[layer..].iter().product::<usize>() * width * ops.element_bytes() <= PANELS;
         let fused = ops.fused_if(!is_cached && ops.wants_narrow(0));
         let count = if twos == 0 { rest.len().min(1) } else { twos.div_ceil(twos.div_ceil(fused)) };
         let block = rest.iter().product::<usize>() * if layer < head { 1 } else { width };
@@ -62,22 +63,24 @@ fn passes(radices: &[usize], head: usize, width: usize, ops: &dyn Layers) -> Res
 
 /// How many layers to leave to the head: the choice with the least estimated time.
 fn choose_head(ops: &dyn Layers, radices: &[usize], roots: usize, width: usize) -> usize {
-    let (lanes, element) = (ops.vector_elements(), ops.element_bytes());
+    let elements = ops.vector_elements();
+    let element = ops.element_bytes();
     let cost = |head: usize| {
         let (top, tail) = radices.split_at(head);
-        let (rows, columns) =
-            (roots * top.iter().product::<usize>(), width * tail.iter().product::<usize>());
+        let rows = roots * top.iter().product::<usize>();
+        let columns = width * tail.iter().product::<usize>();
         let weigh = |layers: &[usize]| {
             layers.iter().map(|&radix| weight(radix as u32) as usize).sum::<usize>()
         };
-        let (across, down) = (rows * columns.div_ceil(lanes), rows.div_ceil(lanes) * columns);
-        let padding = if head > 0 && columns % lanes != 0 { 16 * rows } else { 0 };
+        let across = rows * columns.div_ceil(elements);
+        let down = rows.div_ceil(elements) * columns;
+        let padding = if head > 0 && !columns.is_multiple_of(elements) { 16 * rows } else { 0 };
         let shuffled = columns * element >= 16 || head == 0 && columns.is_power_of_two();
         let transposed =
-            3 * (rows % lanes) * columns + if shuffled { 6 * down } else { 3 * rows * columns };
+            3 * (rows % elements) * columns + if shuffled { 6 * down } else { 3 * rows * columns };
         match tail {
             [] => 2 * weigh(top) * across + across + padding,
-            _ if columns * ops.vector_bytes() > LARGEST_TILE => usize::MAX,
+            _ if columns * ops.vector_bytes() > LARGEST_PANEL => usize::MAX,
             _ => {
                 2 * weigh(top) * across
                     + padding
@@ -102,7 +105,8 @@ impl Tree {
         let rows = roots * radices[..head].iter().product::<usize>();
         let columns = width * radices[head..].iter().product::<usize>();
 
-        let (mut tables, mut factor) = ([Vec::new(), Vec::new()], 1);
+        let mut tables = [Vec::new(), Vec::new()];
+        let mut factor = 1;
         let directions = if levels().all(|(stage, _)| stage.group.additive) { 1 } else { 2 };
         for (number, (stage, index)) in levels().enumerate() {
             for (direction, table) in tables.iter_mut().enumerate().take(directions) {
@@ -131,18 +135,18 @@ impl Tree {
             inverse,
             head,
             passes,
-            tiles: 0,
+            panels: 0,
             temp: 0,
             rows,
             columns,
             rescale,
             weight,
         };
-        let (tile, radix) =
-            (columns * ops.vector_bytes(), radices.iter().copied().max().unwrap_or(0));
-        tree.tiles = if head == radices.len() { 0 } else { (TILES / tile).max(1) };
-        tree.temp =
-            (tree.tiles * tile + (radix * ops.vector_bytes()).max(TILES)).next_multiple_of(ALIGN);
+        let panel = columns * ops.vector_bytes();
+        let radix = radices.iter().copied().max().unwrap_or(0);
+        tree.panels = if head == radices.len() { 0 } else { (PANELS / panel).max(1) };
+        tree.temp = (tree.panels * panel + (radix * ops.vector_bytes()).max(PANELS))
+            .next_multiple_of(ALIGN);
         Ok(tree)
     }
 
@@ -167,7 +171,8 @@ impl Tree {
 
     /// Multiplications in a forward transform of one word that is zero past `live` coefficients.
     pub fn multiplications(&self, live: usize) -> u64 {
-        let (len, mut total) = (self.len() as u64, 0);
+        let len = self.len() as u64;
+        let mut total = 0;
         let mut block = self.block_rows(0) * self.columns;
         for layer in &self.forward {
             block /= layer.radix;
@@ -197,11 +202,12 @@ impl Tree {
         )
     }
 
-    /// Evaluates the coefficients in `work`, which it destroys. Only the first `live` bytes are read:
-    /// the rest count as zeros, which needs a single root.
+    /// Evaluates the coefficients in `work`, which it destroys. Only the first `live` bytes are
+    /// read: the rest count as zeros, which needs a single root.
     pub fn forward(&self, cx: &mut Context, work: &mut [u8], live: usize, values: &mut [u8]) {
         let (mut run, threads) = self.run(cx, &self.forward, false, 0);
-        let (row, pitch) = (run.row, run.pitch);
+        let row = run.row;
+        let pitch = run.pitch;
         let work = &mut work[..self.rows * pitch];
         // Where a layer sees zeros in all rows but its first, it only copies.
         let mut rows = self.rows;
@@ -214,7 +220,9 @@ impl Tree {
         }
         work[live..rows * row].fill(0);
         if pitch != row {
-            (1..rows).rev().for_each(|i| work.copy_within(i * row..(i + 1) * row, i * pitch));
+            for i in (1..rows).rev() {
+                work.copy_within(i * row..(i + 1) * row, i * pitch);
+            }
         }
         while rows < self.rows {
             let more = rows.min(self.rows - rows);
@@ -236,7 +244,8 @@ impl Tree {
     pub fn inverse(&self, cx: &mut Context, values: &[u8], work: &mut [u8], live: usize) {
         let layers = if self.inverse.is_empty() { &self.forward } else { &self.inverse };
         let (run, threads) = self.run(cx, layers, true, 0);
-        let (row, pitch) = (run.row, run.pitch);
+        let row = run.row;
+        let pitch = run.pitch;
         let temp = &mut cx.temp[..threads * self.temp];
         let part = Part {
             start: 0,
@@ -246,10 +255,12 @@ impl Tree {
         };
         run.descend(0, part, temp, threads);
         if pitch != row {
-            (1..self.rows).for_each(|i| work.copy_within(i * pitch..i * pitch + row, i * row));
+            for i in 1..self.rows {
+                work.copy_within(i * pitch..i * pitch + row, i * row);
+            }
         }
-        if let Some(word) = self.rescale {
-            cx.ops.scale(&mut work[..live], live, &[word]);
+        if let Some(multiplier) = self.rescale {
+            cx.ops.scale(&mut work[..live], live, &[multiplier]);
         }
     }
 }

@@ -16,7 +16,7 @@ pub(super) enum Values<'a> {
     Read(&'a [u8]),
 }
 
-/// Some rows of a transform, from row `start`: the first lane of a tile.
+/// Some rows of a transform, from row `start`: the first element of a panel.
 pub(super) struct Part<'a> {
     pub start: usize,
     pub rows: usize,
@@ -33,7 +33,8 @@ impl<'a> Part<'a> {
         pitch: usize,
     ) -> impl Iterator<Item = Self> + Send + use<'a> {
         std::iter::from_fn(move || {
-            let (start, rows) = (self.start, Some(each.min(self.rows)).filter(|&rows| rows > 0)?);
+            let start = self.start;
+            let rows = Some(each.min(self.rows)).filter(|&rows| rows > 0)?;
             (self.start, self.rows) = (start + rows, self.rows - rows);
             let values = match &mut self.values {
                 Values::Write(values) => Values::Write(values.split_off_mut(..rows * row)?),
@@ -67,7 +68,8 @@ impl Run<'_> {
         row: usize,
     ) -> Pass<'_> {
         let end = self.tree.passes[layer].end;
-        let (above, below) = (layer == section.start, end == section.end);
+        let above = layer == section.start;
+        let below = end == section.end;
         Pass {
             layers: &self.layers[layer..end],
             inverse: self.inverse,
@@ -81,10 +83,11 @@ impl Run<'_> {
 
     /// Runs every layer from `layer` down on a part made of whole blocks.
     pub(super) fn descend(&self, layer: usize, part: Part, temp: &mut [u8], threads: usize) {
-        let (tree, block) = (self.tree, self.tree.block_rows(layer));
+        let tree = self.tree;
+        let block = self.tree.block_rows(layer);
         if part.data.len() > CACHED {
-            let lanes = if tree.tiles > 0 { self.ops.vector_elements() } else { 1 };
-            let unit = block * lanes / gcd(block as u64, lanes as u64) as usize;
+            let elements = if tree.panels > 0 { self.ops.vector_elements() } else { 1 };
+            let unit = block * elements / gcd(block as u64, elements as u64) as usize;
             let each =
                 (CACHED / self.pitch / unit).max(part.rows / unit / (16 * threads)).max(1) * unit;
             let parts = part.rows.div_ceil(each);
@@ -100,7 +103,8 @@ impl Run<'_> {
         if layer == tree.head {
             return self.finish(part, temp);
         }
-        let (next, Part { start, rows, data, values }) = (tree.passes[layer].end, part);
+        let next = tree.passes[layer].end;
+        let Part { start, rows, data, values } = part;
         // Blocks are mostly powers of two, and a division is a measurable part of a short word.
         let count = |rows: usize| {
             if block.is_power_of_two() { rows >> block.ilog2() } else { rows / block }
@@ -122,41 +126,44 @@ impl Run<'_> {
 
     /// Takes rows from the head to the values, or back, through the tail if there is one.
     fn finish(&self, part: Part, temp: &mut [u8]) {
-        let (tree, ops, lanes) = (self.tree, self.ops, self.ops.vector_elements());
-        let tile = tree.columns * ops.vector_bytes();
-        let (tiles, temp) = temp.split_at_mut(tree.tiles * tile);
-        let each = match tree.tiles {
+        let tree = self.tree;
+        let ops = self.ops;
+        let elements = self.ops.vector_elements();
+        let panel = tree.columns * ops.vector_bytes();
+        let (panels, temp) = temp.split_at_mut(tree.panels * panel);
+        let each = match tree.panels {
             0 if self.pitch == self.row => part.rows,
             0 => 1,
-            count => count * lanes,
+            count => count * elements,
         };
         for Part { start, rows, data, values } in part.split(each, self.row, self.pitch) {
             let [padded, plain] =
                 [self.pitch, self.row].map(|pitch| Shape { rows, columns: tree.columns, pitch });
-            let numbers = start >> lanes.ilog2()..(start + rows + lanes - 1) >> lanes.ilog2();
+            let numbers =
+                start >> elements.ilog2()..(start + rows + elements - 1) >> elements.ilog2();
             match values {
-                Values::Write(values) if tiles.is_empty() => {
+                Values::Write(values) if panels.is_empty() => {
                     values.copy_from_slice(&data[..values.len()])
                 }
-                Values::Read(values) if tiles.is_empty() => {
+                Values::Read(values) if panels.is_empty() => {
                     data[..values.len()].copy_from_slice(values)
                 }
                 Values::Write(values) => {
-                    ops.to_panels(padded, data, tiles);
-                    self.tail(tree.head, numbers, tiles, temp);
-                    ops.to_rows(plain, tiles, values);
+                    ops.to_panels(padded, data, panels);
+                    self.tail(tree.head, numbers, panels, temp);
+                    ops.to_rows(plain, panels, values);
                 }
                 Values::Read(values) => {
-                    ops.to_panels(plain, values, tiles);
-                    self.tail(tree.head, numbers, tiles, temp);
-                    ops.to_rows(padded, tiles, data);
+                    ops.to_panels(plain, values, panels);
+                    self.tail(tree.head, numbers, panels, temp);
+                    ops.to_rows(padded, panels, data);
                 }
             }
         }
     }
 
-    /// Runs the tail from `layer` down on its `blocks`, which start `tiles`.
-    fn tail(&self, layer: usize, blocks: Range<usize>, tiles: &mut [u8], temp: &mut [u8]) {
+    /// Runs the tail from `layer` down on its `blocks`, which start `panels`.
+    fn tail(&self, layer: usize, blocks: Range<usize>, panels: &mut [u8], temp: &mut [u8]) {
         if layer == self.layers.len() {
             return;
         }
@@ -164,11 +171,11 @@ impl Run<'_> {
         let row = self.tree.passes[end].block * self.ops.vector_bytes();
         let pass = self.pass(layer, self.tree.head..self.layers.len(), blocks.clone(), row);
         if !self.inverse {
-            self.ops.pass(&pass, tiles, temp, 1);
+            self.ops.pass(&pass, panels, temp, 1);
         }
-        self.tail(end, blocks.start * radix..blocks.end * radix, tiles, temp);
+        self.tail(end, blocks.start * radix..blocks.end * radix, panels, temp);
         if self.inverse {
-            self.ops.pass(&pass, tiles, temp, 1);
+            self.ops.pass(&pass, panels, temp, 1);
         }
     }
 }
