@@ -44,7 +44,8 @@ type set struct {
 }
 
 func newSet(r row, code coder) set {
-	s := set{r, code, reedsolomon.AllocAligned(1, (r.data+r.parity)*r.width)[0]}
+	buffer := reedsolomon.AllocAligned(1, (r.data+r.parity)*r.width)[0]
+	s := set{row: r, code: code, buffer: buffer}
 	_, err := rand.NewChaCha8([32]byte{}).Read(s.buffer[:r.data*r.width])
 	must(err)
 	must(code.Encode(s.stripes(r.width)[0]))
@@ -72,7 +73,9 @@ func (s set) stripes(width int) [][][]byte {
 // entrant does the row's work stripe by stripe, with the next pattern at each call. Before that
 // it checks that the job restores the shards it should write.
 func (s set) entrant(label string, width int) *entrant {
-	stripes, losses, turn := s.stripes(width), s.losses(), 0
+	stripes := s.stripes(width)
+	losses := s.losses()
+	turn := 0
 	job := func() {
 		for _, shards := range stripes {
 			if s.lost == 0 {
@@ -111,9 +114,10 @@ func arrangements(r row) []*entrant {
 	}
 	var field []*entrant
 	for name, option := range codes {
-		// Every pattern stands for a new one, so none may be remembered.
+		// Every pattern stands for a new one, so none may be remembered. Held to one goroutine,
+		// klauspost leaves GFNI unused above ten inputs: GOMAXPROCS keeps two on one thread.
 		code, err := reedsolomon.New(r.data, r.parity, option,
-			reedsolomon.WithMaxGoroutines(1), reedsolomon.WithInversionCache(false))
+			reedsolomon.WithMaxGoroutines(2), reedsolomon.WithInversionCache(false))
 		must(err)
 		s := newSet(r, code)
 		field = append(field, s.entrant(name+", whole shards", r.width))

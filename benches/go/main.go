@@ -28,7 +28,10 @@ type row struct {
 }
 
 func (r row) String() string {
-	kind := map[agcfft.ShardKind]string{agcfft.ShardsMDS: "mds", agcfft.ShardsCurve: "curve"}[r.kind]
+	kind := "curve"
+	if r.kind == agcfft.ShardsMDS {
+		kind = "mds"
+	}
 	return fmt.Sprintf("%s %d+%d %s, %dKiB", kind, r.data, r.parity, r.job, r.width>>10)
 }
 
@@ -38,25 +41,46 @@ func (r row) matches(filter string) bool {
 	return !slices.ContainsFunc(strings.Fields(strings.ToLower(filter)), missing)
 }
 
+// The shard lengths at which 4,096 shards fit the last cache, and do not.
+const (
+	narrow = 1 << 10
+	wide   = 1 << 14
+)
+
+// counts are the numbers of shards in a set.
+type counts struct{ data, parity int }
+
+// encoding returns the row that encodes the shards of r.
+func (r row) encoding(target float64) row {
+	r.job = "encode"
+	r.target = target
+	return r
+}
+
+// recovery returns the row that rebuilds lost shards of r. The label describes their number.
+func (r row) recovery(label string, lost int, target float64) row {
+	r.job = "recover " + label
+	r.lost = lost
+	r.target = target
+	return r
+}
+
 func allRows() []row {
 	var rows []row
-	for _, counts := range [][2]int{{768, 256}, {2048, 2048}, {3072, 1024}, {3584, 512}} {
-		data, parity := counts[0], counts[1]
-		for _, size := range []struct {
-			width    int
-			encoding float64
-		}{{1 << 10, 2}, {1 << 14, 1.5}} {
+	encodingTargets := map[int]float64{narrow: 2, wide: 1.5}
+	for _, c := range []counts{{768, 256}, {2048, 2048}, {3072, 1024}, {3584, 512}} {
+		onePercent := (c.data + c.parity + 50) / 100
+		for _, width := range []int{narrow, wide} {
+			shape := row{kind: agcfft.ShardsCurve, data: c.data, parity: c.parity, width: width}
 			rows = append(rows,
-				row{agcfft.ShardsCurve, data, parity, size.width, "encode", 0, size.encoding},
-				row{agcfft.ShardsCurve, data, parity, size.width, "recover 1%", (data + parity + 50) / 100, 3},
-				row{agcfft.ShardsCurve, data, parity, size.width, "recover parity-4", parity - 4, 1.5})
+				shape.encoding(encodingTargets[width]),
+				shape.recovery("1%", onePercent, 3),
+				shape.recovery("parity-4", c.parity-4, 1.5))
 		}
 	}
-	for _, counts := range [][2]int{{200, 56}, {3072, 1024}, {32768, 32768}} {
-		data, parity := counts[0], counts[1]
-		rows = append(rows,
-			row{agcfft.ShardsMDS, data, parity, 1 << 10, "encode", 0, 1.1},
-			row{agcfft.ShardsMDS, data, parity, 1 << 10, "recover parity", parity, 1.1})
+	for _, c := range []counts{{200, 56}, {3072, 1024}, {32768, 32768}} {
+		shape := row{kind: agcfft.ShardsMDS, data: c.data, parity: c.parity, width: narrow}
+		rows = append(rows, shape.encoding(1.1), shape.recovery("parity", c.parity, 1.1))
 	}
 	return rows
 }
@@ -66,15 +90,19 @@ func (r row) measure(p pace) bool {
 	code, err := agcfft.NewShards(r.kind, r.data, r.parity)
 	must(err)
 	defer func() { must(code.Close()) }()
-	ours, field := newSet(r, code).entrant("agcfft", r.width), arrangements(r)
+	ours := newSet(r, code).entrant("agcfft", r.width)
+	field := arrangements(r)
 	// Neither side should pay for the garbage of the checks.
 	runtime.GC()
 	peer := race(ours, field, p)
 	ratio := peer.median() / ours.median()
 	met := ratio >= r.target
+	verdict := "short"
+	if met {
+		verdict = "met"
+	}
 	fmt.Printf("| %v | %s | %s | %.2f (%.2f) | ≥ %g | %s | %.2f | %v | %s |\n",
-		r, ours.times(), peer.times(), ratio, peer.best()/ours.best(), r.target,
-		map[bool]string{true: "met", false: "short"}[met],
+		r, ours.times(), peer.times(), ratio, peer.best()/ours.best(), r.target, verdict,
 		float64(r.data*r.width)/ours.median()/1e9, code.Kernel(), peer.label)
 	return met
 }

@@ -81,5 +81,6 @@ func race(ours *entrant, peer []*entrant, p pace) *entrant {
 	slices.SortFunc(peer, func(a, b *entrant) int { return cmp.Compare(a.best(), b.best()) })
 	peer = peer[:min(p.finalists, len(peer))]
 	run(append([]*entrant{ours}, peer...), p.rounds, p.duration)
-	return slices.MinFunc(peer, func(a, b *entrant) int { return cmp.Compare(a.median(), b.median()) })
+	byMedian := func(a, b *entrant) int { return cmp.Compare(a.median(), b.median()) }
+	return slices.MinFunc(peer, byMedian)
 }
