@@ -46,16 +46,23 @@ class Drawing:
         style: str = "",
     ) -> None:
         self.parts.append(
-            f'<text x="{x:.1f}" y="{y:.1f}" text-anchor="{anchor}" fill="{colour}" {style}>{escape(words)}</text>'
+            f'<text x="{x:.1f}" y="{y:.1f}" text-anchor="{anchor}" fill="{colour}" {style}>'
+            f"{escape(words)}</text>"
         )
 
     def box(self, x: float, y: float, width: float, height: float, colour: str) -> None:
-        self.parts.append(f'<rect x="{x:.1f}" y="{y:.1f}" width="{width:.1f}" height="{height}" fill="{colour}"/>')
+        self.parts.append(
+            f'<rect x="{x:.1f}" y="{y:.1f}" width="{width:.1f}" height="{height}" fill="{colour}"/>'
+        )
 
     def curve(self, points: list[tuple[float, float]], colour: str) -> None:
         path = " ".join(f"{x:.1f},{y:.1f}" for x, y in points)
-        self.parts.append(f'<polyline points="{path}" fill="none" stroke="{colour}" stroke-width="2"/>')
-        self.parts += [f'<circle cx="{x:.1f}" cy="{y:.1f}" r="3.5" fill="{colour}"/>' for x, y in points]
+        self.parts.append(
+            f'<polyline points="{path}" fill="none" stroke="{colour}" stroke-width="2"/>'
+        )
+        self.parts += [
+            f'<circle cx="{x:.1f}" cy="{y:.1f}" r="3.5" fill="{colour}"/>' for x, y in points
+        ]
 
     def key(self, x: float, y: float, name: str, colour: str) -> None:
         self.box(x, y - 10, 11, 11, colour)
@@ -71,7 +78,7 @@ class Drawing:
 
 
 def round_numbers(low: float, high: float) -> list[float]:
-    """The numbers 1, 2 or 5 times a power of ten, from the last at most low to the first above high."""
+    """1, 2 or 5 times a power of ten, from the last at most low to the first above high."""
     powers = range(math.floor(math.log10(low)) - 1, math.ceil(math.log10(high)) + 2)
     numbers = [digit * 10.0**power for power in powers for digit in (1, 2, 5)]
     first = max(n for n in numbers if n <= low)
@@ -120,7 +127,9 @@ def throughput(rows: list[Row]) -> str:
 
 def scaling(rows: list[Row]) -> str:
     """A line for each family, on logarithmic axes."""
-    drawing = Drawing("Time to encode one word, in nanoseconds per n log\N{SUBSCRIPT TWO} n", rows[0])
+    drawing = Drawing(
+        "Time to encode one word, in nanoseconds per n log\N{SUBSCRIPT TWO} n", rows[0]
+    )
     left, right, top, bottom = 70, WIDTH - 190, 70, 450
 
     def point(row: Row) -> tuple[float, float]:
@@ -132,7 +141,9 @@ def scaling(rows: list[Row]) -> str:
 
     def place(log_n: float, time: float) -> tuple[float, float]:
         height = math.log(time / levels[0]) / math.log(levels[-1] / levels[0])
-        return left + (right - left) * (log_n - first) / (last - first), bottom - (bottom - top) * height
+        return left + (right - left) * (log_n - first) / (last - first), bottom - (
+            bottom - top
+        ) * height
 
     for level in levels:
         _, y = place(first, level)

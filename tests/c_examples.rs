@@ -66,7 +66,9 @@ impl Desk {
     }
 
     fn delete(&self, set: &str, indices: impl IntoIterator<Item = usize>) {
-        indices.into_iter().for_each(|index| fs::remove_file(self.shard(set, index)).unwrap());
+        for index in indices {
+            fs::remove_file(self.shard(set, index)).unwrap();
+        }
     }
 
     fn open(&self, set: &str, index: usize) -> fs::File {
@@ -74,7 +76,8 @@ impl Desk {
     }
 
     fn flip(&self, set: &str, index: usize, offset: u64) {
-        let (file, mut byte) = (self.open(set, index), [0]);
+        let file = self.open(set, index);
+        let mut byte = [0];
         file.read_exact_at(&mut byte, offset).unwrap();
         file.write_all_at(&[byte[0] ^ 1], offset).unwrap();
     }
@@ -162,7 +165,9 @@ fn a_file_larger_than_memory_goes_stripe_by_stripe() {
     assert!(desk.holds("back", &content));
 
     // A failure in the last stripe comes after much has been written.
-    (6..9).for_each(|index| desk.flip("set", index, 6 << 20));
+    for index in 6..9 {
+        desk.flip("set", index, 6 << 20);
+    }
     desk.refuses(&[], "join set again", "stripe 3 has lost 3");
     fs::remove_dir_all(&desk.folder).unwrap();
 }

@@ -21,7 +21,8 @@ fn chapter(source: &Path, config: &cbindgen::Config) -> String {
 
 /// C has no use for Markdown's fences: what they enclose is indented instead.
 fn unfence(text: &str) -> String {
-    let (mut out, mut fenced) = (String::new(), false);
+    let mut out = String::new();
+    let mut fenced = false;
     for line in text.lines() {
         if line.starts_with("// ```") {
             fenced = !fenced;
@@ -38,7 +39,8 @@ fn unfence(text: &str) -> String {
 fn the_header_is_current() {
     let root = Path::new(env!("CARGO_MANIFEST_DIR"));
     let mut config = cbindgen::Config::from_file(root.join("cbindgen.toml")).unwrap();
-    let (head, tail) = (config.header.take().unwrap(), config.trailer.take().unwrap());
+    let head = config.header.take().unwrap();
+    let tail = config.trailer.take().unwrap();
     let chapters = CHAPTERS.map(|name| chapter(&root.join(format!("src/ffi/{name}.rs")), &config));
     let fresh = unfence(&format!("{head}{}\n{tail}", chapters.concat()));
 

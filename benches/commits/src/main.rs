@@ -142,7 +142,7 @@ fn run() -> Result<()> {
     let contest = Match {
         ours: Library::open(&our_path)?,
         rival: Library::open(&rival_path)?,
-        pace: if arguments.quick { Pace::QUICK } else { Pace::FULL },
+        pace: if arguments.quick { Pace::QUICK } else { Pace::FULL }.in_short_turns(),
     };
     writeln!(out, "Ours: {our_path}\nRival: {rival_path}\n\n{HEADING}")?;
     let mut failed = 0;

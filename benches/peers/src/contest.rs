@@ -54,7 +54,8 @@ impl Contest {
     fn encoding(words: Words, rival: Vec<Entrant>) -> Self {
         let count = words.code.multiplications() as f64 * words.lanes as f64;
         let multiplying = Butterflies::of(&words.code).map(|each| limit::multiplying(each, count));
-        let (read, written) = (words.message.len(), words.codeword.len());
+        let read = words.message.len();
+        let written = words.codeword.len();
         Self { multiplying, ..Self::with_peer(encoder("agcfft", words), read, written, rival) }
     }
 }
@@ -74,7 +75,8 @@ pub fn batch<L: Library>(lanes: usize, options: Options) -> Contest {
 /// One Hermitian word, against its generator matrix.
 pub fn word() -> Contest {
     let words = Words::new(HERMITIAN, 1, Options::default());
-    let (n, k) = (words.code.length(), words.code.dimension());
+    let n = words.code.length();
+    let k = words.code.dimension();
     let mut generator = vec![0; k * n];
     for (i, row) in generator.chunks_exact_mut(n).enumerate() {
         let mut unit = vec![0; k];
@@ -183,7 +185,8 @@ pub fn scaling(long: &str, short: &str, pace: Pace) -> Outcome {
 /// The time per n log2 n of one code.
 pub fn growth(spec: &str, pace: Pace) -> Outcome {
     let words = Words::new(spec, 1, Options::default());
-    let (n, size) = (words.code.length(), jobs::n_log_n(&words.code));
+    let n = words.code.length();
+    let size = jobs::n_log_n(&words.code);
     let cost = words.code.multiplications() as f64 / size;
     let time = race::alone(encoder(spec, words), pace);
     Outcome { growth: Some((n, cost)), ..Outcome::new(Unit::SecondsPerNLogN, time.per(size)) }

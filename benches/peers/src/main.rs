@@ -83,11 +83,15 @@ fn cpu() -> String {
 
 /// Measures the rows, and returns the number that failed.
 fn report(rows: &[Row], pace: Pace, out: &mut dyn Write, csv: &mut dyn Write) -> io::Result<usize> {
-    let (cpu, kernel) = (cpu(), Kernel::best().name());
+    let cpu = cpu();
+    let kernel = Kernel::best().name();
     let cores = std::thread::available_parallelism()?;
     writeln!(out, "CPU: {cpu}, {cores} cores. Kernel: {kernel}.\n\n{LEGEND}")?;
     writeln!(csv, "{CSV_HEADER}")?;
-    let (mut section, mut met, mut short, mut failed) = ("", 0, 0, 0);
+    let mut section = "";
+    let mut met = 0;
+    let mut short = 0;
+    let mut failed = 0;
     for row in rows {
         let Ok(outcome) = catch_unwind(AssertUnwindSafe(|| (row.measure)(pace))) else {
             eprintln!("FAILED: {}", title(row));
@@ -117,14 +121,17 @@ fn run() -> Result<(), Box<dyn std::error::Error>> {
     }
     let rows = arguments.rows()?;
     if arguments.list {
-        return Ok(rows.iter().try_for_each(|row| writeln!(out, "{}", title(row)))?);
+        for row in &rows {
+            writeln!(out, "{}", title(row))?;
+        }
+        return Ok(());
     }
     let mut csv: Box<dyn Write> = match &arguments.csv {
         Some(path) => Box::new(File::create(path).map_err(|error| format!("{path}: {error}"))?),
         None => Box::new(io::sink()),
     };
-    match report(&rows, if arguments.quick { Pace::QUICK } else { Pace::FULL }, &mut out, &mut csv)?
-    {
+    let pace = if arguments.quick { Pace::QUICK } else { Pace::FULL };
+    match report(&rows, pace, &mut out, &mut csv)? {
         0 => Ok(()),
         failed => Err(format!("{failed} rows failed").into()),
     }

@@ -2,8 +2,14 @@
 
 use std::time::Instant;
 
-/// A turn repeats its job for about this many seconds.
+/// The seconds in a turn: long enough for a job to settle into the caches.
 const TURN: f64 = 0.004;
+/// A turn well within the scheduler's time slice, so that most are not interrupted.
+const SHORT_TURN: f64 = 0.0003;
+/// The least that a call is taken to last, in case the clock has not moved.
+const CLOCK_STEP: f64 = 1e-8;
+/// No arrangement leaves in these first heats: a slow turn or two may be the fault of the machine.
+const SAFE_HEATS: usize = 2;
 /// A job quicker than this gets an untimed call first, to win the cache back from its rival.
 const CACHED: f64 = 0.02;
 /// An arrangement this many times slower than another leaves the heats early.
@@ -19,13 +25,20 @@ pub struct Pace {
     /// A race lasts at least this many rounds, and at least `seconds`.
     rounds: usize,
     seconds: f64,
+    /// A turn repeats its job for about this many seconds.
+    turn: f64,
 }
 
 impl Pace {
     /// For figures to publish.
-    pub const FULL: Self = Self { heats: 3, finalists: 2, rounds: 7, seconds: 1.0 };
+    pub const FULL: Self = Self { heats: 3, finalists: 2, rounds: 7, seconds: 1.0, turn: TURN };
     /// For tuning: about a second a row.
-    pub const QUICK: Self = Self { heats: 1, finalists: 2, rounds: 3, seconds: 0.4 };
+    pub const QUICK: Self = Self { heats: 1, finalists: 2, rounds: 3, seconds: 0.4, turn: TURN };
+
+    /// The same time in many short turns, whose median holds up on a busy machine.
+    pub fn in_short_turns(self) -> Self {
+        Self { turn: SHORT_TURN, ..self }
+    }
 }
 
 /// A measurement: seconds a call, unless a unit is given with it.
@@ -74,11 +87,11 @@ impl Entrant {
         start.elapsed().as_secs_f64() / calls as f64
     }
 
-    fn take_turn(&mut self) {
+    fn take_turn(&mut self, pace: Pace) {
         let mut each = self.repeat(1);
         if each < CACHED {
             let expected = self.turns.last().map_or(each, |last| last.min(each));
-            each = self.repeat((TURN / expected.max(1e-8)).ceil() as usize);
+            each = self.repeat((pace.turn / expected.max(CLOCK_STEP)).ceil() as usize);
         }
         self.turns.push(each);
     }
@@ -91,17 +104,20 @@ pub fn finalists(mut field: Vec<Entrant>, pace: Pace) -> Vec<Entrant> {
     while field.len() > 1
         && (heat < pace.heats || start.elapsed().as_secs_f64() < pace.seconds / 3.0)
     {
-        field.iter_mut().for_each(Entrant::take_turn);
+        for entrant in &mut field {
+            entrant.take_turn(pace);
+        }
         field.sort_by(|a, b| a.time().best.total_cmp(&b.time().best));
         heat += 1;
-        // A slow turn or two may be the fault of the machine.
-        if heat > 2 {
+        if heat > SAFE_HEATS {
             let cut = field[0].time().best * OUTCLASSED;
             field.retain(|entrant| entrant.time().best <= cut);
         }
     }
     field.truncate(pace.finalists);
-    field.iter_mut().for_each(|entrant| entrant.turns.clear());
+    for entrant in &mut field {
+        entrant.turns.clear();
+    }
     field
 }
 
@@ -109,7 +125,9 @@ pub fn finalists(mut field: Vec<Entrant>, pace: Pace) -> Vec<Entrant> {
 fn run(mut field: Vec<&mut Entrant>, pace: Pace) {
     let start = Instant::now();
     while field[0].turns.len() < pace.rounds || start.elapsed().as_secs_f64() < pace.seconds {
-        field.iter_mut().for_each(|entrant| entrant.take_turn());
+        for entrant in &mut field {
+            entrant.take_turn(pace);
+        }
     }
 }
 

@@ -113,15 +113,16 @@ pub struct Outcome {
 }
 
 /// The first line of the CSV.
-pub const CSV_HEADER: &str = "cpu,kernel,section,work,unit,ours_median,ours_best,rival,rival_median,\
-    rival_best,ratio,target,verdict,bytes,copy_limit,instruction_limit,length,multiplications_per_n_log_n";
+pub const CSV_HEADER: &str = "\
+    cpu,kernel,section,work,unit,ours_median,ours_best,rival,rival_median,rival_best,ratio,\
+    target,verdict,bytes,copy_limit,instruction_limit,length,multiplications_per_n_log_n";
 
 /// What the columns mean.
 pub const LEGEND: &str = "\
-Times are median (best). With a target of ≥, the ratio is the rival's median over ours. With ≤, it is
-ours over the rival's. The ratio of the bests is in brackets. Copy and Instr. are the shares reached
-of two limits: the time to read the input and write the output, and the time to do the code's
-multiplications as butterflies in registers.";
+Times are median (best). With a target of ≥, the ratio is the rival's median over ours. With ≤,
+it is ours over the rival's. The ratio of the bests is in brackets. Copy and Instr. are the shares
+reached of two limits: the time to read the input and write the output, and the time to do the
+code's multiplications as butterflies in registers.";
 
 fn cell(value: Option<impl Display>) -> String {
     value.map_or_else(String::new, |value| value.to_string())
@@ -181,7 +182,8 @@ impl Outcome {
     /// Its line of the CSV, which starts with the cells of `key`.
     pub fn csv(&self, key: [&str; 4], target: Option<Target>) -> String {
         let number = |value: Option<f64>| cell(value.map(|value| format!("{value:.4e}")));
-        let (rival, ratio) = (self.rival.as_ref(), self.ratio(target));
+        let rival = self.rival.as_ref();
+        let ratio = self.ratio(target);
         let cells = [
             self.unit.name().into(),
             number(Some(self.ours.median)),

@@ -125,7 +125,8 @@ impl Rows {
         for (data, parity) in CURVE_COUNTS {
             for (width, encoding) in [(NARROW, 2.0), (WIDE, 1.5)] {
                 let shape = Shape { data, parity, width };
-                let (few, many) = (Some(shape.one_percent()), Some(parity - 4));
+                let few = Some(shape.one_percent());
+                let many = Some(parity - 4);
                 for (lost, ratio) in [(None, encoding), (few, 3.0), (many, 1.5)] {
                     self.shard::<Commonware>(ShardKind::Curve, shape, lost, ratio, options);
                 }
@@ -154,8 +155,9 @@ impl Rows {
 
     fn threads(&mut self) {
         self.section = "threads";
+        let large = Target::faster(1.6);
         // A small job must be no slower. Equal work times a few percent either way.
-        let (large, small) = (Target::faster(1.6), Target::Within(1.05));
+        let small = Target::Within(1.05);
         for (spec, lanes, target) in [
             (HERMITIAN, WIDE, large),
             (TOWER, 1, large),

@@ -26,7 +26,8 @@ impl Limit {
 
 /// Merely reading `input` bytes and writing `output` bytes.
 pub fn copying(input: usize, output: usize) -> Limit {
-    let (mut source, mut sink) = (Buffer::<u8>::zeroed(input), Buffer::<u8>::zeroed(output));
+    let mut source = Buffer::<u8>::zeroed(input);
+    let mut sink = Buffer::<u8>::zeroed(output);
     // Untouched pages would all be read from one shared page of zeros.
     source.fill(1);
     let common = input.min(output);

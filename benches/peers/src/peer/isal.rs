@@ -113,7 +113,8 @@ impl Product {
                 // The call overwrites the sum, so the sum so far goes in as one more source.
                 let sum = sum.as_mut_ptr();
                 self.sources[rows] = sum;
-                let (tables, sources) = (self.chosen.as_ptr(), self.sources.as_ptr());
+                let tables = self.chosen.as_ptr();
+                let sources = self.sources.as_ptr();
                 // SAFETY: there are rows + 1 tables, and as many sources of `columns` bytes.
                 unsafe {
                     gf_vect_dot_prod(columns as c_int, rows as c_int + 1, tables, sources, sum)

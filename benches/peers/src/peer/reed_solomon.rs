@@ -132,7 +132,8 @@ impl Library for Commonware {
     common_calls!(commonware::Encoder, commonware::Decoder);
 
     fn plan(shape: Shape, given: &Survivors) -> Self::Plan {
-        let (data, parity) = (given.data.iter().copied(), given.parity.iter().copied());
+        let data = given.data.iter().copied();
+        let parity = given.parity.iter().copied();
         commonware::Plan::new(shape.data, shape.parity, data, parity).expect("plan")
     }
 
@@ -236,7 +237,8 @@ pub fn recovery<L: Library>(shape: Shape, losses: Vec<Loss>) -> Vec<Entrant> {
     let patterns: Rc<[_]> = losses.into_iter().map(|l| (Survivors::new(shape, &l), l)).collect();
     let entrant = |(stripe, label): (Shape, String)| {
         let mut decoder = heap::aligned(|| L::decoder(stripe));
-        let (shared, queue) = (Rc::clone(&set), Rc::clone(&patterns));
+        let shared = Rc::clone(&set);
+        let queue = Rc::clone(&patterns);
         let mut turn = 0;
         let mut recover = move |checking| {
             let (given, loss) = &queue[turn % queue.len()];
