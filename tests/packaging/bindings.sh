@@ -3,8 +3,8 @@
 
 # A wrapper must use every function, or its form with options, and every choice of a constant.
 covers_the_c_api() {
-    local name names
-    names=$(c_functions && grep -oE '^#define AGC_(FAMILY|BASIS|FORM|POINTS|KERNEL|SHARDS)_\w+' "$prefix/include/agcfft.h")
+    local name names choice='^#define AGC_(FAMILY|BASIS|FORM|POINTS|KERNEL|SHARDS)_\w+'
+    names=$(c_functions && grep -oE "$choice" "$prefix/include/agcfft.h")
     for name in ${names//#define/}; do
         grep -qwE "$name(_with)?" "$@" || fail "$name is not wrapped"
     done

@@ -3,14 +3,14 @@
 
 consumer=$root/tests/packaging/consumer
 cases=$root/bindings/go/testdata/cases.txt
-version=$(sed -n 's/^version = "\(.*\)"/\1/p' "$root/Cargo.toml" | head -n 1)
+version=$(package_version "$root")
 soname=libagcfft.so.${version%%.*}
 warnings=(-Wall -Wextra -Wpedantic -Werror)
 
 # step NAME COMMAND...: runs a command in a folder and a shell of its own, and shows its output
 # only if it fails.
 step() {
-    local name=$1 folder status
+    local name=$1 start=$SECONDS folder status
     shift
     folder=$(mktemp -d "$work/step.XXXXXX")
     printf '%s ... ' "$name"
@@ -28,7 +28,7 @@ step() {
         cat "$folder.log"
         fail "failed: $name"
     fi
-    echo ok
+    echo "ok, $((SECONDS - start)) s"
 }
 
 # refuses WORDS COMMAND...: the command must fail and say the words, however its lines are wrapped.
@@ -43,8 +43,8 @@ refuses() {
 # rebuilds only after a real change.
 copy_source() {
     mkdir "$work/source"
-    tar -C "$root" -c --exclude=.git --exclude=target --exclude-caches-all --exclude-tag-all=CMakeCache.txt . |
-        tar -C "$work/source" -x
+    tar -C "$root" -c --exclude=.git --exclude=target --exclude-caches-all \
+        --exclude-tag-all=CMakeCache.txt . | tar -C "$work/source" -x
 }
 
 # A build of cases.c must give the stored digests.

@@ -1,4 +1,4 @@
-# shellcheck shell=bash disable=SC2154,SC2030,SC2031  # Variables come from common.sh; steps are subshells.
+# shellcheck shell=bash disable=SC2154,SC2030,SC2031  # Shared variables; steps are subshells.
 # Installs as the README says, and checks what is installed.
 
 # Writes the file NAME from the fenced block under the README's comment "tested as NAME".
@@ -7,8 +7,8 @@ readme_block() {
         $0 == marker { found = 1; next }
         found && /^```/ { if (inside++) exit; next }
         inside { print }
-        END { if (inside != 2) { print "README.md has no block under " marker > "/dev/stderr"; exit 1 } }
-    ' "$root/README.md" >"$1"
+        END { exit inside != 2 }
+    ' "$root/README.md" >"$1" || fail "README.md has no block that is tested as $1"
 }
 
 # Gives this shell a home of its own for ~/.local, where the toolchains still find their files.
@@ -29,7 +29,8 @@ readme_install() {
     mkdir -p build "$cargo_cache"
     ln -s "$cargo_cache" build/cargo
     enter_home
-    bash -e -c '. "$1" && declare -p PKG_CONFIG_PATH LD_LIBRARY_PATH >"$2"' - "$commands" "$work/exports"
+    bash -e -c '. "$1" && declare -p PKG_CONFIG_PATH LD_LIBRARY_PATH >"$2"' \
+        - "$commands" "$work/exports"
     cpack --config build/CPackConfig.cmake -B "$work/packed"
 }
 
@@ -45,6 +46,11 @@ install_once() {
     step "install by the README, and pack" readme_install
     mv "$work/home/.local" "$prefix"
     rm -rf "$work/source"
+}
+
+readme_demo() {
+    cd "$root" || exit
+    scripts/demo README.md
 }
 
 # readme_program PROGRAM COMMANDS
@@ -70,7 +76,9 @@ installed_files() {
     [ "$(readlink "$prefix/lib/$soname")" = "libagcfft.so.$version" ]
     [[ $(readelf -d "$prefix/lib/libagcfft.so") == *"soname: [$soname]"* ]]
     [ "$(pkg-config --modversion agcfft)" = "$version" ]
-    if grep -rIF -e "$work" -e "$root" "$prefix"; then fail "an installed file holds an absolute path"; fi
+    if grep -rIF -e "$work" -e "$root" "$prefix"; then
+        fail "an installed file holds an absolute path"
+    fi
     cc -x c -std=c99 "${warnings[@]}" -fsyntax-only "$prefix/include/agcfft.h"
     c++ -x c++ -std=c++11 "${warnings[@]}" -fsyntax-only "$prefix/include/agcfft.h"
 }

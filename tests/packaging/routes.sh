@@ -28,7 +28,8 @@ by_archive() {
 }
 
 by_add_subdirectory() {
-    consume -DFOLDER="$work/source" -DCMAKE_BUILD_TYPE=Debug -DAGCFFT_CARGO_TARGET_DIR="$cargo_cache"
+    consume -DFOLDER="$work/source" -DCMAKE_BUILD_TYPE=Debug \
+        -DAGCFFT_CARGO_TARGET_DIR="$cargo_cache"
     # The user's Debug build still gets the optimised library.
     cmp build/agcfft/lib/libagcfft.so "$cargo_cache/release/libagcfft.so"
 }
@@ -36,7 +37,8 @@ by_add_subdirectory() {
 # The builds below start from nothing. They test the route, so optimising would only cost time.
 unoptimised() {
     unset CARGO_TARGET_DIR
-    export CARGO_PROFILE_DEV_OPT_LEVEL=0 CARGO_PROFILE_DEV_DEBUG=false CARGO_INCREMENTAL=0
+    export RUSTC_WRAPPER=$root/scripts/rustc-unoptimised
+    export CARGO_PROFILE_DEV_DEBUG=false CARGO_INCREMENTAL=0
 }
 
 by_fetch_content() {
@@ -47,16 +49,21 @@ by_fetch_content() {
     [ ! -e installed ]
 }
 
+# The other routes compile and link this source. Here the question is whether all of it is packed,
+# and a check answers that.
 cargo_package() {
-    unoptimised
-    cargo package --locked --manifest-path "$work/source/Cargo.toml" --target-dir "$PWD/target"
+    unset CARGO_TARGET_DIR
+    cargo package --locked --no-verify --manifest-path "$work/source/Cargo.toml" --target-dir .
+    tar -xzf "package/agcfft-$version.crate"
+    cargo check --locked --manifest-path "agcfft-$version/Cargo.toml"
 }
 
 by_git_dependency() {
     unoptimised
     # A cargo home that shares all but git/, or each run would leave a checkout in the user's.
     mkdir src cargo-home
-    find "${CARGO_HOME:-$HOME/.cargo}/" -mindepth 1 -maxdepth 1 ! -name git -exec ln -s {} cargo-home \;
+    find "${CARGO_HOME:-$HOME/.cargo}/" -mindepth 1 -maxdepth 1 ! -name git \
+        -exec ln -s {} cargo-home \;
     cp "$consumer/main.rs" src
     cat >Cargo.toml <<END
 [package]
@@ -93,6 +100,7 @@ suite_packaging() {
     unset GIT_DIR GIT_INDEX_FILE GIT_WORK_TREE
     step "installed files" installed_files
     step "the exports are the header's functions" exports_are_the_header
+    step "README: demo" readme_demo
     step "README: C" readme_program hello.c c.sh
     step "README: C++" readme_program hello.cpp cpp.sh
     step "README: Go" readme_program hello.go go.sh

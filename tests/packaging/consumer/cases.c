@@ -99,7 +99,8 @@ int main(void) {
             continue;
         } else if (sscanf(line, "%*s code %zu %255[^\n]", &lanes, spec) == 2) {
             code_case(lanes, spec);
-        } else if (sscanf(line, "%*s shards %" SCNd32 " %zu %zu %zu", &kind, &data, &parity, &size) == 4) {
+        } else if (sscanf(line, "%*s shards %" SCNd32 " %zu %zu %zu",
+                          &kind, &data, &parity, &size) == 4) {
             shards_case(kind, data, parity, size);
         } else {
             fprintf(stderr, "not a case: %s", line);
