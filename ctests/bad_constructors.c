@@ -94,10 +94,13 @@ static void params(void) {
         BAD_PARAMS(AGC_ERR_PARAMETER, "basis", p.basis = out_of_range[i]);
         BAD_PARAMS(AGC_ERR_PARAMETER, "form", p.form = out_of_range[i]);
         BAD_PARAMS(AGC_ERR_PARAMETER, "points", p.points = out_of_range[i]);
+        BAD_PARAMS(AGC_ERR_PARAMETER, "layout", p.layout = out_of_range[i]);
     }
     for (size_t i = 0; i < COUNT(good.reserved); i++) {
         BAD_PARAMS(AGC_ERR_PARAMETER, "reserved", p.reserved[i] = 1);
     }
+    BAD_PARAMS(AGC_ERR_PARAMETER, "reserved", p.reserved_tail = 1);
+    BAD_PARAMS(AGC_ERR_PARAMETER, "out of range", p.n = UINT64_MAX);
     BAD_PARAMS(AGC_ERR_PARAMETER, "family", p.family = 0);
     BAD_PARAMS(AGC_ERR_PARAMETER, "prime power", p.q = 0);
     BAD_PARAMS(AGC_ERR_PARAMETER, "k or lambda", p.k = 0);

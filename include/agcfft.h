@@ -104,7 +104,7 @@ const char *agc_version(void);
 // =================================================================================================
 // A code maps a message of k symbols to a codeword of n. A symbol is an element of GF(q): the
 // integer whose base-p digits are its coefficients, in 1 byte for q <= 2^8, 2 for q <= 2^16 and
-// else 4, in native byte order. The codes are not systematic, and correct no errors.
+// else 4, in native byte order. With `layout=systematic`, a codeword starts with its message.
 
 // A curve, with one code fixed on it.
 typedef struct agc_curve agc_curve;
@@ -118,8 +118,8 @@ typedef struct agc_curve agc_curve;
 //     plane q=65537 a=y^2 u=x^3+7 k=1000       a(y) = u(x)
 //     tower q=64 levels=3 k=2000               x_(i+1)^8 + x_(i+1) = x_i^9
 //
-// The other keys are `lambda` (in place of `k`), `modulus`, `basis`, `form`, `points` and
-// `domain`. They mean what the fields of agc_params do.
+// The other keys are `lambda` (in place of `k`), `modulus`, `basis`, `form`, `points`, `domain`,
+// `n` and `layout`. They mean what the fields of agc_params do.
 agc_status agc_curve_from_spec(const char *spec, agc_curve **out, agc_error *why);
 
 // Frees a curve. NULL is fine.
@@ -183,7 +183,8 @@ uint64_t agc_curve_genus(const agc_curve *curve);
 // The bound on the pole order of the code's functions.
 uint64_t agc_curve_lambda(const agc_curve *curve);
 
-// A proved lower bound on the minimum distance: at least max(1, n - lambda).
+// A proved lower bound on the minimum distance: the order bound, which is at least
+// max(1, n - lambda).
 uint64_t agc_curve_distance_bound(const agc_curve *curve);
 
 // The number of field multiplications in the encoding of one word.
@@ -341,6 +342,13 @@ void agc_repair_free(agc_repair *repair);
 // The points of full fibres only. For Hermitian, norm-trace and plane curves.
 #define AGC_POINTS_SPLIT 2
 
+// A codeword follows the order of the curve's points. The default.
+#define AGC_LAYOUT_PLAIN 1
+
+// The same code with its points reordered, so that a codeword is the message followed by the
+// parity. agc_curve_points gives that order.
+#define AGC_LAYOUT_SYSTEMATIC 2
+
 // A code, field by field. A field that the family has no use for must be zero.
 typedef struct {
     // An AGC_FAMILY_ value. Required.
@@ -378,7 +386,13 @@ typedef struct {
     // The number of coefficients in `u`.
     size_t u_count;
     // Room for later versions. Must be zero.
-    uint64_t reserved[16];
+    uint64_t reserved[14];
+    // Keeps the first n points. The highest pole order must be below n. The default is all.
+    uint64_t n;
+    // An AGC_LAYOUT_ value.
+    int32_t layout;
+    // More room for later versions. Must be zero.
+    int32_t reserved_tail;
 } agc_params;
 
 // Builds the code that `params` describes.

@@ -37,7 +37,7 @@ mod support;
 mod transform;
 
 pub use code::Code;
-pub use curve::{Basis, Family, Form, Params, Points, Size};
+pub use curve::{Basis, Family, Form, Layout, Params, Points, Size};
 pub use kernel::Kernel;
 pub use options::Options;
 pub use shards::{Repair, Shard, ShardKind, Shards};

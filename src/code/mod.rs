@@ -132,7 +132,7 @@ impl Code {
             self.variables(),
             "the points take n rows of coordinates",
         )?;
-        self.engine.curve.points(&self.engine.field, out)
+        self.engine.points(out)
     }
 
     /// Writes k rows of [`variables`](Self::variables) exponents, in message order: the leading
@@ -150,7 +150,7 @@ impl Code {
 
     /// n, the symbols in a codeword.
     pub fn length(&self) -> usize {
-        self.engine.curve.len()
+        self.engine.length()
     }
 
     /// k, the symbols in a message.
@@ -178,9 +178,12 @@ impl Code {
         self.lambda
     }
 
-    /// A proved lower bound on the minimum distance: n less the highest pole order, or else 1.
+    /// A proved lower bound on the minimum distance: the order bound, which is at least 1, and at
+    /// least n less the highest pole order. The first call computes it, and returns just that
+    /// lesser bound if it finds no memory.
     pub fn distance_bound(&self) -> u64 {
-        (self.length() as u64).saturating_sub(self.engine.staircase.top).max(1)
+        let designed = (self.length() as u64).saturating_sub(self.engine.staircase.top).max(1);
+        self.engine.distance().unwrap_or(designed)
     }
 
     /// The field multiplications in one encoding, those by 0 and 1 included. It is the same on

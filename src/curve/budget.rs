@@ -24,11 +24,6 @@ fn degree(step: &Equation) -> u64 {
     step.left.degree() as u64
 }
 
-/// The most points that can lie over one base point.
-fn width(equations: &Equations) -> u64 {
-    equations.steps.iter().map(degree).fold(1, u64::saturating_mul)
-}
-
 /// The length to judge by before any point is counted: the true one if theory gives it, or that
 /// with full fibres if counting would be slow.
 pub(super) fn length_without_counting(equations: &Equations) -> Option<u64> {
@@ -36,7 +31,7 @@ pub(super) fn length_without_counting(equations: &Equations) -> Option<u64> {
     let terms = equations.steps.first().map_or(0, |step| step.right.terms().len() as u64);
     let per_point = terms.min(weight(equations.domain.group.order() as u32) / 2);
     let slow = size > limits::COUNTED_DOMAIN || size * per_point > limits::COUNTING_WORK;
-    equations.length.or(slow.then_some(size.saturating_mul(width(equations))))
+    equations.length().or(slow.then_some(size.saturating_mul(equations.width())))
 }
 
 /// The length, given the points after the first step: every later additive step splits.
@@ -80,7 +75,7 @@ pub(super) fn judge(equations: &Equations, params: &Params, extent: Extent) -> R
         );
     }
     let size = equations.domain.size() as u64;
-    let width = width(equations);
+    let width = equations.width();
     let grid = size.saturating_mul(width);
     let transformed = grid.saturating_mul(weight(equations.domain.group.order() as u32)) / 2;
     let dense =

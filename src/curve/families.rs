@@ -14,11 +14,11 @@ pub(super) struct Equations {
     pub domain: Domain,
     pub base: Axis,
     pub steps: Vec<Equation>,
-    /// The length, where theory gives it without counting.
-    pub length: Option<u64>,
+    /// The length over the size of the domain, where theory gives it without counting.
+    pub points_per_base: Option<u64>,
 }
 
-fn domain(field: &Field, size: u64) -> Result<Domain> {
+pub(super) fn domain(field: &Field, size: u64) -> Result<Domain> {
     let q = field.order();
     let p = field.characteristic();
     if size == 1 {
@@ -119,13 +119,28 @@ impl Chain {
         // With the full norm, every fibre of the Artin-Schreier form splits.
         let full = self.e * (self.kappa - 1) + 1 == field.order().into()
             && (form == Form::ArtinSchreier || last > 1);
-        let length = full.then(|| size.saturating_mul(self.degree().saturating_pow(last)));
+        let points_per_base = full.then(|| self.degree().saturating_pow(last));
         let base = axis(if form == Form::Kummer { last } else { 0 });
-        Ok(Equations { domain, base, steps, length })
+        Ok(Equations { domain, base, steps, points_per_base })
     }
 }
 
 impl Equations {
+    /// The length, where theory gives it without counting.
+    pub fn length(&self) -> Option<u64> {
+        self.points_per_base.map(|points| points.saturating_mul(self.domain.size() as u64))
+    }
+
+    /// The most points that can lie over one base point.
+    pub fn width(&self) -> u64 {
+        self.steps.iter().map(|step| step.left.degree() as u64).fold(1, u64::saturating_mul)
+    }
+
+    /// Whether a step above the first is a power too, as in a tall tower's Kummer form.
+    pub fn ramifies_twice(&self) -> bool {
+        self.steps.get(1).is_some_and(|step| matches!(step.left, Left::Power(_)))
+    }
+
     /// Also writes out every default in `params`.
     pub fn new(field: &Field, params: &mut Params) -> Result<Self> {
         params.check_keys()?;
@@ -141,9 +156,12 @@ impl Equations {
         let size = *params.domain.get_or_insert(params.q);
         let domain = domain(field, size)?;
         match params.family {
-            Family::ReedSolomon => {
-                Ok(Self { domain, base: Axis::new(0, 1), steps: Vec::new(), length: Some(size) })
-            }
+            Family::ReedSolomon => Ok(Self {
+                domain,
+                base: Axis::new(0, 1),
+                steps: Vec::new(),
+                points_per_base: Some(1),
+            }),
             Family::Plane => {
                 let steps = plane::steps(field, &params.a, &params.u)?;
                 let base =
@@ -153,7 +171,7 @@ impl Equations {
                         polynomial.pop();
                     }
                 }
-                Ok(Self { domain, base, steps, length: None })
+                Ok(Self { domain, base, steps, points_per_base: None })
             }
             Family::Hermitian | Family::NormTrace | Family::Tower => {
                 let chain = Chain::new(field, params)?;

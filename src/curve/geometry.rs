@@ -2,11 +2,11 @@
 
 use super::budget::{Extent, counted_length, judge, length_without_counting};
 use super::equation::Axis;
-use super::families::Equations;
+use super::families::{Equations, domain};
 use super::fibres::{Selection, Solver};
 use super::params::{Params, Points};
 use super::step::Step;
-use crate::field::Field;
+use crate::field::{Field, prime_factors};
 use crate::support::error::Result;
 use crate::support::memory::push;
 use crate::support::refuse;
@@ -22,12 +22,73 @@ pub(crate) struct Curve {
 
 impl Curve {
     /// Also writes out every default in `params`.
+    ///
+    /// With `n`, the curve lies over the smallest subgroup that has the first n points.
     pub fn new(setup: Setup, params: &mut Params) -> Result<Self> {
+        let mut equations = Equations::new(setup.field, params)?;
+        if params.n == Some(0) {
+            refuse!(Parameter, "n=0: a code has at least one point");
+        }
+        if let Some(n) = params.n
+            && let Some(curve) = Self::on_subgroup(setup, &mut equations, params, n)?
+        {
+            return Ok(curve);
+        }
+        let Some(curve) = Self::solve(setup, &equations, params)? else {
+            let kind = if params.points == Points::Split { " in full fibres" } else { "" };
+            refuse!(Parameter, "the curve has no points{kind} over this domain");
+        };
+        let all = curve.len() as u64;
+        if let Some(n) = params.n
+            && n > all
+        {
+            refuse!(
+                Parameter,
+                "n={n} is out of range: the curve has {all} points over this domain"
+            );
+        }
+        params.n = params.n.filter(|&n| n < all);
+        Ok(curve)
+    }
+
+    /// The curve over the smallest proper subgroup of the domain's chain that shows its first n
+    /// points, and that there are more. Such a subgroup starts the domain, in the same order and
+    /// with the same basis.
+    fn on_subgroup(
+        setup: Setup,
+        equations: &mut Equations,
+        params: &Params,
+        n: u64,
+    ) -> Result<Option<Self>> {
+        if equations.ramifies_twice() {
+            return Ok(None);
+        }
+        let whole = equations.domain.clone();
+        let mut size = 1;
+        for radix in prime_factors(whole.group.order() as u32) {
+            size *= u64::from(radix);
+            if size == whole.size() as u64 || size.saturating_mul(equations.width()) < n {
+                continue;
+            }
+            equations.domain = domain(setup.field, size)?;
+            let Some(curve) = Self::solve(setup, equations, params)? else { continue };
+            // Ramified points come after all the full fibres, so those of a subgroup do not count.
+            let in_order = (curve.full_fibres() * curve.width(0)) as u64;
+            let has_more = curve.len() as u64 > n || equations.points_per_base.is_some();
+            if in_order >= n && has_more {
+                return Ok(Some(curve));
+            }
+        }
+        equations.domain = whole;
+        Ok(None)
+    }
+
+    /// Finds the points, unless there are none.
+    fn solve(setup: Setup, equations: &Equations, params: &Params) -> Result<Option<Self>> {
         let field = setup.field;
-        let equations = Equations::new(field, params)?;
-        if let Some(length) = length_without_counting(&equations) {
+        if let Some(length) = length_without_counting(equations) {
             let used = equations.domain.size() as u64;
-            judge(&equations, params, Extent { length, used })?;
+            judge(equations, params, Extent { length, used })?;
         }
 
         let mut solvers = Vec::new();
@@ -53,25 +114,34 @@ impl Curve {
             let solver = &solvers[i.min(solvers.len() - 1)];
             let mut step = Step::new(field, equation, solver, next, &values, params.points)?;
             if i == 0 {
-                let counted = counted_length(&equations, step.len());
+                let counted = counted_length(equations, step.len());
                 if counted == 0 {
-                    let kind = if params.points == Points::Split { " in full fibres" } else { "" };
-                    refuse!(Parameter, "the curve has no points{kind} over this domain");
+                    return Ok(None);
                 }
                 let used = (step.offsets.len() + step.ramified()) as u64;
-                let length = equations.length.unwrap_or(counted);
-                dense = judge(&equations, params, Extent { length, used })?;
+                let length = equations.length().unwrap_or(counted);
+                dense = judge(equations, params, Extent { length, used })?;
             }
             for z in &mut step.offsets {
                 *z = solver.least(field, *z);
             }
             push(&mut steps, step)?;
         }
-        Ok(Self { domain: equations.domain, base: equations.base, steps, dense })
+        Ok(Some(Self {
+            domain: equations.domain.clone(),
+            base: equations.base.clone(),
+            steps,
+            dense,
+        }))
     }
 
     pub fn len(&self) -> usize {
         self.steps.last().map_or(self.domain.size(), Step::len)
+    }
+
+    /// The base points that have a full fibre over them. Not for a curve that ramifies twice.
+    pub fn full_fibres(&self) -> usize {
+        self.steps.first().map_or(self.domain.size(), |step| step.offsets.len())
     }
 
     /// The monomials in the coordinates of the steps from `first` on.
@@ -110,7 +180,7 @@ impl Curve {
             .then(stages)
     }
 
-    /// Writes the coordinates of every point.
+    /// Writes the coordinates of the first points, as many as fill `out`.
     pub fn points(&self, field: &Field, out: &mut [u32]) -> Result<()> {
         let base = self.domain.elements(field)?;
         let mut fibres = Vec::new();

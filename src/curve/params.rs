@@ -58,6 +58,18 @@ pub enum Points {
     Split,
 }
 
+/// The order of a codeword's symbols.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Layout {
+    /// The order of the curve's points.
+    #[default]
+    Plain,
+    /// The same code with its points reordered, so that a codeword is the message followed by the
+    /// parity.
+    Systematic,
+}
+
 /// A code, field by field. Start from [`Params::new`], or parse a spec with [`str::parse`].
 ///
 /// `None` and an empty polynomial mean "not given". A field that the family has no use for must
@@ -81,6 +93,10 @@ pub struct Params {
     pub points: Points,
     /// The order of the subgroup that the base coordinate ranges over. The default is q.
     pub domain: Option<u64>,
+    /// Keeps the first n points. The highest pole order must be below n. The default is all.
+    pub n: Option<u64>,
+    /// The order of a codeword's symbols.
+    pub layout: Layout,
     /// κ of a norm-trace curve, which needs it.
     pub kappa: Option<u64>,
     /// e of a norm-trace curve. The default is (q - 1) / (κ - 1).
@@ -105,6 +121,8 @@ impl Params {
             form: None,
             points: Points::default(),
             domain: None,
+            n: None,
+            layout: Layout::default(),
             kappa: None,
             e: None,
             levels: None,

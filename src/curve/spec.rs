@@ -5,7 +5,7 @@ mod value;
 use std::fmt;
 use std::str::FromStr;
 
-use super::params::{Basis, Family, Form, Params, Points, Size};
+use super::params::{Basis, Family, Form, Layout, Params, Points, Size};
 use crate::support::error::{Error, Result};
 use crate::support::limits::SPEC_BYTES;
 use crate::support::refuse;
@@ -24,9 +24,10 @@ const FAMILIES: &Names<Family> = &[
 const BASES: &Names<Basis> = &[("fft", Basis::Fft), ("monomial", Basis::Monomial)];
 const FORMS: &Names<Form> = &[("artin-schreier", Form::ArtinSchreier), ("kummer", Form::Kummer)];
 const POINTS: &Names<Points> = &[("all", Points::All), ("split", Points::Split)];
-const KEYS: [&str; 13] = [
+const LAYOUTS: &Names<Layout> = &[("plain", Layout::Plain), ("systematic", Layout::Systematic)];
+const KEYS: [&str; 15] = [
     "q", "kappa", "e", "levels", "a", "u", "k", "lambda", "modulus", "basis", "form", "points",
-    "domain",
+    "domain", "n", "layout",
 ];
 
 fn name_of<T: PartialEq>(names: &Names<T>, value: T) -> &'static str {
@@ -178,6 +179,8 @@ impl FromStr for Params {
             form: fields.word("form", FORMS)?,
             points: fields.word("points", POINTS)?.unwrap_or_default(),
             domain: fields.number("domain")?,
+            n: fields.number("n")?,
+            layout: fields.word("layout", LAYOUTS)?.unwrap_or_default(),
             kappa: fields.number("kappa")?,
             e: fields.number("e")?,
             levels: fields.number("levels")?,
@@ -213,7 +216,11 @@ impl fmt::Display for Params {
         write!(f, " basis={}", name_of(BASES, self.basis))?;
         field(f, "form", self.form.map(|form| name_of(FORMS, form)))?;
         write!(f, " points={}", name_of(POINTS, self.points))?;
-        field(f, "domain", self.domain)
+        field(f, "domain", self.domain)?;
+        field(f, "n", self.n)?;
+        // Specs that were stored before there were layouts must stay canonical.
+        let layout = (self.layout != Layout::Plain).then(|| name_of(LAYOUTS, self.layout));
+        field(f, "layout", layout)
     }
 }
 

@@ -8,12 +8,14 @@ use std::ops::Range;
 use super::geometry::Curve;
 use super::params::Size;
 use crate::support::error::Result;
-use crate::support::memory::{collect, push, with_capacity};
+use crate::support::memory::{collect, push_to_runs, with_capacity};
 use crate::support::refuse;
 
 pub(crate) struct Staircase {
     /// The cells in message order, as runs of the grid read row by row.
     pub runs: Vec<Range<u32>>,
+    /// The cells in each column. They never rise when a digit of the column's index does.
+    pub heights: Vec<u32>,
     /// The cells in the rows that it reaches.
     pub extent: usize,
     pub dimension: usize,
@@ -134,17 +136,39 @@ impl Staircase {
         let mut runs = collect(std::iter::once(0..full_rows * width))?;
         for row in full_rows..rows {
             for (cell, &height) in (row * width..).zip(&heights) {
-                if row >= height {
-                    continue;
-                }
-                match runs.last_mut() {
-                    Some(run) if run.end == cell => run.end += 1,
-                    _ => push(&mut runs, cell..cell + 1)?,
+                if row < height {
+                    push_to_runs(&mut runs, cell)?;
                 }
             }
         }
         let dimension = runs.iter().map(ExactSizeIterator::len).sum();
-        Ok(Self { runs, extent: (rows * width) as usize, dimension, top })
+        Ok(Self { runs, heights, extent: (rows * width) as usize, dimension, top })
+    }
+
+    /// The same, for a code that keeps only the first n points. Its highest pole order must be
+    /// below n, so that no function in it vanishes on them all.
+    pub fn below(curve: &Curve, size: Size, n: u64) -> Result<Self> {
+        let footprint = Footprint::new(curve)?;
+        let mut most = 0;
+        let mut first_outside = u64::MAX;
+        for (column, &weight) in footprint.weights.iter().enumerate() {
+            let height = u64::from(footprint.height(column, n - 1));
+            most += height;
+            first_outside = first_outside.min(weight + height * footprint.rise);
+        }
+        match size {
+            Size::Dimension(k) if k == 0 || k > most => refuse!(
+                Parameter,
+                "k={k} is out of range: the highest pole order must be below n={n}, \
+                 so k must be from 1 to {most}"
+            ),
+            Size::Lambda(lambda) if lambda >= first_outside => refuse!(
+                Parameter,
+                "lambda={lambda} is out of range: the highest pole order must be below n={n}, \
+                 so lambda must be below {first_outside}"
+            ),
+            _ => Self::new(curve, size),
+        }
     }
 
     /// The cells in message order.

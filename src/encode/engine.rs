@@ -9,18 +9,21 @@
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use super::coefficients::scales;
+use super::completion::Completion;
+use super::frame::Frame;
+use super::job::{Direction, Job, Task, carve};
 use super::plan::Plan;
-use super::stages::Buffers;
-use crate::curve::{Basis, Curve, Params, Staircase};
+use super::programs::Recorder;
+use super::tower::other_form;
+use crate::curve::{Basis, Curve, Layout, Params, Staircase, order_bound};
 use crate::field::Field;
-use crate::kernel::{Builder, Columns, Kernel, Ops, Pool, Program, Row};
+use crate::kernel::{Columns, Kernel, Ops, Pool, Program};
 use crate::options::Options;
 use crate::support::copy::copy_rows;
 use crate::support::error::Result;
-use crate::support::memory::{ALIGN, exhausted, filled, headroom, lazily};
+use crate::support::memory::{ALIGN, collect, exhausted, filled, headroom, lazily, with_capacity};
 use crate::support::threads::{share, worthwhile};
-use crate::transform::{Context, Network, Setup};
+use crate::transform::{Network, Setup};
 
 /// The longest word that gets a program.
 const PROGRAM_LENGTH: usize = 1 << 16;
@@ -28,154 +31,25 @@ const PROGRAM_LENGTH: usize = 1 << 16;
 const STRIP: usize = 256 << 10;
 const LARGEST_STRIP: usize = 32 << 20;
 
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Direction {
-    Encode,
-    Unencode,
-}
-
 pub(crate) struct Engine {
     pub field: Field,
     pub ops: Box<dyn Ops>,
     pub kernel: Kernel,
     pub threads: usize,
+    /// With `n`, the curve may have more points than a word, and fewer than its spec's curve.
     pub curve: Curve,
     pub staircase: Staircase,
     pub pool: Pool,
     basis: Basis,
+    layout: Layout,
+    length: usize,
+    distance: OnceLock<u64>,
+    frame: OnceLock<Frame>,
     /// For one lane, and for whole vectors of them.
     plans: [OnceLock<Plan>; 2],
+    completions: [OnceLock<Completion>; 2],
     /// For each direction, with wide tiles and with narrow.
     programs: [[OnceLock<Program>; 2]; 2],
-}
-
-/// Takes `len` bytes off the front of `space`.
-fn carve<'a>(space: &mut &'a mut [u8], len: usize) -> &'a mut [u8] {
-    space
-        .split_off_mut(..len.next_multiple_of(ALIGN))
-        .map(|part| &mut part[..len])
-        .expect("the scratch was sized for this")
-}
-
-/// A plan, at some number of lanes and threads.
-#[derive(Clone, Copy)]
-struct Job<'a> {
-    engine: &'a Engine,
-    plan: &'a Plan,
-    direction: Direction,
-    lanes: usize,
-    threads: usize,
-}
-
-/// The bytes of a job's scratch, part by part.
-#[derive(Clone, Copy)]
-struct Sizes {
-    /// The temporaries of all the threads.
-    temp: usize,
-    /// Each of the plan's buffers.
-    buffer: usize,
-    /// The word as elements, unless symbols are elements as they stand.
-    word: usize,
-}
-
-impl Job<'_> {
-    fn sizes(&self) -> Sizes {
-        let engine = self.engine;
-        let ops = &*engine.ops;
-        let word = if ops.is_direct(engine.field.symbol_bytes()) {
-            0
-        } else {
-            engine.curve.len() * self.lanes * ops.element_bytes()
-        };
-        Sizes {
-            temp: self.threads * self.plan.temp_bytes(),
-            buffer: self.plan.buffer_bytes(ops, self.lanes),
-            word: word.next_multiple_of(ALIGN),
-        }
-    }
-
-    fn scratch_bytes(&self, sizes: Sizes) -> usize {
-        sizes.temp + self.plan.buffer_count() * sizes.buffer + sizes.word
-    }
-
-    /// Returns false, with nothing written, for a word outside the code.
-    fn run(&self, sizes: Sizes, from: &[u8], to: &mut [u8], mut space: &mut [u8]) -> bool {
-        let Self { engine, plan, lanes, threads, direction } = *self;
-        let cx =
-            &mut Context { ops: &*engine.ops, lanes, threads, temp: carve(&mut space, sizes.temp) };
-        let [grid, below, above, spare] = std::array::from_fn(|i| {
-            carve(&mut space, if i < plan.buffer_count() { sizes.buffer } else { 0 })
-        });
-        let buffers = Buffers { grid, below, above, spare };
-        let word = carve(&mut space, sizes.word.min(cx.bytes(engine.curve.len())));
-        match direction {
-            Direction::Encode => {
-                self.encode(cx, from, buffers, word, to);
-                true
-            }
-            Direction::Unencode => self.unencode(cx, from, word, buffers, to),
-        }
-    }
-
-    /// `word` is empty if the symbols of `to` are elements as they stand.
-    fn encode(
-        &self,
-        cx: &mut Context,
-        mut message: &[u8],
-        buffers: Buffers,
-        word: &mut [u8],
-        to: &mut [u8],
-    ) {
-        let staircase = &self.engine.staircase;
-        let width = self.engine.field.symbol_bytes();
-        let cell = cx.bytes(1);
-        buffers.grid[staircase.runs[0].len() * cell..staircase.extent * cell].fill(0);
-        for run in &staircase.runs {
-            let (symbols, rest) = message.split_at(run.len() * self.lanes * width);
-            let cells = &mut buffers.grid[run.start as usize * cell..run.end as usize * cell];
-            cx.ops.import(symbols, width, cells);
-            message = rest;
-        }
-        self.plan.forward(cx, buffers, if word.is_empty() { to } else { word });
-        if !word.is_empty() {
-            cx.ops.export(word, to, width);
-        }
-    }
-
-    /// `word` is empty if the symbols of `from` are elements as they stand.
-    fn unencode(
-        &self,
-        cx: &mut Context,
-        from: &[u8],
-        word: &mut [u8],
-        mut buffers: Buffers,
-        mut message: &mut [u8],
-    ) -> bool {
-        let staircase = &self.engine.staircase;
-        let width = self.engine.field.symbol_bytes();
-        let cell = cx.bytes(1);
-        if !word.is_empty() {
-            cx.ops.import(from, width, word);
-        }
-        if !self.plan.inverse(cx, if word.is_empty() { from } else { word }, buffers.lend()) {
-            return false;
-        }
-        let grid = buffers.grid;
-        for (i, run) in staircase.runs.iter().enumerate() {
-            let next =
-                staircase.runs.get(i + 1).map_or(staircase.extent, |next| next.start as usize);
-            if !cx.ops.is_zero(&grid[run.end as usize * cell..next * cell]) {
-                return false;
-            }
-        }
-        for run in &staircase.runs {
-            let (symbols, rest) = message.split_at_mut(run.len() * self.lanes * width);
-            let cells = &grid[run.start as usize * cell..run.end as usize * cell];
-            cx.ops.export(cells, symbols, width);
-            message = rest;
-        }
-        true
-    }
 }
 
 impl Engine {
@@ -195,7 +69,11 @@ impl Engine {
         let field = field(params)?;
         let ops = kernel.ops(&field)?;
         let curve = Curve::new(Setup { field: &field, ops: &*ops, wide: false }, params)?;
-        let staircase = Staircase::new(&curve, params.size)?;
+        let staircase = match params.n {
+            Some(n) => Staircase::below(&curve, params.size, n)?,
+            None => Staircase::new(&curve, params.size)?,
+        };
+        let length = params.n.map_or(curve.len(), |n| n as usize);
         Ok(Self {
             field,
             ops,
@@ -205,9 +83,57 @@ impl Engine {
             staircase,
             pool: Pool::default(),
             basis: params.basis,
+            layout: params.layout,
+            length,
+            distance: OnceLock::new(),
+            frame: OnceLock::new(),
+            completions: Default::default(),
             plans: Default::default(),
             programs: Default::default(),
         })
+    }
+
+    /// n, the symbols in a word.
+    pub fn length(&self) -> usize {
+        self.length
+    }
+
+    /// The position among the curve's points of each symbol of a word.
+    pub fn positions(&self) -> Result<Vec<u32>> {
+        if self.layout == Layout::Plain {
+            return collect(0..self.length as u32);
+        }
+        let mut positions = with_capacity(self.length)?;
+        for run in &self.frame()?.order {
+            positions.extend(run.clone());
+        }
+        Ok(positions)
+    }
+
+    /// Writes the coordinates of the point of each symbol of a word.
+    pub fn points(&self, out: &mut [u32]) -> Result<()> {
+        if self.layout == Layout::Plain {
+            return self.curve.points(&self.field, out);
+        }
+        let variables = self.curve.variables();
+        let mut plain = filled(0, out.len())?;
+        self.curve.points(&self.field, &mut plain)?;
+        for (point, position) in out.chunks_exact_mut(variables).zip(self.positions()?) {
+            point.copy_from_slice(&plain[position as usize * variables..][..variables]);
+        }
+        Ok(())
+    }
+
+    /// The order bound on the minimum distance.
+    pub fn distance(&self) -> Result<u64> {
+        lazily(&self.distance, || order_bound(&self.curve, &self.staircase, self.length)).copied()
+    }
+
+    /// For a curve that ramifies twice: its Artin-Schreier form, and the position there of each of
+    /// its points.
+    #[allow(dead_code, reason = "for the decoder")]
+    pub fn other_form(&self) -> Result<(Curve, Vec<u32>)> {
+        other_form(self.setup(false), &self.curve)
     }
 
     fn setup(&self, wide: bool) -> Setup<'_> {
@@ -220,9 +146,42 @@ impl Engine {
         })
     }
 
+    fn frame(&self) -> Result<&Frame> {
+        lazily(&self.frame, || {
+            Frame::new(self.setup(false), &self.curve, &self.staircase, self.length)
+        })
+    }
+
+    fn completion(&self, wide: bool) -> Result<&Completion> {
+        lazily(&self.completions[usize::from(wide)], || {
+            self.frame()?.completion(self.setup(wide), &self.curve, &self.staircase)
+        })
+    }
+
+    /// Builds the tables that it takes, for one lane or for whole vectors of them.
+    #[inline]
+    fn task(&self, direction: Direction, wide: bool) -> Result<Task<'_>> {
+        if self.layout == Layout::Systematic {
+            let completion = self.completion(wide)?;
+            let order = self.frame()?.completion_order();
+            return Ok(match direction {
+                Direction::Encode => Task::EncodeSystematic(completion, order),
+                Direction::Unencode => Task::UnencodeSystematic(completion, order),
+            });
+        }
+        let plan = self.plan(wide)?;
+        if direction == Direction::Encode {
+            Ok(Task::Encode(plan))
+        } else if self.length == self.curve.len() {
+            Ok(Task::Unencode(plan))
+        } else {
+            Ok(Task::UnencodeCut(self.completion(wide)?, plan))
+        }
+    }
+
     /// Field multiplications in one encoding. This builds the tables for single words.
     pub fn multiplications(&self) -> Result<u64> {
-        Ok(self.plan(false)?.multiplications())
+        Ok(self.task(Direction::Encode, false)?.multiplications())
     }
 
     /// The code's transform for programs, if it can have them. See [`Network::new`].
@@ -233,42 +192,22 @@ impl Engine {
     }
 
     fn has_programs(&self) -> bool {
-        let fits = self.basis == Basis::Fft
+        let fits = (self.basis == Basis::Fft || self.layout == Layout::Systematic)
             && self.curve.len() <= PROGRAM_LENGTH
             && self.ops.element_bytes() <= 2;
         fits && self.curve.binary_stages(&self.field).is_some()
     }
 
     fn compile(&self, direction: Direction, narrow: bool) -> Result<Program> {
-        let (n, staircase) = (self.curve.len(), &self.staircase);
-        let network = self.network(narrow).expect("the code has programs")?;
-        let scales = scales(&self.field, &self.curve, staircase.extent)?;
-        let scale = |cell: usize| scales.as_ref().map_or(1, |scales| scales[cell]);
-        let mut rows = filled(Row::ZERO, n)?;
-        let mut program =
-            Builder::new(if direction == Direction::Encode { staircase.dimension } else { n }, 0)?;
-        if direction == Direction::Encode {
-            for (i, cell) in staircase.cells().enumerate() {
-                rows[cell] = program.mul_add(Row::ZERO, scale(cell) as u16, program.input(i))?;
-            }
-            network.transform_each(&mut program, &mut rows, false, |program, _, row| {
-                program.output(row)
-            })?;
-        } else {
-            rows.iter_mut().enumerate().for_each(|(i, row)| *row = program.input(i));
-            let mut symbols = filled(None, n)?;
-            staircase.cells().for_each(|cell| symbols[cell] = Some(Row::ZERO));
-            network.transform_each(&mut program, &mut rows, true, |program, cell, row| {
-                match &mut symbols[cell] {
-                    Some(symbol) => program
-                        .mul_add(Row::ZERO, self.field.inv(scale(cell)) as u16, row)
-                        .map(|row| *symbol = row),
-                    None => program.expect_zero(row),
-                }
-            })?;
-            symbols.into_iter().flatten().try_for_each(|row| program.output(row))?;
-        }
-        program.finish_streaming()
+        let recorder = Recorder {
+            field: &self.field,
+            curve: &self.curve,
+            staircase: &self.staircase,
+            network: &self.network(narrow).expect("the code has programs")?,
+            positions: &self.positions()?,
+            layout: self.layout,
+        };
+        recorder.record(direction)
     }
 
     /// The buffers must have their right lengths, and hold valid symbols. Returns false if a word
@@ -283,17 +222,18 @@ impl Engine {
         let ops = &*self.ops;
         let width = self.field.symbol_bytes();
         let single = Job {
-            engine: self,
-            plan: self.plan(false)?,
-            direction,
+            field: &self.field,
+            ops,
+            staircase: &self.staircase,
+            points: self.curve.len(),
+            length: self.length,
+            task: self.task(direction, false)?,
             lanes: 1,
             threads: self.threads,
         };
         let sizes = single.sizes();
         if lanes == 1 {
-            return self
-                .pool
-                .lend(single.scratch_bytes(sizes), |space| Ok(single.run(sizes, from, to, space)));
+            return self.pool.lend(sizes.total(), |space| Ok(single.run(sizes, from, to, space)));
         }
         let narrowest = sizes.buffer.saturating_mul(ops.vector_elements());
         if 2 * lanes <= ops.vector_elements() || narrowest > LARGEST_STRIP {
@@ -316,13 +256,13 @@ impl Engine {
         }
         let threads = worthwhile(
             self.threads,
-            single.plan.multiplications().saturating_mul((lanes * ops.element_bytes()) as u64),
+            single.task.multiplications().saturating_mul((lanes * ops.element_bytes()) as u64),
         );
         let vectors = (STRIP / narrowest).clamp(2, 32);
         // Even strips, and a like number for each thread.
         let strips = lanes.div_ceil(vectors * ops.vector_elements()).next_multiple_of(threads);
         let strip = Job {
-            plan: self.plan(true)?,
+            task: self.task(direction, true)?,
             lanes: lanes.div_ceil(strips).next_multiple_of(ops.vector_elements()),
             threads: 1,
             ..single
@@ -343,7 +283,7 @@ impl Engine {
             (lanes * self.field.symbol_bytes(), job.lanes * self.field.symbol_bytes());
         let (sizes, [rows_in, rows_out]) =
             (job.sizes(), [from.len(), to.len()].map(|len| len / pitch));
-        let each = job.scratch_bytes(sizes)
+        let each = sizes.total()
             + (rows_in * band).next_multiple_of(ALIGN)
             + (rows_out * band).next_multiple_of(ALIGN);
         let threads = threads.min(pitch.div_ceil(band));

@@ -1,9 +1,16 @@
 //! From messages to words and back, on buffers that have been checked.
 
 mod coefficients;
+mod completion;
 mod engine;
+mod extension;
+mod fibres;
+mod frame;
+mod job;
 mod plan;
+mod programs;
 mod stages;
 mod tower;
 
-pub(crate) use engine::{Direction, Engine};
+pub(crate) use engine::Engine;
+pub(crate) use job::Direction;

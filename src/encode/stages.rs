@@ -42,11 +42,13 @@ pub(super) struct Buffers<'a> {
     /// The values before a segment and after it. They trade places as the segments go by.
     pub below: &'a mut [u8],
     pub above: &'a mut [u8],
-    /// Only for unencoding a tall tower's Kummer form.
+    /// Only for completing a word, and for unencoding a tall tower's Kummer form.
     pub spare: &'a mut [u8],
 }
 
 impl Buffers<'_> {
+    pub const COUNT: usize = 4;
+
     /// Lends them to one call.
     pub fn lend(&mut self) -> Buffers<'_> {
         Buffers { grid: self.grid, below: self.below, above: self.above, spare: self.spare }

@@ -2,7 +2,7 @@
 //!
 //! A code maps a message of k symbols to a codeword of n. A symbol is an element of GF(q): the
 //! integer whose base-p digits are its coefficients, in 1 byte for q <= 2^8, 2 for q <= 2^16 and
-//! else 4, in native byte order. The codes are not systematic, and correct no errors.
+//! else 4, in native byte order. With `layout=systematic`, a codeword starts with its message.
 
 use std::ffi::{c_char, c_void};
 
@@ -45,8 +45,8 @@ impl agc_curve {
 /// tower q=64 levels=3 k=2000               x_(i+1)^8 + x_(i+1) = x_i^9
 /// ```
 ///
-/// The other keys are `lambda` (in place of `k`), `modulus`, `basis`, `form`, `points` and
-/// `domain`. They mean what the fields of agc_params do.
+/// The other keys are `lambda` (in place of `k`), `modulus`, `basis`, `form`, `points`, `domain`,
+/// `n` and `layout`. They mean what the fields of agc_params do.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn agc_curve_from_spec(
     spec: *const c_char,

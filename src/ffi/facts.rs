@@ -49,7 +49,8 @@ pub extern "C" fn agc_curve_lambda(curve: Option<&agc_curve>) -> u64 {
     curve.map_or(0, |curve| curve.code.lambda())
 }
 
-/// A proved lower bound on the minimum distance: at least max(1, n - lambda).
+/// A proved lower bound on the minimum distance: the order bound, which is at least
+/// max(1, n - lambda).
 #[unsafe(no_mangle)]
 pub extern "C" fn agc_curve_distance_bound(curve: Option<&agc_curve>) -> u64 {
     curve.map_or(0, |curve| curve.code.distance_bound())

@@ -13,7 +13,7 @@ use super::guard::construct;
 use super::raw;
 use super::status::{agc_error, agc_status};
 use crate::support::{limits, memory};
-use crate::{Basis, Family, Form, Options, Params, Points, Size};
+use crate::{Basis, Family, Form, Layout, Options, Params, Points, Size};
 
 /// The line.
 pub const AGC_FAMILY_REED_SOLOMON: i32 = 1;
@@ -40,6 +40,12 @@ pub const AGC_FORM_KUMMER: i32 = 2;
 pub const AGC_POINTS_ALL: i32 = 1;
 /// The points of full fibres only. For Hermitian, norm-trace and plane curves.
 pub const AGC_POINTS_SPLIT: i32 = 2;
+
+/// A codeword follows the order of the curve's points. The default.
+pub const AGC_LAYOUT_PLAIN: i32 = 1;
+/// The same code with its points reordered, so that a codeword is the message followed by the
+/// parity. agc_curve_points gives that order.
+pub const AGC_LAYOUT_SYSTEMATIC: i32 = 2;
 
 /// A code, field by field. A field that the family has no use for must be zero.
 #[repr(C)]
@@ -79,7 +85,13 @@ pub struct agc_params {
     /// The number of coefficients in `u`.
     pub u_count: usize,
     /// Room for later versions. Must be zero.
-    pub reserved: [u64; 16],
+    pub reserved: [u64; 14],
+    /// Keeps the first n points. The highest pole order must be below n. The default is all.
+    pub n: u64,
+    /// An AGC_LAYOUT_ value.
+    pub layout: i32,
+    /// More room for later versions. Must be zero.
+    pub reserved_tail: i32,
 }
 
 impl agc_params {
@@ -88,7 +100,7 @@ impl agc_params {
     pub(super) unsafe fn read(&self) -> Outcome<Params> {
         let refuse = |cause| Err(Failure::Parameter(cause));
         let given = |value| Some(value).filter(|&value| value != 0);
-        if self.reserved != [0; _] {
+        if self.reserved != [0; _] || self.reserved_tail != 0 {
             return refuse("params.reserved is not zero");
         }
         Ok(Params {
@@ -116,6 +128,11 @@ impl agc_params {
                 AGC_POINTS_SPLIT => Points::Split,
                 _ => return refuse("params.points is not one of the AGC_POINTS_ values"),
             },
+            layout: match self.layout {
+                0 | AGC_LAYOUT_PLAIN => Layout::Plain,
+                AGC_LAYOUT_SYSTEMATIC => Layout::Systematic,
+                _ => return refuse("params.layout is not one of the AGC_LAYOUT_ values"),
+            },
             size: match (self.k, self.lambda) {
                 (0, 0) => return refuse("give k or lambda (lambda = 0 is the code with k = 1)"),
                 (k, 0) => Size::Dimension(k),
@@ -125,6 +142,7 @@ impl agc_params {
             q: self.q,
             modulus: given(self.modulus),
             domain: given(self.domain),
+            n: given(self.n),
             kappa: given(self.kappa),
             e: given(self.e),
             levels: given(self.levels),

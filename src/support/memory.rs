@@ -1,5 +1,6 @@
 //! Allocation that fails with an error instead of aborting.
 
+use std::ops::Range;
 use std::sync::OnceLock;
 
 use crate::support::error::{Error, ErrorKind, Result};
@@ -63,6 +64,18 @@ pub(crate) fn push<T>(list: &mut Vec<T>, item: T) -> Result<()> {
     reserve(list, 1)?;
     list.push(item);
     Ok(())
+}
+
+/// Appends `index` to a list that is kept as runs of consecutive indices.
+#[inline]
+pub(crate) fn push_to_runs(runs: &mut Vec<Range<u32>>, index: u32) -> Result<()> {
+    if let Some(run) = runs.last_mut()
+        && run.end == index
+    {
+        run.end += 1;
+        return Ok(());
+    }
+    push(runs, index..index + 1)
 }
 
 pub(crate) fn collect<T>(items: impl IntoIterator<Item = T>) -> Result<Vec<T>> {

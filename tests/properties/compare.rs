@@ -15,11 +15,15 @@ pub fn fully(params: &Params, reference: &Reference, rng: &mut Rng) {
     let mut messages = rng.words(params.q, exponents.len(), 5);
     // The largest symbol is the likeliest to overflow a lazy reduction.
     messages[1].fill(params.q as u32 - 1);
-    let words = reference.encode(params.basis, &exponents, &messages);
-    let outsiders = just_outside(reference, params.basis, exponents.len(), &words[0], rng);
+    let words = reference.words(params.basis, &exponents, &messages);
+    let outsiders = just_outside(reference, params.basis, &exponents, &words[0], rng);
+    let points = reference.ordered_points(&exponents);
+    let distance = reference.order_bound(exponents.len());
     for options in each_kernel(threads) {
         let code = codes::build(params, options);
         description(&code, params, reference, &exponents);
+        assert_same(&codes::points(&code), &points, &format!("points of {params}"));
+        assert_eq!(code.distance_bound(), distance, "distance of {params}");
         codes::check_word(&code, &messages[0], &words[0]);
         // A handle's scratch is reused at another width, and after refusals.
         codes::check_batch(&code, &messages, &words, lanes, rng);
@@ -37,15 +41,16 @@ pub fn fully(params: &Params, reference: &Reference, rng: &mut Rng) {
 fn just_outside(
     reference: &Reference,
     basis: Basis,
-    k: usize,
+    exponents: &[Vec<u32>],
     word: &[u32],
     rng: &mut Rng,
 ) -> Vec<Vec<u32>> {
-    let outside = &reference.kept()[k..];
+    let outside = &reference.kept()[exponents.len()..];
+    let order = reference.order(exponents);
     let Some(last) = outside.len().checked_sub(1) else { return Vec::new() };
     let spoilt = |i: usize| {
         let extra = reference.encode(basis, &outside[i..=i], &[vec![1]]).concat();
-        word.iter().zip(extra).map(|(&a, b)| reference.curve.field.add(a, b)).collect()
+        word.iter().zip(&order).map(|(&a, &at)| reference.curve.field.add(a, extra[at])).collect()
     };
     [0, last, rng.between(0, last)].map(spoilt).into()
 }
@@ -65,7 +70,6 @@ fn description(code: &Code, params: &Params, reference: &Reference, exponents: &
     assert_eq!((code.field_order(), code.modulus()), (params.q, curve.field.modulus.unwrap_or(0)));
     let bytes = [1, 2, 4].into_iter().find(|bytes| params.q <= 1 << (8 * bytes));
     assert_eq!(Some(code.symbol_bytes()), bytes, "{params}");
-    assert_same(&codes::points(code), &reference.points.concat(), &format!("points of {params}"));
     assert_same(&codes::exponents(code), &exponents.concat(), &format!("exponents of {params}"));
     let designed_to_singleton = (n as u64).saturating_sub(lambda).max(1)..=(n - k + 1) as u64;
     assert!(designed_to_singleton.contains(&code.distance_bound()), "distance of {params}");

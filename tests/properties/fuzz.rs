@@ -29,6 +29,10 @@ pub(super) fn judge(params: &Params, rng: &mut Rng) -> Option<Result<Code, Error
     if cost > SHORT && (cost < 1 << 40 || params.q <= 1 << 20 && params.family != Family::Tower) {
         return None;
     }
+    // With `n`, a code of any length may lie within the limits.
+    if cost > SHORT && params.n.is_some() {
+        return None;
+    }
     let built = Code::new(params);
     if let Err(error) = &built {
         let kinds = [ErrorKind::Spec, ErrorKind::Parameter, ErrorKind::Limit];
@@ -40,6 +44,7 @@ pub(super) fn judge(params: &Params, rng: &mut Rng) -> Option<Result<Code, Error
     if cost <= SHORT && params.to_string().parse::<Params>().is_ok() {
         let reference = Reference::new(params).and_then(|reference| match params.size {
             Size::Dimension(k) if k == 0 || k > reference.points.len() as u64 => Err("k is 1 to n"),
+            _ if params.n.is_some() => reference.exponents(params.size).map(|_| reference),
             _ => Ok(reference),
         });
         match (&built, reference) {
@@ -79,6 +84,10 @@ pub fn code(bytes: &[u8]) {
         params.size = generate::size(&reference, rng);
         params.basis = rng.pick(&[Basis::Fft, Basis::Monomial]);
         compare::fully(&params, &reference, rng);
+        if rng.one_in(2) {
+            let (params, reference) = generate::reshaped(&params, &reference, rng);
+            compare::fully(&params, &reference, rng);
+        }
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use agcfft::{Family, Form, Params, Points, Size};
+use agcfft::{Family, Form, Layout, Params, Points, Size};
 
 use crate::reference::{Field, Reference, polynomial, prime_power};
 use crate::support::Rng;
@@ -135,9 +135,34 @@ fn plane(kind: Kind, field: &Field, params: &mut Params, rng: &mut Rng) -> Optio
     Some(())
 }
 
+/// A code on the curve of `whole`, with the systematic layout, or only its first points, or both.
+pub fn reshaped(params: &Params, whole: &Reference, rng: &mut Rng) -> (Params, Reference) {
+    let mut params = params.clone();
+    let all = whole.points.len() as u64;
+    // A tall tower's Kummer form can only be encoded with `n`, which has a test of its own.
+    if !whole.is_tall_kummer() && !rng.one_in(3) {
+        params.n = Some(all - if rng.one_in(3) { rng.below(all.min(6)) } else { rng.below(all) });
+    }
+    if params.n.is_none() || rng.one_in(2) {
+        params.layout = Layout::Systematic;
+    }
+    let reference = Reference::new(&params).unwrap();
+    params.size = size(&reference, rng);
+    (params, reference)
+}
+
 /// A size for a code of length n, often at an edge.
 pub fn size(reference: &Reference, rng: &mut Rng) -> Size {
     let (n, genus) = (reference.points.len() as u64, reference.curve.genus());
+    if reference.curve.params.n.is_some() {
+        let is_below_n = |row: &&Vec<u32>| reference.curve.pole_order(row) < n;
+        let most = reference.kept().iter().filter(is_below_n).count() as u64;
+        return match rng.below(4) {
+            0 => Size::Dimension(most),
+            1 => Size::Lambda(rng.below(n)),
+            _ => Size::Dimension(1 + rng.below(most)),
+        };
+    }
     match rng.below(8) {
         0 => Size::Dimension(n - rng.below(n.min(3))),
         1 => Size::Dimension(1 + rng.below(n.min(3))),

@@ -5,7 +5,7 @@
 use std::ffi::{CStr, c_char, c_void};
 use std::ptr;
 
-use agcfft::{Basis, ErrorKind, Family, Form, Params, Points, Size};
+use agcfft::{Basis, ErrorKind, Family, Form, Layout, Params, Points, Size};
 
 use super::fuzz::judge;
 use super::generate::{self, KINDS, SMALL_FIELDS};
@@ -23,7 +23,10 @@ struct Typed {
     a_count: usize,
     u: *const u32,
     u_count: usize,
-    reserved: [u64; 16],
+    reserved: [u64; 14],
+    n: u64,
+    layout: i32,
+    reserved_tail: i32,
 }
 
 unsafe extern "C" {
@@ -71,7 +74,7 @@ fn spoilt_params(rng: &mut Rng) -> Params {
     for _ in 0..rng.below(4) {
         let number = odd_number(rng);
         let given = Some(number).filter(|&number| number != 0);
-        match rng.below(14) {
+        match rng.below(16) {
             0 => params.family = rng.pick(&FAMILIES),
             1 => params.q = number,
             2 => params.size = Size::Dimension(number.max(1)),
@@ -84,6 +87,8 @@ fn spoilt_params(rng: &mut Rng) -> Params {
             9 => params.form = rng.pick(&FORMS),
             10 => params.points = Points::Split,
             11 => params.basis = Basis::Monomial,
+            14 => params.layout = Layout::Systematic,
+            15 => params.n = given.filter(|_| params.levels.is_none()),
             which => {
                 let f = if which == 12 { &mut params.a } else { &mut params.u };
                 let degree = rng.between(0, f.len() + 1);
@@ -130,7 +135,10 @@ pub fn params(bytes: &[u8]) {
         a_count: params.a.len(),
         u: params.u.as_ptr(),
         u_count: params.u.len(),
-        reserved: [0; 16],
+        reserved: [0; 14],
+        n: params.n.unwrap_or(0),
+        layout: if params.layout == Layout::Systematic { 2 } else { rng.below(2) as i32 },
+        reserved_tail: 0,
     };
     assert_eq!(construct(&typed), expected, "{params}");
 
@@ -138,7 +146,7 @@ pub fn params(bytes: &[u8]) {
     let mut status = AGC_ERR_PARAMETER;
     match rng.below(5) {
         0 => typed.choices[rng.between(0, 3)] = rng.pick(&[-1, 6, i32::MIN, i32::MAX]),
-        1 => typed.reserved[rng.between(0, 15)] = odd_number(rng).max(1),
+        1 => typed.reserved[rng.between(0, 13)] = odd_number(rng).max(1),
         2 => typed.numbers[1..3].fill(odd_number(rng)),
         3 => (typed.a, typed.a_count, status) = (ptr::null(), 1, AGC_ERR_NULL),
         _ => (typed.u_count, status) = (usize::MAX >> rng.below(16), AGC_ERR_LIMIT),

@@ -18,9 +18,14 @@ pub struct Reference {
 
 impl Reference {
     pub fn new(params: &Params) -> Checked<Self> {
-        let curve = Curve::new(params)?;
-        let points = curve.points();
+        let mut curve = Curve::new(params)?;
+        let mut points = curve.points();
         require(!points.is_empty(), "the curve has points")?;
+        if let Some(n) = params.n {
+            require((1..=points.len() as u64).contains(&n), "n is from 1 to the number of points")?;
+            curve.params.n = Some(n).filter(|&n| n < points.len() as u64);
+            points.truncate(n as usize);
+        }
         // With s values of the base coordinate, its s-th power is a combination of lower ones.
         let base: BTreeSet<_> = points.iter().map(|at| curve.reordered(at.clone())[0]).collect();
         let candidates = curve.monomials(base.len());
@@ -55,6 +60,11 @@ impl Reference {
             _ => Err("a known size"),
         };
         require(!matches!(size, Size::Dimension(k) if k == 0 || k > n), "k is from 1 to n")?;
+        if self.curve.params.n.is_some() {
+            let all = take(&self.curve.monomials(n as usize + 1))?;
+            let highest = self.curve.pole_order(&all[all.len() - 1]);
+            require(highest < n, "the highest pole order is below n")?;
+        }
         // A function with fewer than n poles cannot vanish at n points: no need to eliminate.
         let mut rows: Vec<_> = take(&self.candidates)?;
         if self.curve.pole_order(&rows[rows.len() - 1]) >= n {
@@ -64,11 +74,21 @@ impl Reference {
         Ok(rows)
     }
 
-    fn values(&self, basis: Basis, point: &[u32], exponents: &[Vec<u32>]) -> Vec<u32> {
+    /// The order bound of the code of dimension k, by a direct count.
+    pub fn order_bound(&self, k: usize) -> u64 {
+        let pole_order = |row: &Vec<u32>| self.curve.pole_order(row);
+        let orders: BTreeSet<u64> = self.candidates.iter().map(pole_order).collect();
+        let kept: Vec<u64> = self.kept().iter().map(pole_order).collect();
+        let multiples =
+            |&s: &u64| kept.iter().filter(|&&d| d >= s && orders.contains(&(d - s))).count();
+        kept[..k].iter().map(multiples).min().unwrap() as u64
+    }
+
+    pub(super) fn values(&self, basis: Basis, point: &[u32], exponents: &[Vec<u32>]) -> Vec<u32> {
         self.curve.values(basis, point, exponents.iter().map(Vec::as_slice))
     }
 
-    /// The codeword of each message.
+    /// The codeword of each message, in the plain layout.
     pub fn encode(
         &self,
         basis: Basis,

@@ -7,6 +7,7 @@ mod code;
 mod curve;
 mod field;
 mod group;
+mod layout;
 pub mod linear;
 pub mod polynomial;
 mod shards;

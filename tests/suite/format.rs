@@ -14,8 +14,13 @@ fn the_reference_gives_the_stored_code_digests() {
         let digests = [Basis::Fft, Basis::Monomial].map(|basis| {
             let canonical = reference.canonical(params.size, basis, &exponents).0.to_string();
             let words =
-                reference.encode(basis, &exponents, &pinned::input(params.q, exponents.len()));
-            pinned::code_digest(&canonical, reference.points.concat(), exponents.concat(), &words)
+                reference.words(basis, &exponents, &pinned::input(params.q, exponents.len()));
+            pinned::code_digest(
+                &canonical,
+                reference.ordered_points(&exponents),
+                exponents.concat(),
+                &words,
+            )
         });
         assert_eq!(digests, stored, "{spec} gives {digests:#x?}");
     }

@@ -12,6 +12,7 @@ mod figures;
 mod format;
 mod fuzz_seeds;
 mod large;
+mod layouts;
 mod random_curves;
 mod refusals;
 mod shard_calls;

@@ -84,6 +84,20 @@ pub const CODES: &[(&str, [u64; 2])] = &[
     // Long enough for the last layer's twiddles to be stored in two parts.
     ("reed-solomon q=2^16 k=40 domain=16384", [0xf77d373e877974ea, 0x74f8b0571f46e24a]),
     ("norm-trace q=256 kappa=4 k=60", [0x02ab0e6c44efe473, 0x31f2ec16349edb35]),
+    // The first n points, and the systematic layout.
+    ("reed-solomon q=256 n=204 k=188", [0xe069f7e203ef4008, 0x970d9580473b62df]),
+    ("reed-solomon q=256 n=255 k=223 layout=systematic", [0xc37180fb0a3898f6, 0xdbb866cac9c56310]),
+    ("reed-solomon q=2^16 n=300 k=120 layout=systematic", [0x5bd8c786a1fe998d, 0x3ad94795ab9df1f7]),
+    ("reed-solomon q=65537 n=100 k=60", [0x59c05771271f6ec9, 0xe91a6d47ad4c6df1]),
+    ("hermitian q=64 k=300 layout=systematic", [0x48d704cb528d2090, 0xc152bc43b9298838]),
+    ("hermitian q=256 n=300 k=100", [0xc9a42db9c91bef75, 0xfa09f894b7af0b8e]),
+    ("hermitian q=256 n=411 k=150 layout=systematic", [0xa05a5063dc9a7ae7, 0x6e21ce21e65cc4f5]),
+    ("hermitian q=25 n=123 k=100 layout=systematic", [0x02ee88fbf6eafd4c, 0x5cd6c7f1234758f4]),
+    ("norm-trace q=27 kappa=3 k=130 layout=systematic", [0x025e6ef33efb3248, 0xc56b10d12868eff2]),
+    ("plane q=97 a=y^2 u=x^3-x n=70 k=40 layout=systematic", [0x6e393d2838005252, 0x7a801b4ea5383012]),
+    ("plane q=2^17 a=y^2+y u=x^5+x+2 n=99 k=60 domain=256", [0x918ac2d16d96887e, 0x0835fb79f3cbbfd2]),
+    ("tower q=16 levels=3 n=199 k=90 form=artin-schreier layout=systematic", [0x0e25186337873e90, 0x1cc7859d9e687b78]),
+    ("tower q=9 levels=4 k=130 form=kummer layout=systematic", [0x7f14f8b490de3637, 0xf1f6eeb3f1ec3537]),
 ];
 
 /// A kind, the data and parity counts, and the digest of the complete words.

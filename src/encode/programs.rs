@@ -1,0 +1,118 @@
+//! Encoding and unencoding on a binary additive code, recorded as programs on the caller's rows.
+//!
+//! Every fibre of such a code is full, so its message positions are the cells of its staircase.
+
+use super::coefficients::scales;
+use super::job::Direction;
+use crate::curve::{Curve, Layout, Staircase};
+use crate::field::Field;
+use crate::kernel::{Builder, Program, Row};
+use crate::support::error::Result;
+use crate::support::memory::{collect, filled};
+use crate::transform::Network;
+
+/// A code, and the transform to record it with.
+pub(super) struct Recorder<'a> {
+    pub field: &'a Field,
+    pub curve: &'a Curve,
+    pub staircase: &'a Staircase,
+    pub network: &'a Network,
+    /// The position among the curve's points of each symbol of a word.
+    pub positions: &'a [u32],
+    pub layout: Layout,
+}
+
+impl Recorder<'_> {
+    pub fn record(&self, direction: Direction) -> Result<Program> {
+        let program = match (direction, self.layout) {
+            (Direction::Encode, Layout::Plain) => self.encode()?,
+            (Direction::Encode, Layout::Systematic) => self.encode_systematic()?,
+            (Direction::Unencode, _) => self.unencode()?,
+        };
+        program.finish_streaming()
+    }
+
+    /// For each index, whether it lies outside the staircase.
+    fn checks(&self) -> Result<Vec<bool>> {
+        let mut is_check = filled(true, self.curve.len())?;
+        for cell in self.staircase.cells() {
+            is_check[cell] = false;
+        }
+        Ok(is_check)
+    }
+
+    /// A program with this many inputs, and a word that has them as its first symbols.
+    fn start(&self, inputs: usize) -> Result<(Builder, Vec<Row>)> {
+        let program = Builder::new(inputs, 0)?;
+        let mut rows = filled(Row::ZERO, self.curve.len())?;
+        for (i, &position) in self.positions[..inputs].iter().enumerate() {
+            rows[position as usize] = program.input(i);
+        }
+        Ok((program, rows))
+    }
+
+    fn encode(&self) -> Result<Builder> {
+        let scales = scales(self.field, self.curve, self.staircase.extent)?;
+        let mut program = Builder::new(self.staircase.dimension, 0)?;
+        let mut rows = filled(Row::ZERO, self.curve.len())?;
+        for (i, cell) in self.staircase.cells().enumerate() {
+            let scale = scales.as_ref().map_or(1, |scales| scales[cell]);
+            rows[cell] = program.mul_add(Row::ZERO, scale as u16, program.input(i))?;
+        }
+        self.network.transform_each(&mut program, &mut rows, false, |program, position, row| {
+            if position < self.positions.len() { program.output(row) } else { Ok(()) }
+        })?;
+        Ok(program)
+    }
+
+    fn encode_systematic(&self) -> Result<Builder> {
+        let k = self.staircase.dimension;
+        let (mut program, mut rows) = self.start(k)?;
+        self.network.solve(&mut program, &mut rows, &self.network.whole(), &self.checks()?)?;
+        for (i, &position) in self.positions.iter().enumerate() {
+            program.output(if i < k { program.input(i) } else { rows[position as usize] })?;
+        }
+        Ok(program)
+    }
+
+    fn unencode(&self) -> Result<Builder> {
+        let (mut program, mut rows) = self.start(self.positions.len())?;
+        let is_check = self.checks()?;
+        let scales = scales(self.field, self.curve, self.staircase.extent)?;
+        let unscale = |program: &mut Builder, cell: usize, row: Row| {
+            let scale = scales.as_ref().map_or(1, |scales| self.field.inv(scales[cell]));
+            program.mul_add(Row::ZERO, scale as u16, row)
+        };
+        // The message symbol of each cell, in the plain layout. The other has no use for them.
+        let mut symbols = filled(Row::ZERO, rows.len())?;
+        if self.positions.len() == rows.len() {
+            self.network.transform_each(&mut program, &mut rows, true, |program, cell, row| {
+                if is_check[cell] {
+                    return program.expect_zero(row);
+                }
+                symbols[cell] = unscale(program, cell, row)?;
+                Ok(())
+            })?;
+        } else {
+            // Points are missing: complete the word from its message positions, and compare.
+            let given = |(&row, &is_check): (&Row, &bool)| if is_check { Row::ZERO } else { row };
+            let mut solved = collect(rows.iter().zip(&is_check).map(given))?;
+            self.network.solve(&mut program, &mut solved, &self.network.whole(), &is_check)?;
+            for at in 0..self.positions.len() {
+                if is_check[at] {
+                    let difference = program.sum(rows[at], solved[at])?;
+                    program.expect_zero(difference)?;
+                } else {
+                    symbols[at] = unscale(&mut program, at, solved[at])?;
+                }
+            }
+        }
+        for (i, cell) in self.staircase.cells().enumerate() {
+            program.output(match self.layout {
+                Layout::Plain => symbols[cell],
+                Layout::Systematic => program.input(i),
+            })?;
+        }
+        Ok(program)
+    }
+}
