@@ -14,6 +14,8 @@ mod ops;
 mod pass;
 mod program;
 mod strips;
+#[cfg(test)]
+pub(crate) mod testing;
 
 use std::fmt;
 

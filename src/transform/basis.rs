@@ -225,3 +225,34 @@ impl Expansion {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::kernel::testing::random;
+    use crate::transform::testing::{each_domain, elements, horner, symbols, value};
+
+    #[test]
+    fn an_expansion_keeps_the_values_and_collapses_back() {
+        each_domain(|setup, cx, domain| {
+            let field = setup.field;
+            let group = &domain.group;
+            let monomials = random(field, 1, group.order());
+            let len = cx.bytes(monomials.len());
+            let expansion = Expansion::of_group(setup, group, 1).unwrap();
+            let mut data = elements(setup, &monomials);
+            expansion.expand(cx, &mut data[..len]);
+            let mut expanded = symbols(setup, &data, monomials.len());
+            for (c, scale) in
+                expanded.iter_mut().zip(group.scales(field).unwrap().unwrap_or_default())
+            {
+                *c = field.mul(*c, scale);
+            }
+            for x in 0..field.order() {
+                assert_eq!(value(field, group, &expanded, x), horner(field, &monomials, x));
+            }
+            expansion.collapse(cx, &mut data[..len]);
+            assert_eq!(symbols(setup, &data, monomials.len()), monomials);
+        });
+    }
+}

@@ -105,3 +105,29 @@ impl Dense {
         self.add_product(cx, &self.inverse_of_whole, self.narrow..self.width, values, coefficients);
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::kernel::testing::random;
+    use crate::transform::testing::{each_domain, elements, horner, symbols};
+
+    #[test]
+    fn the_matrices_evaluate_and_interpolate() {
+        each_domain(|setup, cx, domain| {
+            let points = domain.elements(setup.field).unwrap();
+            let whole = [9, 0, 4, 31, 17];
+            let known = Known { whole: &whole, width: 1, partly: &[], narrow: 0 };
+            let dense = Dense::new(setup, &points, known).unwrap();
+            let coefficients = random(setup.field, 3, whole.len());
+            let len = cx.bytes(whole.len());
+            let mut work = elements(setup, &coefficients);
+            let mut word = elements(setup, &[]);
+            dense.forward(cx, &work[..len], &mut word[..len]);
+            let expected = whole.map(|at| horner(setup.field, &coefficients, points[at as usize]));
+            assert_eq!(symbols(setup, &word, whole.len()), expected);
+            dense.inverse(cx, &word[..len], &mut work[..len]);
+            assert_eq!(symbols(setup, &work, whole.len()), coefficients);
+        });
+    }
+}

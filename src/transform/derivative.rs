@@ -116,3 +116,37 @@ impl Derivative {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::kernel::testing::random;
+    use crate::transform::testing::{each_domain, elements, horner, symbols, value};
+
+    #[test]
+    fn the_slope_at_a_root_is_the_cofactor() {
+        each_domain(|setup, cx, domain| {
+            let field = setup.field;
+            let size = domain.size();
+            // f = (x - root) g, so f'(root) = g(root).
+            let root = domain.elements(field).unwrap()[7];
+            let g = random(field, 4, size - 1);
+            let mut f = [&[0], &g[..]].concat();
+            for (c, &above) in f.iter_mut().zip(&g) {
+                *c = field.sub(*c, field.mul(root, above));
+            }
+            let mut from = elements(setup, &f);
+            let len = cx.bytes(size);
+            crate::transform::basis::Expansion::of_group(setup, &domain.group, 1)
+                .unwrap()
+                .expand(cx, &mut from[..len]);
+            if let Some(scales) = domain.group.scales(field).unwrap() {
+                Diagonal::new(setup, size, scales.into_iter()).unwrap().apply(cx, &mut from);
+            }
+            let mut to = elements(setup, &[]);
+            Derivative::new(setup, domain, 1).unwrap().apply(cx, &from, &mut to);
+            let slope = value(field, &domain.group, &symbols(setup, &to, size), root);
+            assert_eq!(slope, horner(field, &g, root));
+        });
+    }
+}

@@ -167,3 +167,25 @@ impl Domain {
         Ok(elements)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::transform::testing::each_domain;
+
+    #[test]
+    fn a_level_tells_apart_the_cosets_of_the_subgroup_below() {
+        each_domain(|setup, _, domain| {
+            let points = domain.group.elements(setup.field).unwrap();
+            for level in &domain.group.levels {
+                let mut seen = std::collections::HashSet::new();
+                for coset in points.chunks(level.polynomial.degree()) {
+                    let value = level.polynomial.evaluate(setup.field, coset[0]);
+                    assert!(seen.insert(value));
+                    assert!(
+                        coset.iter().all(|&x| level.polynomial.evaluate(setup.field, x) == value)
+                    );
+                }
+            }
+        });
+    }
+}

@@ -110,3 +110,30 @@ pub(crate) fn evaluate(setup: Setup, domain: &Domain, polynomial: &Polynomial) -
     line.forward(cx, &mut work, live, &mut values);
     ops.symbols(&values)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::kernel::testing::random;
+    use crate::transform::testing::{each_domain, elements, symbols, values};
+
+    #[test]
+    fn the_tree_evaluates_and_interpolates() {
+        each_domain(|setup, cx, domain| {
+            let line = Line::new(setup, domain, &[], 1).unwrap();
+            for count in [1, 5, domain.size() / 2, domain.size()] {
+                let coefficients = random(setup.field, 2, count);
+                let live = cx.bytes(count);
+                let mut work = elements(setup, &coefficients);
+                let mut word = elements(setup, &[]);
+                line.forward(cx, &mut work, live, &mut word);
+                assert_eq!(
+                    symbols(setup, &word, line.len()),
+                    values(setup.field, domain, &coefficients)
+                );
+                line.inverse(cx, &word, &mut work, live);
+                assert_eq!(symbols(setup, &work, count), coefficients);
+            }
+        });
+    }
+}

@@ -16,6 +16,8 @@ mod newton;
 mod subset;
 mod symbolic;
 mod tables;
+#[cfg(test)]
+mod testing;
 mod tree;
 mod truncated;
 mod vanishing;

@@ -108,3 +108,34 @@ impl Subset {
         cx.ops.add_scaled(&mut values[..len], b, self.one);
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::kernel::testing::random;
+    use crate::transform::testing::{each_domain, elements, symbols, values};
+
+    #[test]
+    fn the_unknown_values_are_filled_in() {
+        each_domain(|setup, cx, domain| {
+            let size = domain.size();
+            let whole = Vec::from_iter((0..size as u32).filter(|at| at % 3 != 1));
+            let expected = values(setup.field, domain, &random(setup.field, 5, whole.len()));
+            let mut given = vec![0; size];
+            for &at in &whole {
+                given[at as usize] = expected[at as usize];
+            }
+            let known = Known { whole: &whole, width: 1, partly: &[], narrow: 0 };
+            let line = Line::new(setup, domain, &[], 1).unwrap();
+            let mut word = elements(setup, &given);
+            let [mut a, mut b] = [(); 2].map(|()| elements(setup, &[]));
+            Subset::new(setup, domain, known).unwrap().complete(
+                cx,
+                &line,
+                &mut word,
+                [&mut a, &mut b],
+            );
+            assert_eq!(symbols(setup, &word, size), expected);
+        });
+    }
+}

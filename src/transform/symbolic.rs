@@ -382,3 +382,43 @@ impl Network {
         Ok(())
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::field::Field;
+    use crate::kernel::testing::{back_ends, random, run};
+    use crate::transform::group::{Domain, Group};
+    use crate::transform::testing::values;
+
+    /// With all rows given, or none, this is the forward transform or the inverse.
+    #[test]
+    fn solving_gives_the_other_side_of_each_row() {
+        const SIZE: usize = 64;
+        let field = &Field::new(1 << 16, None).unwrap();
+        let group = Group::additive(field, 1 << 16, |i| i as u32, SIZE.ilog2()).unwrap();
+        let domain = Domain { group, with_zero: false };
+        let coefficients = random(field, 6, SIZE);
+        let values = values(field, &domain, &coefficients);
+        for ops in back_ends(field) {
+            let setup = Setup { field, ops: &*ops, wide: true };
+            let network = Network::new(setup, [domain.cosets()].into_iter(), false).unwrap();
+            for first_given in [0, 1, 23, 48, SIZE] {
+                let given = Vec::from_iter((0..SIZE).map(|at| at >= first_given));
+                let mut program = Builder::new(SIZE, 0).unwrap();
+                let mut rows = Vec::from_iter((0..SIZE).map(|at| program.input(at)));
+                network.solve(&mut program, &mut rows, &network.whole(), &given).unwrap();
+                for row in rows {
+                    program.output(row).unwrap();
+                }
+                let joined = |low: &[u32], high: &[u32]| {
+                    let symbols = low[..first_given].iter().chain(&high[first_given..]);
+                    Vec::from_iter(symbols.map(|&symbol| vec![symbol]))
+                };
+                let outputs =
+                    run(&*ops, &program.finish().unwrap(), &joined(&values, &coefficients), SIZE);
+                assert_eq!(outputs, Some(joined(&coefficients, &values)));
+            }
+        }
+    }
+}

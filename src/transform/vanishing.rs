@@ -97,3 +97,24 @@ pub(super) fn vanishing(setup: Setup, domain: &Domain, roots: &[u32]) -> Result<
     }
     unreachable!("the last round is on the whole domain")
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::transform::testing::each_domain;
+
+    #[test]
+    fn the_tree_gives_the_plain_product() {
+        each_domain(|setup, _, domain| {
+            let field = setup.field;
+            let points = domain.elements(field).unwrap();
+            let roots = Vec::from_iter((0..domain.size() as u32).filter(|at| at % 5 != 2));
+            let product = |&x: &u32| {
+                let factors = roots.iter().map(|&at| field.sub(x, points[at as usize]));
+                factors.filter(|&factor| factor != 0).fold(1, |all, factor| field.mul(all, factor))
+            };
+            let expected = Vec::from_iter(points.iter().map(product));
+            assert_eq!(vanishing(setup, domain, &roots).unwrap(), expected);
+        });
+    }
+}

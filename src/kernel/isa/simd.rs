@@ -157,7 +157,9 @@ pub(in crate::kernel) trait Lookup: Simd {
 /// Defines trait methods that are one intrinsic expression each.
 #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
 macro_rules! intrinsics {
-    ($($name:ident($this:ident $(, $argument:ident: $type:ty)*) -> $result:ty = $body:expr;)+) => {$(
+    ($(
+        $name:ident($this:ident $(, $argument:ident: $type:ty)*) -> $result:ty = $body:expr;
+    )+) => {$(
         #[inline(always)]
         fn $name($this $(, $argument: $type)*) -> $result {
             // SAFETY: `self` exists only where the CPU has these instructions, and they touch no

@@ -5,3 +5,5 @@ pub(super) mod machine;
 mod nodes;
 pub(super) mod record;
 mod slots;
+#[cfg(test)]
+mod tests;
