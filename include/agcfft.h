@@ -15,7 +15,7 @@
 //     agc_status status = agc_encode(curve, message, sizeof message, codeword, sizeof codeword);
 //     agc_free(curve);
 //
-// To protect stored data against loss, start at "Shards".
+// To repair a word, see "Errors and erasures". To protect stored data, start at "Shards".
 //
 // These rules hold for every call:
 //
@@ -87,7 +87,7 @@ typedef struct {
 // The word is not in the code, or the parity shards do not match the data.
 #define AGC_ERR_NOT_A_CODEWORD 10
 
-// The surviving shards do not determine the data.
+// Too much is lost or wrong: what is left does not determine the data.
 #define AGC_ERR_UNRECOVERABLE 11
 
 // A bug in the library. The output is unspecified.
@@ -157,6 +157,62 @@ agc_status agc_unencode_batch(const agc_curve *curve,
                               size_t codeword_bytes,
                               void *message,
                               size_t message_bytes);
+
+// =================================================================================================
+// Errors and erasures
+// =================================================================================================
+// An erasure is a symbol known to be lost, and an error is one that is wrong without notice. These
+// rules hold for the three calls below:
+//
+// - `erased` is NULL or has n flags. What the word holds at a position whose flag is not zero is
+//   ignored. A symbol of q or more counts as erased in its word.
+// - With e erasures and d = agc_curve_distance_bound(curve), the radius is (d - 1 - e) / 2, or 0
+//   if that is negative, or `max_errors` if that is less. Every word within the radius of a
+//   codeword is corrected. So `max_errors` bounds both the work and the chance that a word with
+//   too many errors is taken for another codeword.
+// - At a radius of 0, a call succeeds whenever the other symbols determine a codeword.
+// - Otherwise it returns AGC_ERR_UNRECOVERABLE. A success is always a codeword.
+// - The work follows the errors that a word has, not the radius. Where it would pass the limit on
+//   decoding work, which takes a long code, the call returns AGC_ERR_LIMIT.
+
+// As `max_errors`: as many as the code can correct.
+#define AGC_ANY_ERRORS SIZE_MAX
+
+// Repairs `word`, which holds exactly n symbols, in place.
+//
+// `wrong` is NULL or gets n flags: 1 where a symbol that was not erased has been changed. `errors`
+// is NULL or gets their number.
+agc_status agc_correct(const agc_curve *curve,
+                       void *word,
+                       size_t word_bytes,
+                       const uint8_t *erased,
+                       size_t max_errors,
+                       uint8_t *wrong,
+                       size_t *errors);
+
+// As agc_correct, but it leaves `word` alone and writes the k symbols of the message.
+agc_status agc_decode(const agc_curve *curve,
+                      const void *word,
+                      size_t word_bytes,
+                      const uint8_t *erased,
+                      size_t max_errors,
+                      void *message,
+                      size_t message_bytes,
+                      size_t *errors);
+
+// Repairs `lanes` words in place, interleaved as for agc_encode_batch. They share `erased`, and
+// each has its own errors. `errors` is NULL or gets their number for each lane.
+//
+// A lane that fails is left as it was and gets SIZE_MAX. The others are still corrected, and the
+// status is AGC_ERR_UNRECOVERABLE, or AGC_ERR_LIMIT if some lane met the limit. After
+// AGC_ERR_MEMORY, each lane is either corrected or as it was.
+agc_status agc_correct_batch(const agc_curve *curve,
+                             size_t lanes,
+                             void *words,
+                             size_t words_bytes,
+                             const uint8_t *erased,
+                             size_t max_errors,
+                             size_t *errors);
 
 // =================================================================================================
 // Facts about a code

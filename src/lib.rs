@@ -27,6 +27,7 @@
 
 mod code;
 mod curve;
+mod decode;
 mod encode;
 mod ffi;
 mod field;

@@ -4,7 +4,8 @@ use std::fs;
 use std::path::Path;
 
 /// The files of `src/ffi` that C sees, simplest first.
-const CHAPTERS: [&str; 7] = ["status", "curve", "facts", "shards", "repair", "params", "options"];
+const CHAPTERS: [&str; 8] =
+    ["status", "curve", "decode", "facts", "shards", "repair", "params", "options"];
 
 /// The module's own comment as a heading and an introduction, then its declarations.
 fn chapter(source: &Path, config: &cbindgen::Config) -> String {

@@ -9,6 +9,7 @@ mod support;
 use std::io::Write;
 
 use agcfft::{Basis, Code, ErrorKind, Options, Params, ShardKind, Shards};
+use support::decoding::{self, Received};
 use support::{Rng, codes, each_kernel, pinned, shards};
 
 /// Writes past the test harness's capture, so that a log shows what was covered.
@@ -97,5 +98,31 @@ fn two_threads_match_the_digests() {
             shards::check_encode(&coder, &pinned_shard_words(&coder, shards_digest), 4200, rng);
         assert!(shards::recovers(&coder, &set, &rng.subset(set.len(), 200)));
         report("two threads", options);
+    }
+}
+
+#[test]
+fn errors_and_erasures_are_corrected() {
+    /// Longer codes are slow to decode at their radius on an emulator.
+    const LONGEST: usize = 1100;
+    for options in each_kernel(1) {
+        let rng = &mut Rng::new(5);
+        for &(spec, [digest, _]) in pinned::CODES {
+            let code = codes::build(&spec.parse().unwrap(), options);
+            let (_, words) = pinned_words(&code, digest);
+            if code.length() > LONGEST {
+                let errors = decoding::radius(&code, 7).min(40);
+                decoding::check(
+                    &code,
+                    &words[0],
+                    &Received::random(&code, &words[0], errors, 7, rng),
+                );
+                continue;
+            }
+            decoding::check_around_the_radius(&code, &words[0], rng);
+            let lanes = if code.genus() == 0 && code.length() <= 256 { 19 } else { 2 };
+            decoding::check_batch(&code, &decoding::random_batch(&code, &words, lanes, rng), None);
+        }
+        report("decoding", options);
     }
 }

@@ -1,5 +1,8 @@
 //! A code on a curve: its parameters, and the checked way in to encoding and unencoding.
 
+mod correct;
+mod correct_batch;
+
 use std::fmt;
 
 use crate::curve::{Params, Size};
@@ -92,29 +95,28 @@ impl Code {
         self.run(Direction::Unencode, lanes, codeword, message)
     }
 
-    fn check_lengths(&self, lanes: usize, message: &[u8], codeword: &[u8]) -> Result<()> {
+    fn check_words(&self, lanes: usize, words: &[u8]) -> Result<()> {
         if lanes == 0 {
             return Err(Error::new(ErrorKind::Length, "a batch needs at least one lane"));
         }
+        let each = self.length() * self.symbol_bytes();
+        expect_len(words.len(), lanes, each, "the codeword is not n symbols for each lane")
+    }
+
+    fn check_lengths(&self, lanes: usize, message: &[u8], codeword: &[u8]) -> Result<()> {
+        self.check_words(lanes, codeword)?;
+        let each = self.dimension() * self.symbol_bytes();
+        expect_len(message.len(), lanes, each, "the message is not k symbols for each lane")
+    }
+
+    fn has_valid_symbols(&self, symbols: &[u8]) -> bool {
+        let q = self.engine.field.order();
         let width = self.symbol_bytes();
-        expect_len(
-            message.len(),
-            lanes,
-            self.dimension() * width,
-            "the message is not k symbols for each lane",
-        )?;
-        expect_len(
-            codeword.len(),
-            lanes,
-            self.length() * width,
-            "the codeword is not n symbols for each lane",
-        )
+        u64::from(q) == 1 << (8 * width) || !self.engine.ops.any_at_least(symbols, width, q)
     }
 
     fn run(&self, direction: Direction, lanes: usize, from: &[u8], to: &mut [u8]) -> Result<()> {
-        let q = self.engine.field.order();
-        let width = self.symbol_bytes();
-        if u64::from(q) < 1 << (8 * width) && self.engine.ops.any_at_least(from, width, q) {
+        if !self.has_valid_symbols(from) {
             return Err(Error::new(ErrorKind::Symbol, "a symbol is not below the field's order"));
         }
         if self.engine.run(direction, lanes, from, to)? {
@@ -226,3 +228,6 @@ impl fmt::Debug for Code {
             .finish_non_exhaustive()
     }
 }
+
+#[cfg(test)]
+mod tests;

@@ -66,7 +66,7 @@ impl Step {
     }
 
     /// The new coordinate of each point.
-    pub(super) fn coordinates(&self, field: &Field) -> Result<Vec<u32>> {
+    pub fn coordinates(&self, field: &Field) -> Result<Vec<u32>> {
         let elements = self.group.elements(field)?;
         let mut coordinates = with_capacity(self.len())?;
         for &offset in &self.offsets {

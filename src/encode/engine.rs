@@ -10,12 +10,14 @@ use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use super::completion::Completion;
-use super::frame::Frame;
 use super::job::{Direction, Job, Task, carve};
 use super::plan::Plan;
 use super::programs::Recorder;
-use super::tower::other_form;
+use super::scattered::Scattered;
+use super::systematic::Systematic;
+use super::tower::decoding_frame;
 use crate::curve::{Basis, Curve, Layout, Params, Staircase, order_bound};
+use crate::decode::{Calculator, Frame};
 use crate::field::Field;
 use crate::kernel::{Columns, Kernel, Ops, Pool, Program};
 use crate::options::Options;
@@ -44,6 +46,8 @@ pub(crate) struct Engine {
     layout: Layout,
     length: usize,
     distance: OnceLock<u64>,
+    systematic: OnceLock<Systematic>,
+    scattered: OnceLock<Scattered>,
     frame: OnceLock<Frame>,
     /// For one lane, and for whole vectors of them.
     plans: [OnceLock<Plan>; 2],
@@ -86,6 +90,8 @@ impl Engine {
             layout: params.layout,
             length,
             distance: OnceLock::new(),
+            systematic: OnceLock::new(),
+            scattered: OnceLock::new(),
             frame: OnceLock::new(),
             completions: Default::default(),
             plans: Default::default(),
@@ -103,8 +109,11 @@ impl Engine {
         if self.layout == Layout::Plain {
             return collect(0..self.length as u32);
         }
+        if let Some(scattered) = self.scattered(Direction::Encode)? {
+            return collect(scattered.order.iter().copied());
+        }
         let mut positions = with_capacity(self.length)?;
-        for run in &self.frame()?.order {
+        for run in &self.systematic()?.order {
             positions.extend(run.clone());
         }
         Ok(positions)
@@ -129,11 +138,28 @@ impl Engine {
         lazily(&self.distance, || order_bound(&self.curve, &self.staircase, self.length)).copied()
     }
 
-    /// For a curve that ramifies twice: its Artin-Schreier form, and the position there of each of
-    /// its points.
-    #[allow(dead_code, reason = "for the decoder")]
-    pub fn other_form(&self) -> Result<(Curve, Vec<u32>)> {
-        other_form(self.setup(false), &self.curve)
+    pub fn calculator(&self) -> Calculator<'_> {
+        Calculator::new(&self.field, &*self.ops)
+    }
+
+    /// The decoder's tables, built at the first word that needs them.
+    pub fn frame(&self) -> Result<&Frame> {
+        lazily(&self.frame, || {
+            decoding_frame(self.calculator(), &self.curve, &self.staircase, self.positions()?)
+        })
+    }
+
+    /// What stands in for the completion where there is none, if `direction` needs that.
+    #[inline]
+    fn scattered(&self, direction: Direction) -> Result<Option<&Scattered>> {
+        let completes = direction == Direction::Unencode || self.layout == Layout::Systematic;
+        if !completes || self.length == self.curve.len() || !self.curve.ramifies_twice() {
+            return Ok(None);
+        }
+        let Self { curve, staircase, .. } = self;
+        let build =
+            || Scattered::new(self.calculator(), curve, staircase, self.length, self.layout);
+        lazily(&self.scattered, build).map(Some)
     }
 
     fn setup(&self, wide: bool) -> Setup<'_> {
@@ -146,15 +172,15 @@ impl Engine {
         })
     }
 
-    fn frame(&self) -> Result<&Frame> {
-        lazily(&self.frame, || {
-            Frame::new(self.setup(false), &self.curve, &self.staircase, self.length)
+    fn systematic(&self) -> Result<&Systematic> {
+        lazily(&self.systematic, || {
+            Systematic::new(self.setup(false), &self.curve, &self.staircase, self.length)
         })
     }
 
     fn completion(&self, wide: bool) -> Result<&Completion> {
         lazily(&self.completions[usize::from(wide)], || {
-            self.frame()?.completion(self.setup(wide), &self.curve, &self.staircase)
+            self.systematic()?.completion(self.setup(wide), &self.curve, &self.staircase)
         })
     }
 
@@ -163,7 +189,7 @@ impl Engine {
     fn task(&self, direction: Direction, wide: bool) -> Result<Task<'_>> {
         if self.layout == Layout::Systematic {
             let completion = self.completion(wide)?;
-            let order = self.frame()?.completion_order();
+            let order = self.systematic()?.completion_order();
             return Ok(match direction {
                 Direction::Encode => Task::EncodeSystematic(completion, order),
                 Direction::Unencode => Task::UnencodeSystematic(completion, order),
@@ -181,6 +207,9 @@ impl Engine {
 
     /// Field multiplications in one encoding. This builds the tables for single words.
     pub fn multiplications(&self) -> Result<u64> {
+        if let Some(scattered) = self.scattered(Direction::Encode)? {
+            return Ok(scattered.multiplications());
+        }
         Ok(self.task(Direction::Encode, false)?.multiplications())
     }
 
@@ -210,6 +239,21 @@ impl Engine {
         recorder.record(direction)
     }
 
+    /// `task` on one word.
+    #[inline]
+    fn single<'a>(&'a self, task: Task<'a>) -> Job<'a> {
+        Job {
+            field: &self.field,
+            ops: &*self.ops,
+            staircase: &self.staircase,
+            points: self.curve.len(),
+            length: self.length,
+            task,
+            lanes: 1,
+            threads: self.threads,
+        }
+    }
+
     /// The buffers must have their right lengths, and hold valid symbols. Returns false if a word
     /// is outside the code.
     pub fn run(
@@ -221,16 +265,16 @@ impl Engine {
     ) -> Result<bool> {
         let ops = &*self.ops;
         let width = self.field.symbol_bytes();
-        let single = Job {
-            field: &self.field,
-            ops,
-            staircase: &self.staircase,
-            points: self.curve.len(),
-            length: self.length,
-            task: self.task(direction, false)?,
-            lanes: 1,
-            threads: self.threads,
-        };
+        if let Some(scattered) = self.scattered(direction)? {
+            let unencode = |word: &[u8], message: &mut [u8]| {
+                let task = Task::Unencode(self.plan(false)?);
+                let job = Job { length: self.curve.len(), ..self.single(task) };
+                let sizes = job.sizes();
+                self.pool.lend(sizes.total(), |space| Ok(job.run(sizes, word, message, space)))
+            };
+            return scattered.run(self.calculator(), direction, lanes, (from, to), &unencode);
+        }
+        let single = self.single(self.task(direction, false)?);
         let sizes = single.sizes();
         if lanes == 1 {
             return self.pool.lend(sizes.total(), |space| Ok(single.run(sizes, from, to, space)));

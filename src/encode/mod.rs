@@ -5,11 +5,12 @@ mod completion;
 mod engine;
 mod extension;
 mod fibres;
-mod frame;
 mod job;
 mod plan;
 mod programs;
+mod scattered;
 mod stages;
+mod systematic;
 mod tower;
 
 pub(crate) use engine::Engine;

@@ -6,6 +6,7 @@
 
 use super::stages::{Buffers, Stages};
 use crate::curve::{Basis, Curve, Family, Form, Params, Size, Staircase};
+use crate::decode::{Calculator, Frame};
 use crate::field::Polynomial;
 use crate::kernel::Elements;
 use crate::support::copy::copy_rows;
@@ -61,6 +62,24 @@ pub(super) fn other_form(setup: Setup, curve: &Curve) -> Result<(Curve, Vec<u32>
     Ok((other, positions))
 }
 
+/// The decoder's view of a code whose symbols lie at `positions` among the points of `curve`. It
+/// takes a tall tower in the Artin-Schreier form.
+pub(super) fn decoding_frame(
+    calc: Calculator,
+    curve: &Curve,
+    staircase: &Staircase,
+    mut positions: Vec<u32>,
+) -> Result<Frame> {
+    if !curve.ramifies_twice() {
+        return Frame::new(calc, curve, staircase, positions);
+    }
+    let (other, there) = other_form(calc.setup(false), curve)?;
+    for position in &mut positions {
+        *position = there[*position as usize];
+    }
+    Frame::new(calc, &other, &Staircase::new(&other, Size::Lambda(staircase.top))?, positions)
+}
+
 impl Unwinding {
     pub fn new(setup: Setup, curve: &Curve, basis: Basis) -> Result<Self> {
         let levels = curve.variables();
@@ -111,9 +130,9 @@ impl Unwinding {
         let work = Buffers { grid: from, below: grid, above: spare, spare: &mut [] };
         self.stages.inverse(cx, to, work);
 
-        // The array is [x_(i-1)] … [x_1] [x_i, below q] [x_(i+1)] …, where the first axes are κ + 1
-        // long and have `done` cells together. Writing the exponent of x_i as a + b (κ + 1), a
-        // moves to the front and b counts traces.
+        // The array is [x_(i-1)] … [x_1] [x_i, below q] [x_(i+1)] …, where the first axes are
+        // κ + 1 long and have `done` cells together. Writing the exponent of x_i as a + b (κ +
+        // 1), a moves to the front and b counts traces.
         let mut done = 1;
         let mut row = self.positions.len() * cell / q;
         for trace in &self.traces {

@@ -7,6 +7,7 @@
 #![allow(unsafe_code, non_camel_case_types)]
 
 mod curve;
+mod decode;
 mod facts;
 mod options;
 mod params;

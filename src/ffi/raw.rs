@@ -129,3 +129,85 @@ pub(super) unsafe fn fill_integers(
     unsafe { out.cast::<u8>().copy_from_nonoverlapping(aligned.as_ptr().cast(), bytes) };
     Ok(())
 }
+
+pub(super) fn not_null<T>(pointer: *const T, name: &'static str) -> Outcome {
+    if pointer.is_null() { Err(Failure::Null(name)) } else { Ok(()) }
+}
+
+/// Some of the caller's memory. One that starts at NULL takes no part in the call.
+pub(super) struct Region {
+    start: usize,
+    bytes: usize,
+    is_output: bool,
+}
+
+impl Region {
+    pub(super) fn input<T>(start: *const T, bytes: usize) -> Self {
+        Self { start: start.addr(), bytes, is_output: false }
+    }
+
+    pub(super) fn output<T>(start: *mut T, bytes: usize) -> Self {
+        Self { start: start.addr(), bytes, is_output: true }
+    }
+}
+
+/// Refuses an impossible length, and an output that overlaps another region.
+pub(super) fn check_regions(regions: &[Region]) -> Outcome {
+    let given = || regions.iter().filter(|region| region.start != 0);
+    for region in given() {
+        check_span(region.start, region.bytes)?;
+    }
+    for (i, a) in given().enumerate() {
+        for b in given().take(i).filter(|b| a.is_output || b.is_output) {
+            if a.start < b.start + b.bytes && b.start < a.start + a.bytes {
+                return Err(Failure::Overlap);
+            }
+        }
+    }
+    Ok(())
+}
+
+/// Whether each of `count` bytes is other than zero, or `None` for NULL.
+///
+/// # Safety
+/// As for [`array`](fn@array).
+pub(super) unsafe fn optional_flags(start: *const u8, count: usize) -> Outcome<Option<Vec<bool>>> {
+    if start.is_null() {
+        return Ok(None);
+    }
+    // SAFETY: not NULL, so the caller's promise applies.
+    let bytes = unsafe { slice::from_raw_parts(start, count) };
+    Ok(Some(memory::collect(bytes.iter().map(|&byte| byte != 0))?))
+}
+
+/// Writes `count` flags that are 1 at `positions`, unless `out` is NULL.
+///
+/// # Safety
+/// `out` is NULL or valid for writing `count` bytes.
+pub(super) unsafe fn write_flags(out: *mut u8, count: usize, positions: &[usize]) {
+    if out.is_null() {
+        return;
+    }
+    // SAFETY: the caller's promise, and the bytes are borrowed only once they are initialised.
+    let flags = unsafe {
+        out.write_bytes(0, count);
+        slice::from_raw_parts_mut(out, count)
+    };
+    for &position in positions {
+        flags[position] = 1;
+    }
+}
+
+/// Writes `counts` at any alignment, unless `out` is NULL.
+///
+/// # Safety
+/// `out` is NULL or valid for writing as many.
+pub(super) unsafe fn write_counts(out: *mut usize, counts: impl IntoIterator<Item = usize>) {
+    if out.is_null() {
+        return;
+    }
+    for (i, count) in counts.into_iter().enumerate() {
+        // SAFETY: the caller's promise.
+        unsafe { out.add(i).write_unaligned(count) };
+    }
+}

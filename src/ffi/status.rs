@@ -29,7 +29,7 @@ pub const AGC_ERR_LIMIT: agc_status = 8;
 pub const AGC_ERR_KERNEL: agc_status = 9;
 /// The word is not in the code, or the parity shards do not match the data.
 pub const AGC_ERR_NOT_A_CODEWORD: agc_status = 10;
-/// The surviving shards do not determine the data.
+/// Too much is lost or wrong: what is left does not determine the data.
 pub const AGC_ERR_UNRECOVERABLE: agc_status = 11;
 /// A bug in the library. The output is unspecified.
 pub const AGC_ERR_INTERNAL: agc_status = 12;
@@ -60,7 +60,7 @@ pub(super) fn describe(status: agc_status) -> &'static CStr {
         AGC_ERR_LIMIT => c"past a limit",
         AGC_ERR_KERNEL => c"the kernel does not run on this CPU",
         AGC_ERR_NOT_A_CODEWORD => c"not a codeword",
-        AGC_ERR_UNRECOVERABLE => c"the surviving shards do not determine the data",
+        AGC_ERR_UNRECOVERABLE => c"too much is lost or wrong to determine the data",
         AGC_ERR_INTERNAL => c"internal error",
         _ => c"unknown status",
     }

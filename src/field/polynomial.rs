@@ -90,14 +90,16 @@ impl Polynomial {
         Ok(power)
     }
 
+    pub fn derivative(&self, field: &Field) -> Result<Self> {
+        let slopes = self.terms().filter(|term| term.0 > 0);
+        Self::sum(field, slopes.map(|(d, c)| (d - 1, field.mul(c, field.integer(d)))))
+    }
+
     /// Whether it is prime to its derivative.
     pub fn is_square_free(&self, field: &Field) -> Result<bool> {
-        let slopes = self.terms().filter(|term| term.0 > 0);
-        let derivative =
-            Self::sum(field, slopes.map(|(d, c)| (d - 1, field.mul(c, field.integer(d)))))?;
         // Euclid's algorithm.
         let mut a = self.to_dense()?;
-        let mut b = derivative.to_dense()?;
+        let mut b = self.derivative(field)?.to_dense()?;
         loop {
             while b.last() == Some(&0) {
                 b.pop();

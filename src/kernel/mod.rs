@@ -21,6 +21,7 @@ use std::fmt;
 
 pub(crate) use buffer::{Buffer, Columns, Pool};
 pub(crate) use ops::{Elements, Layers, Ops, Rows};
+pub(crate) use pass::algebra::{Combination, Matrix};
 pub(crate) use pass::layers::{Layer, Pass, Table};
 pub(crate) use pass::transpose::Shape;
 pub(crate) use program::format::Program;

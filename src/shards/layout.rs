@@ -142,8 +142,8 @@ impl Layout {
     /// The order bound of Feng and Rao, less one.
     ///
     /// The code is the dual of the span of the first `parity` monomials. A word whose first nonzero
-    /// syndrome has pole order ρ weighs at least the number of ways to write ρ as a sum of two pole
-    /// orders, which is ρ + 1 - 2g once ρ reaches 4g.
+    /// syndrome has pole order ρ weighs at least the number of ways to write ρ as a sum of two
+    /// pole orders, which is ρ + 1 - 2g once ρ reaches 4g.
     pub fn guaranteed_losses(&self) -> usize {
         let m = self.fibre;
         let g = self.genus();

@@ -23,7 +23,7 @@ pub enum ErrorKind {
     Kernel,
     /// The word is not in the code.
     NotACodeword,
-    /// The surviving shards do not determine the data.
+    /// Too much is lost or wrong: what is left does not determine the data.
     Unrecoverable,
 }
 

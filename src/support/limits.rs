@@ -21,6 +21,9 @@ pub(crate) const WORK: u64 = 1 << 35;
 pub(crate) const COUNTED_DOMAIN: u64 = 1 << 20;
 /// Likewise, the most multiplications that evaluating `u` on the domain may take.
 pub(crate) const COUNTING_WORK: u64 = 1 << 25;
+/// Multiplications in each stage of decoding one word, and symbols in its tables.
+pub(crate) const DECODING_WORK: u64 = 1 << 35;
+pub(crate) const DECODING_MEMORY: u64 = 1 << 28;
 /// Shards of the curve kind.
 pub(crate) const CURVE_SHARDS: usize = 4096;
 /// Shards of the MDS kind.

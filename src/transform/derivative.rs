@@ -1,8 +1,8 @@
 //! The formal derivative of a polynomial f in a domain's transform basis, up to a multiple of f:
 //! it is wanted only where f vanishes.
 //!
-//! An additive basis polynomial is Π l_i^(t_i) with each l_i' a constant, so its derivative has one
-//! term for each digit of t.
+//! An additive basis polynomial is Π l_i^(t_i) with each l_i' a constant, so its derivative has
+//! one term for each digit of t.
 
 use super::basis::{Blocks, Coefficients};
 use super::context::{Context, Setup};

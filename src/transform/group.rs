@@ -18,6 +18,15 @@ pub(super) struct Level {
     pub normaliser: u32,
 }
 
+impl Level {
+    /// The polynomial of the additive level above: l^p - l(w)^(p-1) l, for the generator w.
+    fn next_additive(&self, field: &Field) -> Result<Polynomial> {
+        let factor = field.pow(field.inv(self.normaliser), self.radix as u64 - 1);
+        let lower = self.polynomial.affine(field, 0, field.neg(factor))?;
+        Polynomial::sum(field, self.polynomial.frobenius(field)?.terms().chain(lower.terms()))
+    }
+}
+
 #[derive(Clone)]
 pub(crate) struct Group {
     pub(super) additive: bool,
@@ -60,15 +69,9 @@ impl Group {
             let generator = root.or_else(|| least.find(|&y| polynomial.evaluate(field, y) != 0));
             let generator = generator.expect("the subspace has this rank");
             let step = polynomial.evaluate(field, generator);
-            // l_(i+1) = l_i^p - l_i(w)^(p-1) l_i.
-            let lower = polynomial.affine(field, 0, field.neg(field.pow(step, p as u64 - 1)))?;
-            let next =
-                Polynomial::sum(field, polynomial.frobenius(field)?.terms().chain(lower.terms()))?;
-            push(
-                &mut levels,
-                Level { radix: p, generator, polynomial, normaliser: field.inv(step) },
-            )?;
-            polynomial = next;
+            let level = Level { radix: p, generator, polynomial, normaliser: field.inv(step) };
+            polynomial = level.next_additive(field)?;
+            push(&mut levels, level)?;
         }
         levels.reverse();
         Ok(Self { additive: true, levels })
@@ -153,6 +156,16 @@ pub(crate) struct Domain {
 impl Domain {
     pub fn size(&self) -> usize {
         self.group.order() + usize::from(self.with_zero)
+    }
+
+    /// The monic polynomial that vanishes on just its elements.
+    pub fn polynomial(&self, field: &Field) -> Result<Polynomial> {
+        let lowest = usize::from(self.with_zero);
+        match self.group.levels.first() {
+            Some(top) if self.group.additive => top.next_additive(field),
+            None if self.group.additive => Polynomial::sum(field, [(1, 1)]),
+            _ => Polynomial::sum(field, [(self.size(), 1), (lowest, field.neg(1))]),
+        }
     }
 
     pub fn cosets(&self) -> Cosets<'_> {

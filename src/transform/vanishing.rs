@@ -16,7 +16,7 @@ const FIRST: usize = 32;
 
 /// For each point x of `domain`, the product of x - a over the `roots` a other than x. That is
 /// Z(x), or Z'(x) at a root. Roots are given by their positions, and must not be the whole domain.
-pub(super) fn vanishing(setup: Setup, domain: &Domain, roots: &[u32]) -> Result<Vec<u32>> {
+pub(crate) fn vanishing(setup: Setup, domain: &Domain, roots: &[u32]) -> Result<Vec<u32>> {
     if roots.is_empty() {
         return filled(1, domain.size());
     }

@@ -139,8 +139,7 @@ fn plane(kind: Kind, field: &Field, params: &mut Params, rng: &mut Rng) -> Optio
 pub fn reshaped(params: &Params, whole: &Reference, rng: &mut Rng) -> (Params, Reference) {
     let mut params = params.clone();
     let all = whole.points.len() as u64;
-    // A tall tower's Kummer form can only be encoded with `n`, which has a test of its own.
-    if !whole.is_tall_kummer() && !rng.one_in(3) {
+    if !rng.one_in(3) {
         params.n = Some(all - if rng.one_in(3) { rng.below(all.min(6)) } else { rng.below(all) });
     }
     if params.n.is_none() || rng.one_in(2) {

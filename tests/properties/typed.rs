@@ -88,7 +88,7 @@ fn spoilt_params(rng: &mut Rng) -> Params {
             10 => params.points = Points::Split,
             11 => params.basis = Basis::Monomial,
             14 => params.layout = Layout::Systematic,
-            15 => params.n = given.filter(|_| params.levels.is_none()),
+            15 => params.n = given,
             which => {
                 let f = if which == 12 { &mut params.a } else { &mut params.u };
                 let degree = rng.between(0, f.len() + 1);

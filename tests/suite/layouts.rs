@@ -5,7 +5,7 @@ use agcfft::{Basis, Code, ErrorKind, Layout, Params, Size};
 use crate::properties::compare;
 use crate::properties::generate::{self, KINDS, SMALL_FIELDS};
 use crate::reference::Reference;
-use crate::support::{Rng, assert_same, codes, each_kernel, failure};
+use crate::support::{Rng, assert_same, codes, each_kernel};
 
 /// Small curves with every kind of fibre: full, missing, ramified, mixed and stacked.
 const SMALL_CURVES: [&str; 12] = [
@@ -65,8 +65,7 @@ fn every_length() {
         let mut params = parse(&format!("{curve} k=1"));
         let whole = Reference::new(&params).unwrap();
         let all = whole.points.len() as u64;
-        let shortest = if whole.is_tall_kummer() { all } else { 1 };
-        for n in shortest..=all {
+        for n in 1..=all {
             params.n = Some(n);
             params.layout = rng.pick(&[Layout::Plain, Layout::Systematic]);
             let reference = Reference::new(&params).unwrap();
@@ -147,29 +146,6 @@ fn work_follows_n_in_a_large_field() {
             &longer.encode(Basis::Fft, &exponents, &messages)[0][..1000],
         );
         assert_same(&codes::points(&code), &longer.points[..1000].concat(), curve);
-    }
-}
-
-#[test]
-fn a_tall_kummer_tower_with_n_is_only_encoded() {
-    let rng = &mut Rng::new(45);
-    for n in [1, 17, 40, 64, 80] {
-        let mut params = parse(&format!("tower q=9 levels=3 form=kummer k=1 n={n}"));
-        let reference = Reference::new(&params).unwrap();
-        params.size = generate::size(&reference, rng);
-        let exponents = reference.exponents(params.size).unwrap();
-        let messages = rng.words(params.q, exponents.len(), 1);
-        let word = &reference.words(params.basis, &exponents, &messages)[0];
-        let code = Code::new(&params).unwrap();
-        assert_same(&codes::encode(&code, &messages[0]), word, code.spec());
-        assert!(
-            (n - code.lambda()..=reference.order_bound(exponents.len()))
-                .contains(&code.distance_bound()),
-            "{params}"
-        );
-        assert_eq!(failure(codes::unencode(&code, word)), Some(ErrorKind::Parameter));
-        params.layout = Layout::Systematic;
-        assert_eq!(failure(Code::new(&params)), Some(ErrorKind::Parameter));
     }
 }
 

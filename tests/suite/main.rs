@@ -7,6 +7,7 @@ mod reference;
 #[path = "../support/mod.rs"]
 mod support;
 
+mod decoding;
 mod departures;
 mod figures;
 mod format;

@@ -38,7 +38,7 @@ pub fn to_bytes(code: &Code, symbols: &[u32]) -> Vec<u8> {
     }
 }
 
-fn to_symbols(code: &Code, bytes: &[u8]) -> Vec<u32> {
+pub fn to_symbols(code: &Code, bytes: &[u8]) -> Vec<u32> {
     let symbol = |bytes: &[u8]| match *bytes {
         [byte] => byte.into(),
         [first, second] => u16::from_ne_bytes([first, second]).into(),

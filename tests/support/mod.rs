@@ -4,6 +4,7 @@
 //! the reference nothing however wide it is.
 
 pub mod codes;
+pub mod decoding;
 pub mod pinned;
 mod rng;
 pub mod shards;

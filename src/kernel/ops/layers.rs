@@ -4,7 +4,7 @@ use super::rows::Rows;
 use crate::kernel::arith::Arith;
 use crate::kernel::pass::layers::{self, Pass};
 use crate::kernel::pass::rows;
-use crate::kernel::pass::transpose::{Shape, transpose};
+use crate::kernel::pass::transpose::{Shape, Spacing, transpose};
 use crate::support::memory::{ALIGN, PAGE};
 
 /// The layers of a narrow tile. Its eight rows fit the eight ways of a cache set.
@@ -23,6 +23,8 @@ pub(crate) trait Layers: Rows {
     fn pass(&self, pass: &Pass, data: &mut [u8], temp: &mut [u8], threads: usize);
     fn to_panels(&self, shape: Shape, rows: &[u8], panels: &mut [u8]);
     fn to_rows(&self, shape: Shape, panels: &[u8], rows: &mut [u8]);
+    /// Makes the columns of `from` the rows of `to`, `pitch` bytes apart.
+    fn transpose(&self, shape: Shape, from: &[u8], to: &mut [u8], pitch: usize);
 
     /// Whether tiles on rows a power of two apart, with `cold` bytes of each to read from beyond
     /// the caches, should be narrow. Such rows share a cache set. A vector shorter than a line
@@ -41,17 +43,18 @@ pub(crate) trait Layers: Rows {
 fn transpose_for<A: Arith, const TO_PANELS: bool>(
     arith: &A,
     shape: Shape,
+    spacing: Spacing,
     from: &[u8],
     to: &mut [u8],
 ) {
     if const { A::ELEMENT == 1 } {
-        transpose::<A::Simd, 1, 1, TO_PANELS>(arith.simd(), shape, from, to);
+        transpose::<A::Simd, 1, 1, TO_PANELS>(arith.simd(), shape, spacing, from, to);
     } else if const { A::ELEMENT == 2 } {
-        transpose::<A::Simd, 2, 2, TO_PANELS>(arith.simd(), shape, from, to);
+        transpose::<A::Simd, 2, 2, TO_PANELS>(arith.simd(), shape, spacing, from, to);
     } else if const { A::BINARY } {
-        transpose::<A::Simd, 4, 4, TO_PANELS>(arith.simd(), shape, from, to);
+        transpose::<A::Simd, 4, 4, TO_PANELS>(arith.simd(), shape, spacing, from, to);
     } else {
-        transpose::<A::Simd, 4, 1, TO_PANELS>(arith.simd(), shape, from, to);
+        transpose::<A::Simd, 4, 1, TO_PANELS>(arith.simd(), shape, spacing, from, to);
     }
 }
 
@@ -73,10 +76,27 @@ impl<A: Arith> Layers for A {
     }
 
     fn to_panels(&self, shape: Shape, rows: &[u8], panels: &mut [u8]) {
-        transpose_for::<A, true>(self, shape, rows, panels);
+        let spacing = Spacing { column: A::BYTES, next: shape.columns };
+        transpose_for::<A, true>(self, shape, spacing, rows, panels);
     }
 
     fn to_rows(&self, shape: Shape, panels: &[u8], rows: &mut [u8]) {
-        transpose_for::<A, false>(self, shape, panels, rows);
+        let spacing = Spacing { column: A::BYTES, next: shape.columns };
+        transpose_for::<A, false>(self, shape, spacing, panels, rows);
+    }
+
+    fn transpose(&self, shape: Shape, from: &[u8], to: &mut [u8], pitch: usize) {
+        let Shape { rows, columns, .. } = shape;
+        let len = rows * columns * A::ELEMENT;
+        if columns == 1 && shape.pitch == A::ELEMENT || rows == 1 && pitch == A::ELEMENT {
+            to[..len].copy_from_slice(&from[..len]);
+        } else if rows >= columns {
+            transpose_for::<A, true>(self, shape, Spacing { column: pitch, next: 1 }, from, to);
+        } else {
+            // Whole vectors lie along the longer side.
+            let spacing = Spacing { column: shape.pitch, next: 1 };
+            let result = Shape { rows: columns, columns: rows, pitch };
+            transpose_for::<A, false>(self, result, spacing, from, to);
+        }
     }
 }

@@ -26,11 +26,13 @@ macro_rules! short_binary {
     };
 }
 
+mod algebra;
 mod elements;
 mod layers;
 mod machine;
 mod rows;
 
+pub(crate) use algebra::Algebra;
 pub(crate) use elements::Elements;
 pub(crate) use layers::Layers;
 pub(crate) use machine::Machine;
@@ -39,6 +41,6 @@ pub(crate) use rows::Rows;
 use crate::kernel::arith::Arith;
 
 /// All that a back end can do. Only its owner needs this much.
-pub(crate) trait Ops: Layers + Machine {}
+pub(crate) trait Ops: Algebra + Layers + Machine {}
 
 impl<A: Arith> Ops for A {}

@@ -1,5 +1,6 @@
 //! Loops on one buffer: layers of butterflies, rows and transposes.
 
+pub(super) mod algebra;
 pub(super) mod convert;
 pub(super) mod layers;
 pub(super) mod network;

@@ -13,6 +13,14 @@ pub(crate) struct Shape {
     pub pitch: usize,
 }
 
+/// Where the columns go. Each is cut into vectors, and `next` vectors on comes its next one.
+#[derive(Clone, Copy)]
+pub(in crate::kernel) struct Spacing {
+    /// The bytes from one column to the next.
+    pub column: usize,
+    pub next: usize,
+}
+
 /// Evaluates `$body` with `$C` as the columns of the widest square that suits `$shape`, or gives 0.
 macro_rules! with_square {
     ($S:ident, $E:ident, $shape:ident, |$C:ident| $body:expr) => {
@@ -41,6 +49,7 @@ pub(in crate::kernel) fn transpose<
 >(
     simd: S,
     shape: Shape,
+    spacing: Spacing,
     from: &[u8],
     to: &mut [u8],
 ) {
@@ -49,7 +58,8 @@ pub(in crate::kernel) fn transpose<
     let panels_len = if TO_PANELS { to.len() } else { from.len() };
     assert!(rows > 0);
     assert!(rows_len >= (rows - 1) * pitch + columns * E);
-    assert!(panels_len >= (rows * E).next_multiple_of(P * S::BYTES) * columns);
+    let (_, last) = offsets::<E, true>(shape, spacing, P * S::BYTES, rows - 1, columns - 1);
+    assert!(spacing.next > 0 && panels_len >= last + E);
     let source = from.as_ptr();
     let target = to.as_mut_ptr();
     let done = simd.enter(
@@ -57,13 +67,14 @@ pub(in crate::kernel) fn transpose<
         move || {
             with_square!(S, E, shape, |C| {
                 // SAFETY: the square suits the shape, and the lengths hold the shape.
-                unsafe { squares::<S, E, P, C, TO_PANELS>(simd, shape, source, target) }
+                unsafe { squares::<S, E, P, C, TO_PANELS>(simd, shape, spacing, source, target) }
             })
         },
     );
     for row in done..rows {
         for column in 0..columns {
-            let (source, target) = offsets::<E, TO_PANELS>(shape, P * S::BYTES, row, column);
+            let (source, target) =
+                offsets::<E, TO_PANELS>(shape, spacing, P * S::BYTES, row, column);
             to[target..][..E].copy_from_slice(&from[source..][..E]);
         }
     }
@@ -73,13 +84,14 @@ pub(in crate::kernel) fn transpose<
 #[inline(always)]
 fn offsets<const E: usize, const TO_PANELS: bool>(
     shape: Shape,
+    spacing: Spacing,
     vector: usize,
     row: usize,
     column: usize,
 ) -> (usize, usize) {
     let in_vector = row * E % vector;
     let in_rows = row * shape.pitch + column * E;
-    let in_panels = (row * E - in_vector) * shape.columns + column * vector + in_vector;
+    let in_panels = (row * E - in_vector) * spacing.next + column * spacing.column + in_vector;
     if TO_PANELS { (in_rows, in_panels) } else { (in_panels, in_rows) }
 }
 
@@ -108,13 +120,14 @@ unsafe fn squares<
 >(
     simd: S,
     shape: Shape,
+    spacing: Spacing,
     from: *const u8,
     to: *mut u8,
 ) -> usize {
     let steps = Steps {
         row: if C * E < GRANULE { GRANULE } else { shape.pitch },
         granule: GRANULE / E * shape.pitch,
-        vector: P * S::BYTES,
+        vector: spacing.column,
     };
     let height = S::BYTES / E;
     let bands = shape.rows / height;
@@ -123,7 +136,7 @@ unsafe fn squares<
             // The last square overlaps the one before it.
             let column = (i * C).min(shape.columns - C);
             let (source, target) =
-                offsets::<E, TO_PANELS>(shape, steps.vector, band * height, column);
+                offsets::<E, TO_PANELS>(shape, spacing, P * S::BYTES, band * height, column);
             // SAFETY: the square is in the shape.
             unsafe { square::<S, E, C, TO_PANELS>(simd, from.add(source), to.add(target), steps) };
         }

@@ -11,7 +11,6 @@ use super::tower::other_form;
 use crate::curve::{Curve, Size, Staircase};
 use crate::support::error::Result;
 use crate::support::memory::{collect, filled, push, push_to_runs};
-use crate::support::refuse;
 use crate::transform::Setup;
 
 /// A list of positions, as runs of consecutive ones.
@@ -26,7 +25,7 @@ struct OtherForm {
 }
 
 /// The systematic order of a code, and the curve on which its words are completed.
-pub(super) struct Frame {
+pub(super) struct Systematic {
     /// The position among the curve's points of each symbol of a systematic word. The message
     /// ends with a run.
     pub order: Runs,
@@ -51,13 +50,10 @@ fn message_positions(curve: &Curve, staircase: &Staircase) -> Result<Runs> {
     Ok(runs)
 }
 
-impl Frame {
-    /// For the code on the first `length` points of `curve`.
+impl Systematic {
+    /// For the code on the first `length` points of `curve`: all of them, if it ramifies twice.
     pub fn new(setup: Setup, curve: &Curve, staircase: &Staircase, length: usize) -> Result<Self> {
         if curve.ramifies_twice() {
-            if length < curve.len() {
-                return Self::scattered();
-            }
             return Self::in_other_form(setup, curve, staircase);
         }
         let mut order = message_positions(curve, staircase)?;
@@ -68,16 +64,6 @@ impl Frame {
             push(&mut order, parity)?;
         }
         Ok(Self { order, other: None })
-    }
-
-    /// The first points of a tall tower's Kummer form are scattered in the other form, so no
-    /// staircase gives their message positions.
-    fn scattered() -> Result<Self> {
-        refuse!(
-            Parameter,
-            "with `n`, a tower of 3 or more levels needs form=artin-schreier \
-             to be unencoded or to have layout=systematic"
-        )
     }
 
     fn in_other_form(setup: Setup, curve: &Curve, staircase: &Staircase) -> Result<Self> {
@@ -103,7 +89,7 @@ impl Frame {
         Ok(Self { order, other: Some(OtherForm { curve: other, staircase, order: other_order }) })
     }
 
-    /// The completion of the code that this is the frame of.
+    /// The completion of the code that this is the order of.
     pub fn completion(
         &self,
         setup: Setup,

@@ -1,0 +1,67 @@
+//! What only the inside of the decoder shows: that votes are taken.
+
+use super::Code;
+use crate::decode::{self, Erasures, Received};
+use crate::encode::Direction;
+use crate::kernel::Kernel;
+use crate::options::Options;
+
+fn build(spec: &str) -> Code {
+    let options = Options::default().with_kernel(Kernel::Portable);
+    Code::with_options(&spec.parse().unwrap(), options).unwrap()
+}
+
+/// The votes that it takes to correct as many errors as the code allows, placed by `seed`.
+fn votes_at_the_radius(code: &Code, seed: u64) -> u64 {
+    let engine = &code.engine;
+    let mut message = Vec::from_iter((0..code.dimension()).map(|i| (i * i % 3) as u8));
+    let mut codeword = vec![0; code.length()];
+    code.encode(&message, &mut codeword).unwrap();
+    let radius = (code.distance_bound() as usize - 1) / 2;
+    let mut word = codeword.clone();
+    let mut state = seed;
+    let mut below = |bound: usize| {
+        state = state.wrapping_mul(0x5851_F42D_4C95_7F2D).wrapping_add(1);
+        (state >> 33) as usize % bound
+    };
+    let q = code.field_order() as usize;
+    // Errors that crowd into a few fibres are the ones that need votes.
+    let span = code.length().min(radius + below(radius + 1));
+    let start = below(code.length() - span + 1);
+    let mut positions = Vec::from_iter(start..start + span);
+    for _ in 0..radius {
+        let at = positions.swap_remove(below(positions.len()));
+        word[at] = ((usize::from(word[at]) + 1 + below(q - 1)) % q) as u8;
+    }
+    let frame = engine.frame().unwrap();
+    let erasures = &Erasures::new(engine.calculator(), frame, Vec::new(), 1).unwrap().unwrap();
+    let received = Received { word: &mut word, erasures, radius, has_errors: true };
+    let mut is_codeword = |word: &[u8]| engine.run(Direction::Unencode, 1, word, &mut message);
+    let corrected = decode::correct(engine.calculator(), frame, received, &mut is_codeword);
+    let votes = corrected.unwrap().unwrap().votes;
+    assert_eq!(word, codeword, "{}", code.spec());
+    votes
+}
+
+#[test]
+fn some_patterns_on_curves_take_votes_and_none_on_a_line() {
+    const PATTERNS: u64 = 6;
+    let votes_on = |curve: &str, dimensions: std::ops::Range<usize>| {
+        let mut counts = Vec::new();
+        for k in dimensions {
+            let code = build(&format!("{curve} k={k}"));
+            counts
+                .extend((0..PATTERNS).map(|seed| votes_at_the_radius(&code, 99 * k as u64 + seed)));
+        }
+        counts
+    };
+    for (curve, dimensions) in [
+        ("hermitian q=16", 20..60),
+        ("norm-trace q=27 kappa=3 domain=9", 10..50),
+        ("tower q=4 levels=5", 1..40),
+    ] {
+        let counts = votes_on(curve, dimensions);
+        assert!(counts.iter().any(|&votes| votes > 0), "{curve}");
+    }
+    assert!(votes_on("reed-solomon q=16", 1..14).iter().all(|&votes| votes == 0));
+}

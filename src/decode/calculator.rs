@@ -1,0 +1,144 @@
+//! The field and the kernel together, with single elements read and written as symbols.
+
+use crate::field::Field;
+use crate::kernel::{Buffer, Ops};
+use crate::support::error::Result;
+use crate::support::memory::{round_up, with_capacity};
+use crate::transform::Setup;
+
+#[derive(Clone, Copy)]
+pub(crate) struct Calculator<'a> {
+    pub field: &'a Field,
+    pub ops: &'a dyn Ops,
+    /// The bytes of an element, and of a vector.
+    pub element: usize,
+    pub vector: usize,
+    /// Whether elements differ from symbols by more than their width.
+    recoded: bool,
+}
+
+impl<'a> Calculator<'a> {
+    pub fn new(field: &'a Field, ops: &'a dyn Ops) -> Self {
+        let element = ops.element_bytes();
+        Self { field, ops, element, vector: ops.vector_bytes(), recoded: !ops.is_direct(element) }
+    }
+
+    pub fn setup(&self, wide: bool) -> Setup<'a> {
+        Setup { field: self.field, ops: self.ops, wide }
+    }
+
+    /// The bytes of the fewest whole vectors that hold `count` elements.
+    #[inline]
+    pub fn padded(&self, count: usize) -> usize {
+        round_up(count * self.element, self.vector)
+    }
+
+    /// Element number `index`, which is zero exactly when its symbol is.
+    #[inline]
+    pub fn raw(&self, elements: &[u8], index: usize) -> u32 {
+        match self.element {
+            1 => elements[index].into(),
+            2 => u16::from_le_bytes(elements.as_chunks().0[index]).into(),
+            _ => u32::from_le_bytes(elements.as_chunks().0[index]),
+        }
+    }
+
+    #[inline]
+    pub fn set_raw(&self, elements: &mut [u8], index: usize, element: u32) {
+        match self.element {
+            1 => elements[index] = element as u8,
+            2 => elements.as_chunks_mut().0[index] = (element as u16).to_le_bytes(),
+            _ => elements.as_chunks_mut().0[index] = element.to_le_bytes(),
+        }
+    }
+
+    /// The symbol of element number `index`.
+    #[inline]
+    pub fn get(&self, elements: &[u8], index: usize) -> u32 {
+        let element = self.raw(elements, index);
+        if self.recoded { self.ops.symbol(element) } else { element }
+    }
+
+    #[inline]
+    pub fn set(&self, elements: &mut [u8], index: usize, symbol: u32) {
+        let element = if self.recoded { self.ops.element(symbol) } else { symbol };
+        self.set_raw(elements, index, element);
+    }
+
+    /// Whole vectors that start with the `count` elements of `symbols`.
+    pub fn row(&self, count: usize, symbols: impl IntoIterator<Item = u32>) -> Result<Buffer> {
+        Buffer::of_elements(self.ops, self.padded(count) / self.element, symbols)
+    }
+
+    pub fn fill_with_ones(&self, elements: &mut [u8]) {
+        // In every field the element 1 is the integer 1.
+        match self.element {
+            1 => elements.fill(1),
+            2 => elements.as_chunks_mut().0.fill(1u16.to_le_bytes()),
+            _ => elements.as_chunks_mut().0.fill(1u32.to_le_bytes()),
+        }
+    }
+
+    /// Multiplies all of `elements` by `symbol`.
+    pub fn scale(&self, elements: &mut [u8], symbol: u32) {
+        if symbol != 1 && !elements.is_empty() {
+            self.ops.scale(elements, elements.len(), &[self.ops.multiplier(symbol)]);
+        }
+    }
+
+    /// Calls `found` with the index of each zero among the first `count` elements.
+    pub fn each_zero(
+        &self,
+        elements: &[u8],
+        count: usize,
+        mut found: impl FnMut(usize) -> Result<()>,
+    ) -> Result<()> {
+        // The top bit of each element in 64 bits. Adding all ones to the other bits carries into it
+        // unless they are zero.
+        let bits = 8 * self.element as u32;
+        let tops = (u64::MAX / (u64::MAX >> (u64::BITS - bits))) << (bits - 1);
+        let each = size_of::<u64>() >> self.element.ilog2();
+        let (groups, _) = elements[..count * self.element].as_chunks();
+        for (number, &group) in groups.iter().enumerate() {
+            let group = u64::from_le_bytes(group);
+            let mut zeros = !(((group & !tops) + !tops) | group) & tops;
+            while zeros != 0 {
+                found(number * each + (zeros.trailing_zeros() >> bits.ilog2()) as usize)?;
+                zeros &= zeros - 1;
+            }
+        }
+        for index in groups.len() * each..count {
+            if self.raw(elements, index) == 0 {
+                found(index)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Inverts each of `symbols`, and leaves zeros as they are.
+    pub fn invert_all(&self, symbols: &mut [u32]) -> Result<()> {
+        let field = self.field;
+        if field.degree() > 1 {
+            for symbol in symbols {
+                *symbol = field.inv(*symbol);
+            }
+            return Ok(());
+        }
+        // A prime field has no tables, so the product of them all is inverted, once.
+        let mut prefixes = with_capacity(symbols.len())?;
+        let mut product = 1;
+        for &symbol in &*symbols {
+            prefixes.push(product);
+            product = field.mul(product, symbol.max(1));
+        }
+        let mut inverse = field.inv(product);
+        for (symbol, prefix) in symbols.iter_mut().zip(prefixes).rev() {
+            if *symbol != 0 {
+                let own = field.mul(inverse, prefix);
+                inverse = field.mul(inverse, *symbol);
+                *symbol = own;
+            }
+        }
+        Ok(())
+    }
+}

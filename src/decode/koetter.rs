@@ -1,0 +1,344 @@
+//! Kötter's iteration: from the checks to those that vanish at some points.
+//!
+//! It keeps one row for each class of levels modulo m, and takes the points a fibre at a time. The
+//! highest rows that are independent on them are the *pivots*. Every other row gains the
+//! combination of pivots that makes it vanish there, and the pivots are multiplied by x - a, which
+//! costs each of them m levels. The steps are found on the rows' values at the points, and can then
+//! be replayed on anything that is linear in the rows.
+
+use std::ops::Range;
+
+use super::calculator::Calculator;
+use super::frame::{Frame, Point};
+use super::planes::Planes;
+use crate::kernel::{Buffer, Combination};
+use crate::support::copy::copy_rows;
+use crate::support::error::Result;
+use crate::support::memory::{collect, filled, push, reserve, with_capacity};
+
+/// What was done for the points of one fibre.
+pub(super) struct Step {
+    pub x: u32,
+    /// Its part of the list of points. The steps take that list from its end.
+    pub points: Range<usize>,
+    /// Its part of [`Koetter::pivots`].
+    pub pivots: Range<usize>,
+    /// Where its entries start: first a row for each pivot, then one for each other row.
+    pub entries: usize,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Pivot {
+    pub row: usize,
+    /// The point that it is the first row to tell from the others.
+    pub point: usize,
+}
+
+pub(super) struct Koetter {
+    /// The level of each row at the end.
+    pub levels: Vec<i64>,
+    pub steps: Vec<Step>,
+    pub pivots: Vec<Pivot>,
+    /// Symbols, with a column for each pivot of the step. The row of a pivot gives the error at its
+    /// point from the pivots' sums over the step's points. Any other row has the combination that
+    /// is added to it.
+    pub entries: Vec<u32>,
+    /// If asked for: for each pivot, its values at the points before its step's, in whole vectors.
+    pub kept: Vec<u8>,
+    /// The lowest level that a pivot had.
+    pub lowest: i64,
+}
+
+/// How far to take the iteration.
+#[derive(Clone, Copy)]
+pub(super) struct Scope {
+    /// It works on so many of the frame's first checks.
+    pub checks: usize,
+    /// A pivot's level must be above this. A point that has no such pivot is passed over.
+    pub floor: i64,
+    pub keep_pivots: bool,
+}
+
+/// The buffers for one step on rows of some length.
+pub(super) struct Replay {
+    /// The pivots as they were before the step.
+    pub pivots: Buffer,
+    pub pitch: usize,
+    targets: Vec<usize>,
+    is_pivot: Vec<bool>,
+}
+
+/// The values of all the rows at one fibre's points: a short row of elements for each point.
+struct Block {
+    bytes: Buffer,
+    pitch: usize,
+    exchanged: Buffer,
+    factors: Vec<u32>,
+    targets: Vec<usize>,
+}
+
+impl Block {
+    /// Solves the equation of `row` for the error at `point`, and puts that into all the others.
+    fn exchange(&mut self, calc: Calculator, count: usize, point: usize, row: usize) {
+        let own = &mut self.bytes[point * self.pitch..][..self.pitch];
+        let inverse = calc.field.inv(calc.get(own, row));
+        calc.set(own, row, 1);
+        self.exchanged.fill(0);
+        calc.ops.add_multiple(&mut self.exchanged, own, inverse);
+        own.copy_from_slice(&self.exchanged);
+
+        self.factors.clear();
+        self.targets.clear();
+        for other in (0..count).filter(|&other| other != point) {
+            let values = &mut self.bytes[other * self.pitch..];
+            self.factors.push(calc.field.neg(calc.get(values, row)));
+            self.targets.push(other * self.pitch);
+            calc.set_raw(values, row, 0);
+        }
+        if count > 1 {
+            let job = Combination {
+                entries: &self.factors,
+                targets: &self.targets,
+                from: &self.exchanged,
+                inputs: 1,
+                pitch: 0,
+                len: self.pitch,
+            };
+            calc.ops.combine(&mut self.bytes, &job);
+        }
+    }
+}
+
+/// The most neighbours in `points` that share a fibre.
+fn longest_run(points: &[Point]) -> usize {
+    points.chunk_by(|a, b| a.fibre == b.fibre).map(<[Point]>::len).max().unwrap_or(0)
+}
+
+impl Koetter {
+    /// About the multiplications that `points` points take on `checks` rows.
+    pub fn work(checks: usize, points: usize) -> u64 {
+        (points as u64).pow(2).saturating_mul(checks as u64) / 2
+    }
+
+    /// It is quickest where the points of each fibre are neighbours in the list.
+    pub fn new(calc: Calculator, frame: &Frame, points: &[Point], scope: Scope) -> Result<Self> {
+        let rows = scope.checks;
+        let mut koetter = Self {
+            levels: frame.columns.levels(rows)?,
+            steps: with_capacity(points.len().min(frame.fibres()))?,
+            pivots: with_capacity(points.len())?,
+            entries: with_capacity(points.len() * rows)?,
+            kept: Vec::new(),
+            lowest: i64::MAX,
+        };
+        if scope.keep_pivots {
+            reserve(
+                &mut koetter.kept,
+                points.len() * (calc.padded(points.len()) / 2 + calc.vector),
+            )?;
+        }
+        let mut values = frame.checks_at(calc, points, rows)?;
+        let xs = points.iter().map(|point| frame.base.xs[point.fibre as usize]);
+        let xs = calc.row(points.len(), xs)?;
+
+        let longest = longest_run(points);
+        let mut block = Block {
+            bytes: Buffer::zeroed(longest * calc.padded(rows))?,
+            pitch: calc.padded(rows),
+            exchanged: Buffer::zeroed(calc.padded(rows))?,
+            factors: with_capacity(longest)?,
+            targets: with_capacity(longest)?,
+        };
+        let mut replay = Replay::new(rows, longest.min(rows), values.pitch)?;
+        let mut by_level = collect(0..rows)?;
+        let mut end = points.len();
+        for run in points.chunk_by(|a, b| a.fibre == b.fibre).rev() {
+            let start = end - run.len();
+            for (i, point) in (start..end).enumerate() {
+                let moves = (0..rows).map(|row| (row * calc.element, row * values.pitch));
+                let from = &values.bytes[point * calc.element..];
+                copy_rows(&mut block.bytes[i * block.pitch..], from, calc.element, moves);
+            }
+            let first_pivot = koetter.pivots.len();
+            koetter.find_pivots(calc, &mut block, start..end, &mut by_level, scope.floor);
+            let step = Step {
+                x: frame.base.xs[run[0].fibre as usize],
+                points: start..end,
+                pivots: first_pivot..koetter.pivots.len(),
+                entries: koetter.entries.len(),
+            };
+            koetter.record(calc, &block, &step, &mut replay.is_pivot);
+
+            let len = calc.padded(start);
+            koetter.eliminate(calc, &step, &mut values.bytes, len, &mut replay);
+            let shift = calc.ops.element(calc.field.neg(step.x));
+            for pivot in &koetter.pivots[step.pivots.clone()] {
+                let row = &mut values.plane_mut(0, pivot.row)[..len];
+                if scope.keep_pivots {
+                    koetter.kept.extend_from_slice(row);
+                }
+                calc.ops.multiply_shifted(row, &xs, shift);
+                koetter.lowest = koetter.lowest.min(koetter.levels[pivot.row]);
+                koetter.levels[pivot.row] -= frame.slots() as i64;
+                koetter.sink(&mut by_level, pivot.row);
+            }
+            push(&mut koetter.steps, step)?;
+            end = start;
+        }
+        Ok(koetter)
+    }
+
+    /// Gives each point, from the last, the highest row that is still free and not zero there. The
+    /// pivots are left out of `by_level`.
+    fn find_pivots(
+        &mut self,
+        calc: Calculator,
+        block: &mut Block,
+        points: Range<usize>,
+        by_level: &mut Vec<usize>,
+        floor: i64,
+    ) {
+        for i in (0..points.len()).rev() {
+            let values = &block.bytes[i * block.pitch..];
+            let place = by_level.iter().position(|&row| calc.raw(values, row) != 0);
+            if let Some(place) = place.filter(|&place| self.levels[by_level[place]] > floor) {
+                let row = by_level.remove(place);
+                block.exchange(calc, points.len(), i, row);
+                self.pivots.push(Pivot { row, point: points.start + i });
+            }
+        }
+    }
+
+    /// Puts `row` back into `by_level`.
+    fn sink(&self, by_level: &mut Vec<usize>, row: usize) {
+        let higher = by_level.iter().rposition(|&other| self.levels[other] > self.levels[row]);
+        by_level.insert(higher.map_or(0, |place| place + 1), row);
+    }
+
+    /// Copies the step's entries out of its block.
+    fn record(&mut self, calc: Calculator, block: &Block, step: &Step, is_pivot: &mut [bool]) {
+        let pivots = &self.pivots[step.pivots.clone()];
+        let entry = |pivot: &Pivot, row: usize| {
+            calc.get(&block.bytes[(pivot.point - step.points.start) * block.pitch..], row)
+        };
+        is_pivot.fill(false);
+        for own in pivots {
+            is_pivot[own.row] = true;
+            self.entries.extend(pivots.iter().map(|pivot| entry(pivot, own.row)));
+        }
+        for row in (0..is_pivot.len()).filter(|&row| !is_pivot[row]) {
+            self.entries.extend(pivots.iter().map(|pivot| calc.field.neg(entry(pivot, row))));
+        }
+    }
+
+    /// Whether every one of `count` points found a pivot.
+    pub fn separates(&self, count: usize) -> bool {
+        self.pivots.len() == count
+    }
+
+    /// Buffers to replay the steps on rows that are `pitch` bytes apart.
+    pub fn replay(&self, pitch: usize) -> Result<Replay> {
+        let most = self.steps.iter().map(|step| step.pivots.len()).max().unwrap_or(0);
+        Replay::new(self.levels.len(), most, pitch)
+    }
+
+    /// The first half of a step, on the first `len` bytes of each of `rows`: the other rows gain
+    /// their combinations. The pivots are left as they were, and copied to `replay`.
+    pub fn eliminate(
+        &self,
+        calc: Calculator,
+        step: &Step,
+        rows: &mut [u8],
+        len: usize,
+        replay: &mut Replay,
+    ) {
+        let pivots = &self.pivots[step.pivots.clone()];
+        let pitch = replay.pitch;
+        replay.is_pivot.fill(false);
+        for (i, pivot) in pivots.iter().enumerate() {
+            replay.is_pivot[pivot.row] = true;
+            replay.pivots[i * pitch..][..len].copy_from_slice(&rows[pivot.row * pitch..][..len]);
+        }
+        replay.targets.clear();
+        for (row, &is_pivot) in replay.is_pivot.iter().enumerate() {
+            if !is_pivot {
+                replay.targets.push(row * pitch);
+            }
+        }
+        let job = Combination {
+            entries: &self.entries[step.entries + pivots.len().pow(2)..],
+            targets: &replay.targets,
+            from: &replay.pivots,
+            inputs: pivots.len(),
+            pitch,
+            len,
+        };
+        calc.ops.combine(rows, &job);
+    }
+
+    /// The rows as combinations of the checks: a matrix M(x) of polynomials. It gives M at each
+    /// fibre, and with `slopes` also dM/dx, beside M in the same rows.
+    pub fn matrix(&self, calc: Calculator, frame: &Frame, slopes: bool) -> Result<Planes> {
+        let count = self.levels.len();
+        let width = count * calc.element;
+        // The levels that a row lies below the first check bound the degrees of its entries.
+        let highest = frame.columns.checks[0].level;
+        let powers_at = |level: i64| (highest - level) as usize / frame.slots() + 1;
+        let most = powers_at(self.lowest.min(highest)) + 1;
+        let mut rows = Planes::zeroed(calc, count, 1, most * count)?;
+        let mut replay = self.replay(rows.pitch)?;
+        let mut powers = collect(frame.columns.levels(count)?.into_iter().map(powers_at))?;
+        for row in 0..count {
+            calc.set(rows.plane_mut(row, 0), row, 1);
+        }
+        let mut used = 1;
+        for step in &self.steps {
+            let pivots = &self.pivots[step.pivots.clone()];
+            let longest = pivots.iter().map(|pivot| powers[pivot.row]).max().unwrap_or(0);
+            let len = calc.padded(longest * count);
+            self.eliminate(calc, step, &mut rows.bytes, len, &mut replay);
+            for (i, pivot) in pivots.iter().enumerate() {
+                let before = &replay.pivots[i * replay.pitch..][..len];
+                let row = rows.plane_mut(pivot.row, 0);
+                row[..width].fill(0);
+                row[width..][..longest * width].copy_from_slice(&before[..longest * width]);
+                calc.ops.add_multiple(&mut row[..len], before, calc.field.neg(step.x));
+                powers[pivot.row] += 1;
+            }
+            used = used.max(longest + 1);
+        }
+
+        let sides = 1 + usize::from(slopes);
+        let line = count * sides * width;
+        let mut grid = Buffer::zeroed(used * line)?;
+        for row in 0..count {
+            let from = rows.plane(row, 0);
+            let to = &mut grid[row * sides * width..];
+            copy_rows(to, from, width, (0..used).map(|u| (u * line, u * width)));
+        }
+        if slopes {
+            let exponent = |u: usize| calc.ops.multiplier(calc.field.integer(u));
+            let exponents = collect((1..used).map(exponent))?;
+            for row in 0..count {
+                let from = &mut rows.plane_mut(row, 0)[width..used * width];
+                calc.ops.scale(from, width, &exponents);
+                let to = &mut grid[(row * sides + 1) * width..];
+                copy_rows(to, from, width, (0..used - 1).map(|u| (u * line, u * width)));
+            }
+        }
+        let mut planes = frame.planes(calc, count, sides * count)?;
+        frame.base.evaluate(calc, &mut grid, &mut planes)?;
+        Ok(planes)
+    }
+}
+
+impl Replay {
+    fn new(rows: usize, pivots: usize, pitch: usize) -> Result<Self> {
+        Ok(Self {
+            pivots: Buffer::zeroed(pivots * pitch)?,
+            pitch,
+            targets: with_capacity(rows)?,
+            is_pivot: filled(false, rows)?,
+        })
+    }
+}

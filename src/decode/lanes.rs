@@ -1,0 +1,308 @@
+//! Corrects the lanes of a batch side by side, for a short code on a line.
+//!
+//! Every lane takes the same steps of Berlekamp and Massey's algorithm, so a vector holds one
+//! coefficient of many locators. Syndromes, the search for zeros and Forney's formula are each a
+//! matrix times the rows.
+
+use super::calculator::Calculator;
+use super::frame::Frame;
+use super::lagrange::Lagrange;
+use super::planes::Planes;
+use crate::kernel::Combination;
+use crate::support::error::Result;
+use crate::support::memory::{collect, filled, push, with_capacity};
+
+/// The most entries in the matrix of checks. Past that, a single word fills the vectors as well.
+const LARGEST_MATRIX: usize = 1 << 17;
+/// The fewest lanes that repay building the matrices.
+const FEWEST_LANES: usize = 16;
+
+pub(crate) struct SideBySide<'a> {
+    calc: Calculator<'a>,
+    radius: usize,
+    /// The positions that are not erased, and the number that are.
+    survivors: Vec<u32>,
+    erased: usize,
+    /// The survivor at x = 0, with the weight of its first check. A locator's own zeros miss it.
+    origin: Option<(usize, u32)>,
+    /// Symbols. `checks` has a row for each check, the last first, and `fill` one for each erasure.
+    /// They have a column for each survivor.
+    checks: Vec<u32>,
+    fill: Vec<u32>,
+    /// A row for each survivor: falling powers of x from the radius, from one less, and the
+    /// derivatives of the former times the survivor's weight.
+    locator_powers: Vec<u32>,
+    evaluator_powers: Vec<u32>,
+    slope_powers: Vec<u32>,
+}
+
+/// What a band of lanes comes to.
+pub(crate) struct Band {
+    /// For each lane, the number of errors, or `None` if it cannot be corrected.
+    pub errors: Vec<Option<usize>>,
+    /// The symbols that change in lanes that can.
+    pub changes: Vec<Change>,
+    /// A row of elements for each erased position.
+    pub filled: Planes,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Change {
+    pub position: usize,
+    pub lane: usize,
+    pub symbol: u32,
+}
+
+/// The error at one survivor of one lane.
+#[derive(Clone, Copy)]
+struct Found {
+    survivor: usize,
+    lane: usize,
+    error: u32,
+}
+
+/// Adds `entries` times the column `from` to the first rows of `to`.
+fn apply(calc: Calculator, entries: &[u32], from: &Planes, to: &mut Planes) -> Result<()> {
+    let targets = collect((0..entries.len() / from.rows).map(|row| row * to.pitch))?;
+    let job = Combination {
+        entries,
+        targets: &targets,
+        from: &from.bytes,
+        inputs: from.rows,
+        pitch: from.pitch,
+        len: from.len,
+    };
+    calc.ops.combine(&mut to.bytes, &job);
+    Ok(())
+}
+
+impl<'a> SideBySide<'a> {
+    /// Whether it is the way to decode `lanes` words of a code with so many `checks`.
+    pub fn suits(length: usize, checks: usize, lanes: usize) -> bool {
+        length.saturating_mul(checks) <= LARGEST_MATRIX && lanes >= FEWEST_LANES
+    }
+
+    /// `erased` is in order, and no longer than the code has checks.
+    pub fn new(
+        calc: Calculator<'a>,
+        frame: &'a Frame,
+        erased: &[u32],
+        radius: usize,
+    ) -> Result<Self> {
+        let field = calc.field;
+        let is_survivor = |position: &u32| erased.binary_search(position).is_err();
+        let survivors = collect((0..frame.fibres() as u32).filter(is_survivor))?;
+        let fibres = collect(survivors.iter().map(|&at| frame.point(at as usize).fibre))?;
+        let lost = collect(erased.iter().map(|&at| frame.point(at as usize).fibre))?;
+        let lagrange = Lagrange::new(calc, frame, &lost)?;
+        let mut fill = Vec::new();
+        for &fibre in &lost {
+            lagrange.extend_row(fibre, &fibres, &mut fill)?;
+        }
+
+        let count = frame.redundancy - erased.len();
+        let mut checks = filled(0, count * survivors.len())?;
+        let mut locator_powers = filled(0, (radius + 1) * survivors.len())?;
+        let mut evaluator_powers = with_capacity(radius * survivors.len())?;
+        let mut slope_powers = with_capacity((radius + 1) * survivors.len())?;
+        let mut origin = None;
+        for (survivor, &fibre) in fibres.iter().enumerate() {
+            let x = frame.base.xs[fibre as usize];
+            let weight = lagrange.weights[fibre as usize];
+            if x == 0 {
+                origin = Some((survivor, weight));
+            }
+            let mut entry = weight;
+            for row in (0..count).rev() {
+                checks[row * survivors.len() + survivor] = entry;
+                entry = field.mul(entry, x);
+            }
+            let powers = &mut locator_powers[survivor * (radius + 1)..][..radius + 1];
+            let mut power = 1;
+            for slot in powers.iter_mut().rev() {
+                *slot = power;
+                power = field.mul(power, x);
+            }
+            evaluator_powers.extend_from_slice(&powers[1..]);
+            for (i, &lower) in powers[1..].iter().enumerate() {
+                slope_powers.push(field.mul(field.mul(weight, lower), field.integer(radius - i)));
+            }
+            slope_powers.push(0);
+        }
+        Ok(Self {
+            calc,
+            radius,
+            survivors,
+            erased: erased.len(),
+            origin,
+            checks,
+            fill,
+            locator_powers,
+            evaluator_powers,
+            slope_powers,
+        })
+    }
+
+    /// The positions whose rows [`Self::correct`] takes.
+    pub fn survivors(&self) -> &[u32] {
+        &self.survivors
+    }
+
+    fn check_count(&self) -> usize {
+        self.checks.len() / self.survivors.len()
+    }
+
+    /// Each lane's shortest recurrence for its syndromes, which lie last first, as its coefficients
+    /// and its length. The coefficients are right where the length is within the radius.
+    fn recurrences(&self, syndromes: &Planes, lanes: usize) -> Result<(Planes, Vec<usize>)> {
+        let calc = self.calc;
+        let count = self.check_count();
+        let size = self.radius + 1;
+        let mut locator = syndromes.like(calc, size, 1)?;
+        calc.fill_with_ones(locator.plane_mut(0, 0));
+        // The last locator that failed, over its discrepancy. Each step multiplies it by x, by
+        // starting it one row earlier.
+        let mut witness = syndromes.like(calc, count + size, 1)?;
+        calc.fill_with_ones(witness.plane_mut(count, 0));
+        let mut lengths = filled(0, lanes)?;
+        let mut discrepancies = syndromes.like(calc, 1, 1)?;
+        let mut inverses = syndromes.like(calc, 1, 1)?;
+        let mut symbols = filled(0, lanes)?;
+        for step in 0..count {
+            let start = count - 1 - step;
+            let used = size.min(step + 2);
+            discrepancies.bytes.fill(0);
+            let recent = syndromes.part(start..start + used, 0..1).transposed();
+            discrepancies.add_product_at(calc, (0, 0), recent, locator.part(0..used, 0..1));
+            for (lane, (length, symbol)) in lengths.iter_mut().zip(&mut symbols).enumerate() {
+                let discrepancy = calc.get(&discrepancies.bytes, lane);
+                let grows = discrepancy != 0 && 2 * *length <= step;
+                *length = if grows { step + 1 - *length } else { *length };
+                *symbol = if grows { discrepancy } else { 0 };
+            }
+            calc.scale(&mut discrepancies.bytes, calc.field.neg(1));
+            let shifted = witness.part(start..start + used, 0..1);
+            locator.add_product_at(calc, (0, 0), shifted, discrepancies.all());
+            if symbols.iter().any(|&symbol| symbol != 0) {
+                // With the new locator, this leaves the old one over its discrepancy.
+                calc.invert_all(&mut symbols)?;
+                calc.ops.write(&symbols, &mut inverses.bytes);
+                witness.add_product_at(
+                    calc,
+                    (start, 0),
+                    locator.part(0..used, 0..1),
+                    inverses.all(),
+                );
+            }
+        }
+        Ok((locator, lengths))
+    }
+
+    /// The errors at the zeros of each lane's locator other than x = 0, by Forney's formula.
+    fn errors(&self, syndromes: &Planes, locator: &Planes, lanes: usize) -> Result<Vec<Found>> {
+        let calc = self.calc;
+        let count = self.check_count();
+        let mut evaluator = locator.like(calc, self.radius, 1)?;
+        for row in 0..self.radius {
+            let recent = syndromes.part(count - 1 - row..count, 0..1).transposed();
+            evaluator.add_product_at(calc, (row, 0), recent, locator.part(0..row + 1, 0..1));
+        }
+        let at_survivors = |powers: &[u32], coefficients: &Planes| -> Result<Planes> {
+            let mut values = locator.like(calc, self.survivors.len(), 1)?;
+            apply(calc, powers, coefficients, &mut values)?;
+            Ok(values)
+        };
+        let values = at_survivors(&self.locator_powers, locator)?;
+        let numerators = at_survivors(&self.evaluator_powers, &evaluator)?;
+        let slopes = at_survivors(&self.slope_powers, locator)?;
+
+        let mut found = with_capacity(lanes * self.radius)?;
+        let mut divisors = with_capacity(lanes * self.radius)?;
+        for survivor in 0..self.survivors.len() {
+            if self.origin.is_some_and(|(origin, _)| origin == survivor) {
+                continue;
+            }
+            calc.each_zero(values.plane(survivor, 0), lanes, |lane| {
+                let error = calc.get(numerators.plane(survivor, 0), lane);
+                push(&mut divisors, calc.get(slopes.plane(survivor, 0), lane))?;
+                push(&mut found, Found { survivor, lane, error })
+            })?;
+        }
+        calc.invert_all(&mut divisors)?;
+        for (found, inverse) in found.iter_mut().zip(divisors) {
+            found.error = calc.field.mul(found.error, inverse);
+        }
+        Ok(found)
+    }
+
+    /// Adds the errors at x = 0. A lane has one where its recurrence ends in a zero, and it is what
+    /// the others leave of the first syndrome.
+    fn add_origin(
+        &self,
+        syndromes: &Planes,
+        locator: &Planes,
+        lengths: &[usize],
+        found: &mut Vec<Found>,
+    ) -> Result<()> {
+        let calc = self.calc;
+        let field = calc.field;
+        let Some((survivor, weight)) = self.origin else { return Ok(()) };
+        let first = self.check_count() - 1;
+        let weights = &self.checks[first * self.survivors.len()..];
+        let mut left =
+            collect((0..lengths.len()).map(|lane| calc.get(syndromes.plane(first, 0), lane)))?;
+        for other in &*found {
+            left[other.lane] =
+                field.sub(left[other.lane], field.mul(other.error, weights[other.survivor]));
+        }
+        let inverse = field.inv(weight);
+        for (lane, &length) in lengths.iter().enumerate() {
+            if length <= self.radius && calc.raw(locator.plane(length, 0), lane) == 0 {
+                push(found, Found { survivor, lane, error: field.mul(left[lane], inverse) })?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Corrects `lanes` words, given as a row of elements for each survivor.
+    pub fn correct(&self, rows: &mut Planes, lanes: usize) -> Result<Band> {
+        let calc = self.calc;
+        let mut syndromes = rows.like(calc, self.check_count() + self.radius + 1, 1)?;
+        apply(calc, &self.checks, rows, &mut syndromes)?;
+        let mut errors = filled(Some(0), lanes)?;
+        let mut changes = Vec::new();
+        if !calc.ops.is_zero(&syndromes.bytes) {
+            let (locator, lengths) = self.recurrences(&syndromes, lanes)?;
+            let mut found = Vec::new();
+            if self.radius > 0 {
+                found = self.errors(&syndromes, &locator, lanes)?;
+                self.add_origin(&syndromes, &locator, &lengths, &mut found)?;
+            }
+            // A recurrence for all the syndromes, with as many zeros as its length, explains them.
+            let mut counts = filled(0, lanes)?;
+            for found in &found {
+                counts[found.lane] += 1;
+            }
+            for (lane, errors) in errors.iter_mut().enumerate() {
+                let length = lengths[lane];
+                *errors = (length <= self.radius && counts[lane] == length).then_some(length);
+            }
+            changes = with_capacity(found.len())?;
+            for Found { survivor, lane, error } in found {
+                if errors[lane].is_some() {
+                    let row = rows.plane_mut(survivor, 0);
+                    let symbol = calc.field.sub(calc.get(row, lane), error);
+                    calc.set(row, lane, symbol);
+                    changes.push(Change {
+                        position: self.survivors[survivor] as usize,
+                        lane,
+                        symbol,
+                    });
+                }
+            }
+        }
+        let mut filled = rows.like(calc, self.erased, 1)?;
+        apply(calc, &self.fill, rows, &mut filled)?;
+        Ok(Band { errors, changes, filled })
+    }
+}

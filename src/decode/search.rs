@@ -1,0 +1,236 @@
+//! Finds the errors in one word.
+//!
+//! The locators go down the levels until some have passed more checks than chance explains. Their
+//! common zeros are then solved as erasures, and the result is tested. Below the code's own checks
+//! the word's sums hold the message too, and majority voting takes it out, a coefficient at a time.
+
+use super::calculator::Calculator;
+use super::erasures::Erasures;
+use super::frame::{Frame, Point};
+use super::koetter::Scope;
+use super::locators::Locators;
+use super::module::Module;
+use super::planes::Planes;
+use super::schedule::{Attempt, Schedule};
+use super::sheet::Counts;
+use super::syndromes::{Syndromes, Wanted};
+use crate::support::error::Result;
+use crate::support::memory::{push, reserve};
+use crate::support::{limits, refuse};
+
+/// A wrong function passes the margin of checks with a chance of about one in 2^this.
+const MARGIN_BITS: u32 = 14;
+/// The zeros beyond the footprint that are worth solving for: while waiting would bring more
+/// functions at little cost, and when it would not.
+const FEW_EXTRA_ZEROS: usize = 64;
+const MANY_EXTRA_ZEROS: usize = 4096;
+
+/// Takes the error at each of some points, and says whether the word less those is a codeword.
+pub(super) type Test<'a> = &'a mut dyn FnMut(&[Point], &[u32]) -> Result<bool>;
+
+pub(super) struct Search<'a> {
+    pub calc: Calculator<'a>,
+    pub frame: &'a Frame,
+    pub word: &'a Planes,
+    pub erasures: &'a Erasures,
+    pub radius: usize,
+    pub test: Test<'a>,
+    /// The votes taken, and the multiplications spent on sums over words.
+    pub votes: u64,
+    pub work: u64,
+}
+
+/// How an attempt ends.
+#[derive(PartialEq)]
+enum Ending {
+    Corrected,
+    TooManyErrors,
+    OutOfLevels,
+    OutOfWork,
+}
+
+/// The functions that a try was made with, so that it is not made again.
+#[derive(PartialEq)]
+struct Tried {
+    changes: u64,
+    trusted: usize,
+    extra_zeros: usize,
+}
+
+impl Search<'_> {
+    /// Whether a codeword lies within the radius. If so, `test` has just accepted it.
+    pub fn run(&mut self) -> Result<bool> {
+        let frame = self.frame;
+        let erased = !self.erasures.points.is_empty();
+        let highest = erased.then(|| self.erasures.highest_level(frame));
+        let mut schedule = Schedule::new(frame, highest, self.radius);
+        let mut ending = Ending::OutOfLevels;
+        while ending == Ending::OutOfLevels {
+            let Some(attempt) = schedule.next() else { break };
+            ending = self.attempt(attempt)?;
+        }
+        if ending == Ending::OutOfWork || ending == Ending::OutOfLevels && !schedule.is_complete() {
+            refuse!(
+                Limit,
+                "finding this word's errors is past the limit on decoding work: without erasures, \
+                 a max_errors of {} keeps within it",
+                Schedule::safe_radius(frame)
+            );
+        }
+        Ok(ending == Ending::Corrected)
+    }
+
+    /// Counts `work`, and says whether it is within the limit.
+    fn spend(&mut self, work: u64) -> bool {
+        self.work = self.work.saturating_add(work);
+        self.work <= limits::DECODING_WORK
+    }
+
+    fn attempt(&mut self, attempt: Attempt) -> Result<Ending> {
+        let Self { calc, frame, .. } = *self;
+        let Attempt { lowest, counts, rows } = attempt;
+        let erased = &self.erasures.points[..];
+        let module_work = Module::work(frame, counts.checks, erased.len());
+        if module_work > limits::DECODING_WORK || !self.spend(attempt.table_work(frame)) {
+            return Ok(Ending::OutOfWork);
+        }
+        let mut levels = frame.columns.levels(counts.checks)?;
+        let mut module = None;
+        if !erased.is_empty() {
+            let scope = Scope { checks: counts.checks, floor: lowest - 1, keep_pivots: false };
+            let found = Module::new(calc, frame, erased, scope, false)?;
+            levels = found.levels;
+            module = Some(found.matrix);
+        }
+        let wanted = Wanted { counts, rows, module: module.as_ref() };
+        let mut syndromes = Syndromes::new(calc, frame, self.word, wanted)?;
+        let mut locators = Locators::new(calc, frame, counts.functions, &levels, lowest, rows)?;
+
+        let mut margin = MARGIN_BITS.div_ceil(calc.field.order().ilog2()) as usize;
+        let mut tried = None;
+        let mut votes = 0u64;
+        loop {
+            let level = locators.next_level();
+            if level < lowest {
+                let is_corrected = self.try_zeros(&locators, 0, MANY_EXTRA_ZEROS, &mut tried)?;
+                return Ok(if is_corrected { Ending::Corrected } else { Ending::OutOfLevels });
+            }
+            locators.measure(level, &syndromes);
+            let unknown = if level <= frame.top { frame.columns.monomial(level) } else { None };
+            if let Some((column, power)) = unknown {
+                // A vote costs as much as a try, so tries come after 0, 1, 2, 4, … of them.
+                let is_due = votes == 0 || votes.is_power_of_two();
+                if is_due && self.try_zeros(&locators, 0, MANY_EXTRA_ZEROS, &mut tried)? {
+                    return Ok(Ending::Corrected);
+                }
+                if !self.spend(attempt.table_work(frame)) {
+                    return Ok(Ending::OutOfWork);
+                }
+                let codeword = frame.monomial(calc, column, power)?;
+                let codeword = Syndromes::new(calc, frame, &codeword, wanted)?;
+                let Some(multiple) = locators.vote(&codeword)? else {
+                    return Ok(Ending::TooManyErrors);
+                };
+                let factor = calc.field.neg(multiple);
+                calc.ops.add_multiple(&mut syndromes.bytes, &codeword.bytes, factor);
+                locators.measure(level, &syndromes);
+                votes += 1;
+                self.votes += 1;
+            }
+            locators.update();
+            if locators.footprint > self.radius {
+                return Ok(Ending::TooManyErrors);
+            }
+            if locators.footprint > 0 && locators.trusted(margin) > 0 {
+                if self.try_zeros(&locators, margin, FEW_EXTRA_ZEROS, &mut tried)? {
+                    return Ok(Ending::Corrected);
+                }
+                margin *= 2;
+            }
+        }
+    }
+
+    /// Solves the common zeros of the functions that have passed `margin` spare checks, if there
+    /// are few enough of them, and tests the result.
+    fn try_zeros(
+        &mut self,
+        locators: &Locators,
+        margin: usize,
+        extra_zeros: usize,
+        tried: &mut Option<Tried>,
+    ) -> Result<bool> {
+        let trusted = locators.trusted(margin);
+        let now = Some(Tried { changes: locators.changes, trusted, extra_zeros });
+        if trusted == 0 || locators.footprint == 0 || *tried == now {
+            return Ok(false);
+        }
+        *tried = now;
+        let mut count = 1;
+        loop {
+            let is_last = count == trusted;
+            let most = locators.footprint + if is_last { extra_zeros } else { FEW_EXTRA_ZEROS };
+            if let Some(zeros) = self.common_zeros(locators, count, most)? {
+                if zeros.is_empty() {
+                    return Ok(false);
+                }
+                if self.solve(zeros)? {
+                    return Ok(true);
+                }
+                // The zeros may have been too many to tell apart.
+                if is_last {
+                    return Ok(false);
+                }
+                count = trusted;
+            } else if is_last {
+                return Ok(false);
+            } else {
+                count = trusted.min(4 * count);
+            }
+        }
+    }
+
+    /// The points of the word at which the `count` least functions vanish, unless there are more
+    /// than `most`.
+    fn common_zeros(
+        &self,
+        locators: &Locators,
+        count: usize,
+        most: usize,
+    ) -> Result<Option<Vec<Point>>> {
+        let Self { calc, frame, .. } = *self;
+        let mut columns = frame.planes(calc, count, locators.width())?;
+        frame.base.evaluate(calc, &mut locators.least(count)?, &mut columns)?;
+        let mut zeros = Vec::new();
+        reserve(&mut zeros, locators.footprint + self.erasures.points.len())?;
+        frame.each_chunk(calc, Counts { functions: locators.width(), checks: 0 }, |chunk| {
+            let values = columns.product(calc, chunk.functions, columns.all().transposed())?;
+            for (row, slot) in chunk.slots.enumerate() {
+                calc.each_zero(values.plane(row, 0), frame.fibres(), |fibre| {
+                    let point = Point { fibre: fibre as u32, slot: slot as u32 };
+                    let is_common = (1..count).all(|i| calc.raw(values.plane(row, i), fibre) == 0);
+                    if is_common && zeros.len() <= most && frame.position(point).is_some() {
+                        push(&mut zeros, point)?;
+                    }
+                    Ok(())
+                })?;
+            }
+            Ok(())
+        })?;
+        Ok((zeros.len() <= most).then_some(zeros))
+    }
+
+    /// Tests the word with `suspects` solved as further erasures.
+    fn solve(&mut self, mut suspects: Vec<Point>) -> Result<bool> {
+        let erased = &self.erasures.points;
+        reserve(&mut suspects, erased.len())?;
+        suspects.extend_from_slice(erased);
+        let Some(plan) = Erasures::new(self.calc, self.frame, suspects, 1)? else {
+            return Ok(false);
+        };
+        let errors = plan.errors(self.calc, self.frame, self.word)?;
+        let is_wrong =
+            |(point, &error): (&Point, &u32)| error != 0 && erased.binary_search(point).is_err();
+        let wrong = plan.points.iter().zip(&errors).filter(|&entry| is_wrong(entry)).count();
+        Ok(wrong <= self.radius && (self.test)(&plan.points, &errors)?)
+    }
+}
