@@ -7,10 +7,11 @@
 //! | many, otherwise | strips of whole vectors of lanes, copied in and out |
 
 use std::sync::OnceLock;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
+use super::bands::{Batch, Worker};
 use super::completion::Completion;
-use super::job::{Direction, Job, Task, carve};
+use super::direct::{Direct, Parity, Route, Word};
+use super::job::{Direction, Job, Task};
 use super::plan::Plan;
 use super::programs::Recorder;
 use super::scattered::Scattered;
@@ -19,12 +20,11 @@ use super::tower::decoding_frame;
 use crate::curve::{Basis, Curve, Layout, Params, Staircase, order_bound};
 use crate::decode::{Calculator, Frame};
 use crate::field::Field;
-use crate::kernel::{Columns, Kernel, Ops, Pool, Program};
+use crate::kernel::{Kernel, Ops, Pool, Program};
 use crate::options::Options;
-use crate::support::copy::copy_rows;
 use crate::support::error::Result;
-use crate::support::memory::{ALIGN, collect, exhausted, filled, headroom, lazily, with_capacity};
-use crate::support::threads::{share, worthwhile};
+use crate::support::memory::{collect, filled, headroom, lazily, with_capacity};
+use crate::support::threads::worthwhile;
 use crate::transform::{Network, Setup};
 
 /// The longest word that gets a program.
@@ -49,6 +49,8 @@ pub(crate) struct Engine {
     systematic: OnceLock<Systematic>,
     scattered: OnceLock<Scattered>,
     frame: OnceLock<Frame>,
+    direct: OnceLock<Option<Direct>>,
+    parity: OnceLock<Option<Parity>>,
     /// For one lane, and for whole vectors of them.
     plans: [OnceLock<Plan>; 2],
     completions: [OnceLock<Completion>; 2],
@@ -93,6 +95,8 @@ impl Engine {
             systematic: OnceLock::new(),
             scattered: OnceLock::new(),
             frame: OnceLock::new(),
+            direct: OnceLock::new(),
+            parity: OnceLock::new(),
             completions: Default::default(),
             plans: Default::default(),
             programs: Default::default(),
@@ -184,6 +188,30 @@ impl Engine {
         })
     }
 
+    /// The short way for one word, if the code has one.
+    #[inline]
+    fn word(&self, direction: Direction) -> Result<Option<Word<'_>>> {
+        let Self { curve, staircase, length, threads, .. } = self;
+        let build = || Direct::new(self.setup(false), curve, staircase, self.basis);
+        let Some(direct) = lazily(&self.direct, build)? else { return Ok(None) };
+        let is_whole = *length == direct.len();
+        let route = match (direction, self.layout) {
+            (Direction::Encode, Layout::Plain) if is_whole => Route::Encode,
+            (Direction::Encode, Layout::Plain) => Route::EncodeCut,
+            (Direction::Unencode, Layout::Plain) if is_whole => Route::Unencode,
+            (_, layout) => {
+                let build = || direct.parity(self.setup(false), staircase, *length);
+                let Some(parity) = lazily(&self.parity, build)? else { return Ok(None) };
+                match (direction, layout) {
+                    (_, Layout::Plain) => Route::UnencodeCut(parity),
+                    (Direction::Encode, _) => Route::EncodeSystematic(parity),
+                    (Direction::Unencode, _) => Route::UnencodeSystematic(parity),
+                }
+            }
+        };
+        Ok(Some(Word { direct, route, ops: &*self.ops, threads: *threads }))
+    }
+
     /// Builds the tables that it takes, for one lane or for whole vectors of them.
     #[inline]
     fn task(&self, direction: Direction, wide: bool) -> Result<Task<'_>> {
@@ -209,6 +237,11 @@ impl Engine {
     pub fn multiplications(&self) -> Result<u64> {
         if let Some(scattered) = self.scattered(Direction::Encode)? {
             return Ok(scattered.multiplications());
+        }
+        if self.layout == Layout::Plain
+            && let Some(word) = self.word(Direction::Encode)?
+        {
+            return Ok(word.direct.multiplications);
         }
         Ok(self.task(Direction::Encode, false)?.multiplications())
     }
@@ -256,7 +289,24 @@ impl Engine {
 
     /// The buffers must have their right lengths, and hold valid symbols. Returns false if a word
     /// is outside the code.
+    #[inline]
     pub fn run(
+        &self,
+        direction: Direction,
+        lanes: usize,
+        from: &[u8],
+        to: &mut [u8],
+    ) -> Result<bool> {
+        if lanes == 1
+            && let Some(word) = self.word(direction)?
+        {
+            return self.pool.lend(word.scratch_bytes(), |space| Ok(word.run(from, to, space)));
+        }
+        self.run_by_job(direction, lanes, from, to)
+    }
+
+    #[inline(never)]
+    fn run_by_job(
         &self,
         direction: Direction,
         lanes: usize,
@@ -274,14 +324,21 @@ impl Engine {
             };
             return scattered.run(self.calculator(), direction, lanes, (from, to), &unencode);
         }
-        let single = self.single(self.task(direction, false)?);
-        let sizes = single.sizes();
+        let single = match self.word(direction)? {
+            Some(word) => Worker::Word(word),
+            None => Worker::of(self.single(self.task(direction, false)?)),
+        };
         if lanes == 1 {
-            return self.pool.lend(sizes.total(), |space| Ok(single.run(sizes, from, to, space)));
+            return self.pool.lend(single.scratch_bytes(), |space| Ok(single.run(from, to, space)));
         }
-        let narrowest = sizes.buffer.saturating_mul(ops.vector_elements());
+        let narrowest = single.buffer_bytes().saturating_mul(ops.vector_elements());
         if 2 * lanes <= ops.vector_elements() || narrowest > LARGEST_STRIP {
-            return self.run_bands(&single, lanes, 1, from, to);
+            let batch = Batch { lanes, width, from, to };
+            return if ops.is_direct(width) {
+                batch.run_words(&single, ops, &self.pool)
+            } else {
+                batch.run_bands(&single, 1, &self.pool)
+            };
         }
         if self.has_programs() {
             // An encoding reads fewer of the caller's rows at once, as its top layers see zeros.
@@ -300,63 +357,16 @@ impl Engine {
         }
         let threads = worthwhile(
             self.threads,
-            single.task.multiplications().saturating_mul((lanes * ops.element_bytes()) as u64),
+            single.multiplications().saturating_mul((lanes * ops.element_bytes()) as u64),
         );
         let vectors = (STRIP / narrowest).clamp(2, 32);
         // Even strips, and a like number for each thread.
         let strips = lanes.div_ceil(vectors * ops.vector_elements()).next_multiple_of(threads);
         let strip = Job {
-            task: self.task(direction, true)?,
             lanes: lanes.div_ceil(strips).next_multiple_of(ops.vector_elements()),
             threads: 1,
-            ..single
+            ..self.single(self.task(direction, true)?)
         };
-        self.run_bands(&strip, lanes, threads, from, to)
-    }
-
-    /// Runs `job` on each band of its many lanes out of `lanes`, through copies.
-    fn run_bands(
-        &self,
-        job: &Job,
-        lanes: usize,
-        threads: usize,
-        from: &[u8],
-        to: &mut [u8],
-    ) -> Result<bool> {
-        let (pitch, band) =
-            (lanes * self.field.symbol_bytes(), job.lanes * self.field.symbol_bytes());
-        let (sizes, [rows_in, rows_out]) =
-            (job.sizes(), [from.len(), to.len()].map(|len| len / pitch));
-        let each = sizes.total()
-            + (rows_in * band).next_multiple_of(ALIGN)
-            + (rows_out * band).next_multiple_of(ALIGN);
-        let threads = threads.min(pitch.div_ceil(band));
-        self.pool.lend(each.checked_mul(threads).ok_or_else(exhausted)?, |space| {
-            let within = AtomicBool::new(true);
-            share(
-                Columns::split(to, pitch, band),
-                space.chunks_exact_mut(each),
-                |mut columns, space| {
-                    let (space, range) = (&mut &mut **space, columns.range());
-                    let (input, output) =
-                        (carve(space, rows_in * band), carve(space, rows_out * band));
-                    if range.len() < band {
-                        input.fill(0);
-                    }
-                    copy_rows(
-                        input,
-                        from,
-                        range.len(),
-                        (0..rows_in).map(|i| (i * band, i * pitch + range.start)),
-                    );
-                    if job.run(sizes, input, output, space) {
-                        columns.fill(output, band);
-                    } else {
-                        within.store(false, Relaxed);
-                    }
-                },
-            );
-            Ok(within.into_inner())
-        })
+        Batch { lanes, width, from, to }.run_bands(&Worker::of(strip), threads, &self.pool)
     }
 }

@@ -6,7 +6,7 @@ use crate::curve::Curve;
 use crate::kernel::Elements;
 use crate::support::error::Result;
 use crate::support::memory::push;
-use crate::transform::{Context, Cosets, Setup, Tree};
+use crate::transform::{Context, Cosets, Fft, Setup};
 
 /// Where some fibres lie.
 pub(super) struct Span {
@@ -61,7 +61,7 @@ impl Span {
 pub(super) struct Fibres {
     pub span: Span,
     /// `None` if there is nothing to transform.
-    tree: Option<Tree>,
+    tree: Option<Fft>,
 }
 
 impl Fibres {
@@ -69,7 +69,7 @@ impl Fibres {
         let tree = if span.rows.is_empty() || span.points == 1 {
             None
         } else {
-            Some(Tree::new(setup, &span.stages(curve)?, 1)?)
+            Some(Fft::new(setup, &span.stages(curve)?, 1)?)
         };
         Ok(Self { span, tree })
     }
@@ -84,7 +84,7 @@ impl Fibres {
     }
 
     pub fn temp_bytes(&self) -> usize {
-        self.tree.as_ref().map_or(0, Tree::temp_bytes)
+        self.tree.as_ref().map_or(0, Fft::temp_bytes)
     }
 
     pub fn multiplications(&self) -> u64 {

@@ -1,7 +1,9 @@
 //! From messages to words and back, on buffers that have been checked.
 
+mod bands;
 mod coefficients;
 mod completion;
+mod direct;
 mod engine;
 mod extension;
 mod fibres;

@@ -9,7 +9,7 @@ use crate::kernel::Elements;
 use crate::support::copy::{copy_rows, pick_rows};
 use crate::support::error::Result;
 use crate::support::memory::{collect, push};
-use crate::transform::{Context, Dense, Line, Setup, Subset, Tree};
+use crate::transform::{Context, Dense, Fft, Line, Setup, Subset};
 
 #[allow(clippy::large_enum_variant, reason = "a plan has one")]
 enum Base {
@@ -24,7 +24,7 @@ struct Segment {
     /// Columns for each point below, and for each ramified point above.
     width: usize,
     narrow: usize,
-    tree: Option<Tree>,
+    tree: Option<Fft>,
 }
 
 pub(super) struct Stages {
@@ -76,14 +76,14 @@ impl Segment {
         let tree = if stages[0].offsets.is_empty() {
             None
         } else {
-            Some(Tree::new(setup, &stages, curve.width(end))?)
+            Some(Fft::new(setup, &stages, curve.width(end))?)
         };
         Ok(Self { selection, width: curve.width(first), narrow: curve.width(first + 1), tree })
     }
 
     /// Symbols over the full fibres.
     fn split(&self) -> usize {
-        self.tree.as_ref().map_or(0, Tree::len)
+        self.tree.as_ref().map_or(0, Fft::len)
     }
 
     fn len(&self) -> usize {
@@ -177,7 +177,7 @@ impl Stages {
         Ok(Self { coefficients, base, segments, extent: staircase.extent, temp_bytes })
     }
 
-    fn trees(&self) -> impl Iterator<Item = &Tree> {
+    fn trees(&self) -> impl Iterator<Item = &Fft> {
         self.segments.iter().filter_map(|segment| segment.tree.as_ref())
     }
 

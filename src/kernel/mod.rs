@@ -20,9 +20,12 @@ pub(crate) mod testing;
 use std::fmt;
 
 pub(crate) use buffer::{Buffer, Columns, Pool};
-pub(crate) use ops::{Elements, Layers, Ops, Rows};
+pub(crate) use ops::{Elements, Layers, Ops, Rows, Words};
 pub(crate) use pass::algebra::{Combination, Matrix};
 pub(crate) use pass::layers::{Layer, Pass, Table};
+pub(crate) use pass::masks::Marks;
+pub(crate) use pass::moves::{Action, Move};
+pub(crate) use pass::tail::{Tail, TailLayer};
 pub(crate) use pass::transpose::Shape;
 pub(crate) use program::format::Program;
 pub(crate) use program::record::{Builder, Row};
@@ -54,7 +57,7 @@ pub enum Kernel {
     Avx2,
     /// AVX2 with GFNI.
     Avx2Gfni,
-    /// AVX-512 (F, BW, DQ and VL) with GFNI.
+    /// AVX-512 (F, BW, DQ, VL, VBMI and VBMI2) with GFNI.
     Avx512Gfni,
     /// NEON on AArch64.
     Neon,

@@ -6,8 +6,8 @@
 use super::basis::Expansion;
 use super::context::{Context, Setup};
 use super::diagonal::Diagonal;
+use super::fft::Fft;
 use super::group::{Cosets, Domain, weight};
-use super::tree::Tree;
 use crate::field::Polynomial;
 use crate::kernel::{Buffer, Elements};
 use crate::support::error::Result;
@@ -19,7 +19,7 @@ const SETUP_TERMS: u64 = 4;
 const WEIGHT_PER_TERM: u64 = 8;
 
 pub(crate) struct Line {
-    tree: Tree,
+    tree: Fft,
     /// The columns of the row at 0, if there is one.
     zero: usize,
     /// The multipliers of 1 and -1.
@@ -33,7 +33,7 @@ impl Line {
         assert!(!domain.with_zero || steps.is_empty());
         let stages = collect([domain.cosets()].into_iter().chain(steps.iter().copied()))?;
         Ok(Self {
-            tree: Tree::new(setup, &stages, width)?,
+            tree: Fft::new(setup, &stages, width)?,
             zero: if domain.with_zero { width } else { 0 },
             one: setup.ops.multiplier(1),
             minus_one: setup.ops.multiplier(setup.field.neg(1)),
@@ -56,7 +56,7 @@ impl Line {
         self.tree.multiplications(live)
     }
 
-    /// As [`Tree::forward`], with `live` a whole number of rows.
+    /// As [`Fft::forward`], with `live` a whole number of rows.
     pub fn forward(&self, cx: &mut Context, work: &mut [u8], live: usize, values: &mut [u8]) {
         let len = cx.bytes(self.tree.len());
         let row = cx.bytes(self.zero);
@@ -70,7 +70,7 @@ impl Line {
         self.tree.forward(cx, work, live.min(len), values);
     }
 
-    /// As [`Tree::inverse`].
+    /// As [`Fft::inverse`].
     pub fn inverse(&self, cx: &mut Context, values: &[u8], work: &mut [u8], live: usize) {
         let len = cx.bytes(self.tree.len());
         let row = cx.bytes(self.zero);

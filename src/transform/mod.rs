@@ -4,11 +4,13 @@
 //! its restrictions to smaller cosets. Data is a matrix with a row for each coefficient or point,
 //! and every column is transformed alike.
 
+mod additive;
 mod basis;
 mod context;
 mod dense;
 mod derivative;
 mod diagonal;
+mod fft;
 mod group;
 mod known;
 mod line;
@@ -23,10 +25,12 @@ mod tree;
 mod truncated;
 mod vanishing;
 
+pub(crate) use additive::{Additive, Solver};
 pub(crate) use basis::Expansion;
 pub(crate) use context::{Context, Setup};
 pub(crate) use dense::Dense;
 pub(crate) use diagonal::Diagonal;
+pub(crate) use fft::Fft;
 pub(crate) use group::{Cosets, Domain, Group, weight};
 pub(crate) use known::Known;
 pub(crate) use line::{Line, evaluate};
@@ -34,6 +38,5 @@ pub(crate) use newton::Newton;
 pub(crate) use polynomials::Polynomials;
 pub(crate) use subset::Subset;
 pub(crate) use symbolic::{Network, View};
-pub(crate) use tree::Tree;
 pub(crate) use truncated::{Fit, Truncated};
 pub(crate) use vanishing::vanishing;

@@ -22,8 +22,16 @@ pub(in crate::kernel) struct Binary<S: Bytewise, const P: usize, const N: usize>
     constants: Box<[[Block<S, P, P>; 256]; P]>,
     evaluate: Block<S, N, P>,
     interpolate: Block<S, P, N>,
+    /// What `evaluate` makes of each bit of a symbol, a byte for each point.
+    images: [u64; u32::BITS as usize],
     /// The arithmetic of `Field::bytes`.
     bytes: Option<Box<Binary<S, 1, 1>>>,
+}
+
+/// How many of `count` registers can be other than zero. The fourth of four planes cannot, as no
+/// field is that large.
+pub(in crate::kernel) const fn planes_in_use(count: usize, planes: usize) -> usize {
+    if count == 4 && planes == 4 { 3 } else { count }
 }
 
 /// The block of the linear map that takes bit i to `image(i)`.
@@ -97,14 +105,15 @@ impl<S: Bytewise, const P: usize, const N: usize> Binary<S, P, N> {
             powers = from_fn(|j| S::carrier_product(powers[j], points[j]));
         }
         let below_degree = from_fn(|i| if i < e { (pairs[i].1, pairs[i].0) } else { (0, 0) });
-        let evaluate = tabulate::<S, N, P>(&linear_map(below_degree));
+        let images = from_fn(linear_map(below_degree));
+        let evaluate = tabulate::<S, N, P>(&|bit| images[bit]);
         let interpolate = tabulate::<S, P, N>(&linear_map(pairs));
         let constants = constants.try_into().ok().expect("one table for each byte");
         let bytes = match field.bytes() {
             Some(bytes) => Some(Box::new(Binary::new(simd, bytes)?)),
             None => None,
         };
-        Ok(Self { simd, constants, evaluate, interpolate, bytes })
+        Ok(Self { simd, constants, evaluate, interpolate, images, bytes })
     }
 
     #[inline(always)]
@@ -126,8 +135,8 @@ impl<S: Bytewise, const P: usize, const N: usize> Binary<S, P, N> {
         a: [S::Reg; COLUMNS],
     ) -> [S::Reg; ROWS] {
         let mut sums = [self.simd.splat32(0); ROWS];
-        for column in 0..COLUMNS {
-            for row in 0..ROWS {
+        for column in 0..planes_in_use(COLUMNS, P) {
+            for row in 0..planes_in_use(ROWS, P) {
                 sums[row] = self.simd.xor(sums[row], self.simd.apply(maps[row][column], a[column]));
             }
         }
@@ -138,6 +147,79 @@ impl<S: Bytewise, const P: usize, const N: usize> Binary<S, P, N> {
     #[inline(always)]
     fn at_points(&self, a: [S::Reg; P]) -> [S::Reg; N] {
         if N == 1 { [a[0]; N] } else { self.apply(&self.maps(&self.evaluate), a) }
+    }
+
+    /// The values at the carrier points of each bit of an element, a byte for each point.
+    pub fn images_at_points(&self) -> &[u64] {
+        &self.images[..8 * planes_in_use(P, P)]
+    }
+
+    /// [`Arith::mul`], never by a call.
+    #[inline(always)]
+    fn mul_in_place(&self, a: [S::Reg; P], by: &[S::Factor; N]) -> [S::Reg; P] {
+        let mut values = self.at_points(a);
+        for i in 0..N {
+            values[i] = self.simd.product(values[i], by[i]);
+        }
+        if N == 1 { [values[0]; P] } else { self.apply(&self.maps(&self.interpolate), values) }
+    }
+
+    #[inline(always)]
+    fn factors_at_points(&self, values: [S::Reg; N]) -> [S::Factor; N] {
+        let mut factors = [self.simd.factor(values[0]); N];
+        for i in 1..N {
+            factors[i] = self.simd.factor(values[i]);
+        }
+        factors
+    }
+
+    /// [`Arith::mul`] by the elements that have these `values` at the carrier points.
+    #[inline(always)]
+    pub fn mul_at_points(&self, a: [S::Reg; P], values: [S::Reg; N]) -> [S::Reg; P] {
+        self.mul_in_place(a, &self.factors_at_points(values))
+    }
+
+    /// Rounds of `unzip` part the bytes of elements into planes.
+    #[inline(always)]
+    fn part(mut a: [S::Reg; P], unzip: impl Fn(S::Reg, S::Reg) -> [S::Reg; 2]) -> [S::Reg; P] {
+        for _ in 0..P.ilog2() {
+            let old = a;
+            for i in 0..P / 2 {
+                [a[i], a[P / 2 + i]] = unzip(old[2 * i], old[2 * i + 1]);
+            }
+        }
+        a
+    }
+
+    /// The inverse of [`Self::part`].
+    #[inline(always)]
+    fn join(mut a: [S::Reg; P], zip: impl Fn(S::Reg, S::Reg) -> [S::Reg; 2]) -> [S::Reg; P] {
+        for _ in 0..P.ilog2() {
+            let old = a;
+            for i in 0..P / 2 {
+                [a[2 * i], a[2 * i + 1]] = zip(old[i], old[P / 2 + i]);
+            }
+        }
+        a
+    }
+
+    /// As [`Arith::pack`], but with element i in byte i of each plane.
+    #[inline(always)]
+    pub fn pack_in_order(&self, a: [S::Reg; P]) -> [S::Reg; P] {
+        Self::part(
+            a,
+            #[inline(always)]
+            |a, b| self.simd.unzip_across(a, b),
+        )
+    }
+
+    #[inline(always)]
+    pub fn unpack_in_order(&self, a: [S::Reg; P]) -> [S::Reg; P] {
+        Self::join(
+            a,
+            #[inline(always)]
+            |a, b| self.simd.zip_across(a, b),
+        )
     }
 }
 
@@ -191,25 +273,21 @@ impl<S: Bytewise, const P: usize, const N: usize> Arith for Binary<S, P, N> {
     }
 
     #[inline(always)]
-    fn pack(&self, mut a: Self::Vector) -> Self::Vector {
-        for _ in 0..P.ilog2() {
-            let old = a;
-            for i in 0..P / 2 {
-                [a[i], a[P / 2 + i]] = self.simd.unzip(old[2 * i], old[2 * i + 1]);
-            }
-        }
-        a
+    fn pack(&self, a: Self::Vector) -> Self::Vector {
+        Self::part(
+            a,
+            #[inline(always)]
+            |a, b| self.simd.unzip(a, b),
+        )
     }
 
     #[inline(always)]
-    fn unpack(&self, mut a: Self::Vector) -> Self::Vector {
-        for _ in 0..P.ilog2() {
-            let old = a;
-            for i in 0..P / 2 {
-                [a[2 * i], a[2 * i + 1]] = self.simd.zip::<1>(old[i], old[P / 2 + i]);
-            }
-        }
-        a
+    fn unpack(&self, a: Self::Vector) -> Self::Vector {
+        Self::join(
+            a,
+            #[inline(always)]
+            |a, b| self.simd.zip::<1>(a, b),
+        )
     }
 
     #[inline(always)]
@@ -262,24 +340,11 @@ impl<S: Bytewise, const P: usize, const N: usize> Arith for Binary<S, P, N> {
 
     #[inline(always)]
     fn factors(&self, prepared: Self::Vector) -> Self::Factors {
-        called_if!(P > 1, self.simd, {
-            let values = self.at_points(prepared);
-            let mut factors = [self.simd.factor(values[0]); N];
-            for i in 1..N {
-                factors[i] = self.simd.factor(values[i]);
-            }
-            factors
-        })
+        called_if!(P > 1, self.simd, self.factors_at_points(self.at_points(prepared)))
     }
 
     #[inline(always)]
     fn mul(&self, a: Self::Vector, by: &Self::Factors) -> Self::Vector {
-        called_if!(P > 1 || N > 1 || S::BYTES < GRANULE, self.simd, {
-            let mut values = self.at_points(a);
-            for i in 0..N {
-                values[i] = self.simd.product(values[i], by[i]);
-            }
-            if N == 1 { [values[0]; P] } else { self.apply(&self.maps(&self.interpolate), values) }
-        })
+        called_if!(P > 1 || N > 1 || S::BYTES < GRANULE, self.simd, self.mul_in_place(a, by))
     }
 }

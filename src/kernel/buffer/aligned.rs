@@ -21,6 +21,12 @@ impl Buffer {
         bytes.resize(start + len, 0);
         Ok(Self { bytes, start })
     }
+
+    /// As `as_ptr`, with no check of bounds to slow an inner loop.
+    #[inline(always)]
+    pub(in crate::kernel) fn start(&self) -> *const u8 {
+        self.bytes.as_ptr().wrapping_add(self.start)
+    }
 }
 
 impl Deref for Buffer {

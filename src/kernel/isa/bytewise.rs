@@ -3,9 +3,10 @@
 
 use std::array::from_fn;
 
-use super::simd::{GRANULE, Lookup, Simd};
+use super::shuffle::Shuffle;
+use super::simd::{GRANULE, Lookup};
 
-pub(in crate::kernel) trait Bytewise: Simd {
+pub(in crate::kernel) trait Bytewise: Shuffle {
     /// A linear map in memory.
     type Table: Copy + Send + Sync;
     /// A linear map in registers.
@@ -72,7 +73,7 @@ const LOG: [u8; GRANULE] = {
 /// Karatsuba: the product is a_0 b_0 (1 + θ) + a_1 b_1 ν + (a_0 + a_1)(b_0 + b_1) θ.
 const KARATSUBA: [[u8; GRANULE]; 3] = [powers(1, 1), powers(NU, 0), powers(0, 1)];
 
-impl<S: Lookup> Bytewise for S {
+impl<S: Lookup + Shuffle> Bytewise for S {
     type Table = [[u8; GRANULE]; 2];
     type Map = [S::Reg; 2];
     type Factor = [S::Reg; 3];

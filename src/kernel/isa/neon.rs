@@ -3,6 +3,7 @@
 use std::arch::aarch64::*;
 use std::mem::transmute;
 
+use super::shuffle::Shuffle;
 use super::simd::{GRANULE, Lookup, Simd, intrinsics};
 
 #[derive(Clone, Copy)]
@@ -84,6 +85,14 @@ impl Simd for Neon {
             vreinterpretq_u16_u32(vmull_u16(vget_low_u16(a), vget_low_u16(b))),
             vreinterpretq_u16_u32(vmull_high_u16(a, b)),
         ));
+    }
+}
+
+impl Shuffle for Neon {
+    #[inline(always)]
+    unsafe fn pick(self, from: *const u8, index: uint8x16_t) -> uint8x16_t {
+        // SAFETY: the caller's promise.
+        self.lookup(unsafe { self.load(from) }, index)
     }
 }
 

@@ -1,6 +1,7 @@
 //! The vector operations on ordinary integers, for any CPU.
 
 use super::bytewise::{AES_MODULUS, Bytewise, multiply_modulo};
+use super::shuffle::Shuffle;
 use super::simd::Simd;
 
 /// Eight bytes at a time, for binary fields.
@@ -108,6 +109,14 @@ macro_rules! portable {
 }
 portable!(Portable32, u32);
 portable!(Portable64, u64);
+
+impl Shuffle for Portable64 {
+    #[inline(always)]
+    unsafe fn pick(self, from: *const u8, index: u64) -> u64 {
+        // SAFETY: the caller's promise.
+        u64::from_le_bytes(index.to_le_bytes().map(|i| unsafe { *from.add(i.into()) }))
+    }
+}
 
 /// Bit `bit` of each byte, moved to the bottom of it.
 fn bits(a: u64, bit: usize) -> u64 {

@@ -4,6 +4,7 @@ use std::arch::x86_64::*;
 use std::mem::MaybeUninit;
 
 use super::bytewise::{AES_MODULUS, Bytewise, multiply_modulo};
+use super::shuffle::{MASKED, Shuffle};
 use super::simd::{GRANULE, Lookup, Simd, intrinsics};
 
 const EVEN_THEN_ODD: [u8; GRANULE] = [0, 2, 4, 6, 8, 10, 12, 14, 1, 3, 5, 7, 9, 11, 13, 15];
@@ -14,6 +15,39 @@ const ODD_DOWN: i32 = 0xf5;
 /// Masks of the odd 32-bit integers of 256 bits, and of the even ones of 512.
 const ODD_OF_8: i32 = 0xaa;
 const EVEN_OF_16: u16 = 0x5555;
+
+/// Patterns that take from two registers: the low or the high granule of each at 256 bits, and the
+/// even or the odd ones at 512.
+const LOW_GRANULES: i32 = 0x20;
+const HIGH_GRANULES: i32 = 0x31;
+const EVEN_GRANULES: i32 = 0x88;
+const ODD_GRANULES: i32 = 0xdd;
+
+/// For each byte of two 512-bit results, its place in the two registers that they are made from.
+type Permutation = [[u8; 64]; 2];
+
+/// Interleaves the bytes of two registers.
+const ZIPPED: Permutation = {
+    let mut places = [[0; 64]; 2];
+    let mut i = 0;
+    while i < 128 {
+        places[i / 64][i % 64] = (i / 2 + i % 2 * 64) as u8;
+        i += 1;
+    }
+    places
+};
+
+/// Parts the even bytes from the odd, within each `span` bytes of two registers.
+const fn unzipped(span: usize) -> Permutation {
+    let mut places = [[0; 64]; 2];
+    let mut i = 0;
+    while i < 128 {
+        let within = 2 * (i % span) + i / 64;
+        places[i / 64][i % 64] = (i % 64 / span * span + within % span + within / span * 64) as u8;
+        i += 1;
+    }
+    places
+}
 
 /// Makes the compiler align the caller's frame. It does not do so for spills alone, and then every
 /// other spilled vector straddles two cache lines.
@@ -34,10 +68,6 @@ macro_rules! shuffles {
         }
 
         intrinsics! {
-            unzip(self, a: Self::Reg, b: Self::Reg) -> [Self::Reg; 2] = {
-                let order = self.granules_of(&EVEN_THEN_ODD);
-                self.zip::<8>($shuffle(a, order), $shuffle(b, order))
-            };
             prefetch(self, address: *const u8) -> () = _mm_prefetch::<_MM_HINT_T0>(address.cast());
             spread16(self, a: Self::Reg) -> [Self::Reg; 2] = [
                 $shuffle(a, self.granules_of(&LOW_HALVES)),
@@ -104,6 +134,10 @@ impl<const GFNI: bool> Simd for Avx2<GFNI> {
     );
 
     intrinsics! {
+        unzip(self, a: __m256i, b: __m256i) -> [__m256i; 2] = {
+            let order = self.granules_of(&EVEN_THEN_ODD);
+            self.zip::<8>(_mm256_shuffle_epi8(a, order), _mm256_shuffle_epi8(b, order))
+        };
         splat32(self, value: u32) -> __m256i = _mm256_set1_epi32(value as i32);
         is_zero(self, a: __m256i) -> bool = _mm256_testz_si256(a, a) != 0;
         shift_left32(self, a: __m256i, bits: u32) -> __m256i =
@@ -131,6 +165,26 @@ impl<const GFNI: bool> Simd for Avx2<GFNI> {
         min16 = _mm256_min_epu16;
         mul_low16 = _mm256_mullo_epi16;
         mul_high16 = _mm256_mulhi_epu16;
+    }
+}
+
+impl<const GFNI: bool> Shuffle for Avx2<GFNI> {
+    #[inline(always)]
+    unsafe fn pick(self, from: *const u8, index: __m256i) -> __m256i {
+        // SAFETY: the caller's promise.
+        unsafe { _mm256_shuffle_epi8(self.granules_of(&*from.cast()), index) }
+    }
+
+    #[inline(always)]
+    fn unzip_granules(self, a: __m256i, b: __m256i) -> [__m256i; 2] {
+        self.zip_granules(a, b)
+    }
+
+    intrinsics! {
+        zip_granules(self, a: __m256i, b: __m256i) -> [__m256i; 2] = [
+            _mm256_permute2x128_si256::<LOW_GRANULES>(a, b),
+            _mm256_permute2x128_si256::<HIGH_GRANULES>(a, b),
+        ];
     }
 }
 
@@ -164,13 +218,20 @@ impl Avx512 {
         let found = is_x86_feature_detected!("avx512f")
             && is_x86_feature_detected!("avx512bw")
             && is_x86_feature_detected!("avx512dq")
-            && is_x86_feature_detected!("avx512vl");
+            && is_x86_feature_detected!("avx512vl")
+            && is_x86_feature_detected!("avx512vbmi")
+            && is_x86_feature_detected!("avx512vbmi2")
+            && is_x86_feature_detected!("popcnt");
         Avx2::<true>::detect().filter(|_| found).map(|_| Self(()))
     }
 
     intrinsics! {
         granules_of(self, bytes: &[u8; GRANULE]) -> __m512i =
             _mm512_broadcast_i32x4(_mm_loadu_si128(bytes.as_ptr().cast()));
+        permute_bytes(self, a: __m512i, b: __m512i, places: &Permutation) -> [__m512i; 2] = [
+            _mm512_permutex2var_epi8(a, self.load(places[0].as_ptr()), b),
+            _mm512_permutex2var_epi8(a, self.load(places[1].as_ptr()), b),
+        ];
     }
 }
 
@@ -182,6 +243,7 @@ impl Simd for Avx512 {
     #[inline(always)]
     fn enter<T>(self, job: impl FnOnce() -> T) -> T {
         #[target_feature(enable = "avx512f,avx512bw,avx512dq,avx512vl,gfni")]
+        #[target_feature(enable = "avx512vbmi,avx512vbmi2,popcnt")]
         fn with_avx512_gfni<T>(job: impl FnOnce() -> T) -> T {
             align_stack();
             job()
@@ -194,6 +256,11 @@ impl Simd for Avx512 {
     unsafe fn stream(self, to: *mut u8, a: __m512i) {
         // SAFETY: the caller's promise.
         unsafe { _mm512_stream_si512(to.cast(), a) }
+    }
+
+    #[inline(always)]
+    fn unzip(self, a: __m512i, b: __m512i) -> [__m512i; 2] {
+        self.permute_bytes(a, b, &const { unzipped(GRANULE) })
     }
 
     intrinsics! {
@@ -258,6 +325,56 @@ impl Simd for Avx512 {
         min16 = _mm512_min_epu16;
         mul_low16 = _mm512_mullo_epi16;
         mul_high16 = _mm512_mulhi_epu16;
+    }
+}
+
+/// A mask of the first `count` bytes.
+#[inline(always)]
+fn first_bytes(count: usize) -> u64 {
+    u64::MAX.unbounded_shr(MASKED.saturating_sub(count) as u32)
+}
+
+impl Shuffle for Avx512 {
+    const CHOICES: usize = Self::BYTES;
+
+    #[inline(always)]
+    unsafe fn pick(self, from: *const u8, index: __m512i) -> __m512i {
+        // SAFETY: the caller's promise.
+        unsafe { _mm512_permutexvar_epi8(index, self.load(from)) }
+    }
+
+    #[inline(always)]
+    fn zip_across(self, a: __m512i, b: __m512i) -> [__m512i; 2] {
+        self.permute_bytes(a, b, &ZIPPED)
+    }
+
+    #[inline(always)]
+    fn unzip_across(self, a: __m512i, b: __m512i) -> [__m512i; 2] {
+        self.permute_bytes(a, b, &const { unzipped(Self::BYTES) })
+    }
+
+    // The forms of expand and compress that touch memory are slow on some CPUs.
+    intrinsics! {
+        zip_granules(self, a: __m512i, b: __m512i) -> [__m512i; 2] = [
+            _mm512_permutex2var_epi64(a, _mm512_setr_epi64(0, 1, 8, 9, 2, 3, 10, 11), b),
+            _mm512_permutex2var_epi64(a, _mm512_setr_epi64(4, 5, 12, 13, 6, 7, 14, 15), b),
+        ];
+        unzip_granules(self, a: __m512i, b: __m512i) -> [__m512i; 2] = [
+            _mm512_shuffle_i64x2::<EVEN_GRANULES>(a, b),
+            _mm512_shuffle_i64x2::<ODD_GRANULES>(a, b),
+        ];
+        expand(self, from: &[u8], mask: u64, to: &mut [u8; MASKED]) -> () = {
+            let bytes = _mm512_maskz_loadu_epi8(first_bytes(from.len()), from.as_ptr().cast());
+            self.store(to.as_mut_ptr(), _mm512_maskz_expand_epi8(mask, bytes));
+        };
+        compress(self, from: &[u8; MASKED], mask: u64, to: &mut [u8]) -> () = {
+            let bytes = _mm512_maskz_compress_epi8(mask, self.load(from.as_ptr()));
+            _mm512_mask_storeu_epi8(to.as_mut_ptr().cast(), first_bytes(to.len()), bytes);
+        };
+        nonzero(self, bytes: &[u8; MASKED]) -> u64 = {
+            let bytes = self.load(bytes.as_ptr());
+            _mm512_test_epi8_mask(bytes, bytes)
+        };
     }
 }
 

@@ -1,6 +1,7 @@
 //! Layers of butterflies in place, and the transposes that keep their vectors full.
 
 use super::rows::Rows;
+use super::words::MaybeWords;
 use crate::kernel::arith::Arith;
 use crate::kernel::pass::layers::{self, Pass};
 use crate::kernel::pass::rows;
@@ -10,7 +11,7 @@ use crate::support::memory::{ALIGN, PAGE};
 /// The layers of a narrow tile. Its eight rows fit the eight ways of a cache set.
 const NARROW_LAYERS: usize = 3;
 
-pub(crate) trait Layers: Rows {
+pub(crate) trait Layers: Rows + MaybeWords {
     /// The most radix-2 layers in one pass or tile.
     fn fused(&self) -> usize;
     /// The time of a butterfly with a twiddle for each element, in halves of one with a single
@@ -58,7 +59,7 @@ fn transpose_for<A: Arith, const TO_PANELS: bool>(
     }
 }
 
-impl<A: Arith> Layers for A {
+impl<A: Arith + MaybeWords> Layers for A {
     fn fused(&self) -> usize {
         A::FUSED
     }

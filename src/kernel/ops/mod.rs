@@ -31,16 +31,19 @@ mod elements;
 mod layers;
 mod machine;
 mod rows;
+mod words;
 
 pub(crate) use algebra::Algebra;
 pub(crate) use elements::Elements;
 pub(crate) use layers::Layers;
 pub(crate) use machine::Machine;
 pub(crate) use rows::Rows;
+use words::MaybeWords;
+pub(crate) use words::Words;
 
 use crate::kernel::arith::Arith;
 
 /// All that a back end can do. Only its owner needs this much.
 pub(crate) trait Ops: Algebra + Layers + Machine {}
 
-impl<A: Arith> Ops for A {}
+impl<A: Arith + MaybeWords> Ops for A {}

@@ -1,0 +1,162 @@
+//! The transform of one word on additive cosets in characteristic 2.
+//!
+//! Every layer has radix 2, so it pairs the positions that differ in one bit. The *head* layers
+//! pair whole vectors, under one twiddle. The *tail* layers pair the elements of a vector, and the
+//! kernel runs them all in registers. The walk is depth first, so all but the top stays cached.
+
+mod solve;
+mod walk;
+
+use super::context::{Context, Setup};
+use super::group::Cosets;
+use super::tables::Nodes;
+use crate::kernel::{Layer, Layers, Tail, TailLayer, Words};
+use crate::support::error::Result;
+use crate::support::memory::{ALIGN, collect, push, round_up, with_capacity};
+use crate::support::threads::worthwhile;
+pub(crate) use solve::Solver;
+use walk::{Part, Values, Walk};
+
+/// Bytes that are taken through all the remaining layers together.
+const CACHED: usize = 16 << 10;
+
+pub(crate) struct Additive {
+    /// From the top down.
+    head: Vec<Layer>,
+    /// For each of those, the layer after the pass that starts there.
+    pass_ends: Vec<usize>,
+    tail: Tail,
+    /// The layers of both.
+    layers: usize,
+    /// Elements in the word, and in each coset of the first stage.
+    len: usize,
+    root: usize,
+    /// Bytes in an element and in a vector.
+    element: usize,
+    vector: usize,
+}
+
+/// The twiddles of layer `index` of `stage`, whose cosets are `coset_bits` of a position.
+fn tail_layer(setup: Setup, stage: Cosets, index: usize, coset_bits: usize) -> Result<TailLayer> {
+    let Setup { field, ops, .. } = setup;
+    let group = stage.group;
+    let level = &group.levels[index];
+    let project = |z: u32| field.mul(level.polynomial.evaluate(field, z), level.normaliser);
+    // What each bit of a position within the coset adds, from the highest.
+    let step = |bit: usize| if bit < index { project(group.levels[bit].generator) } else { 0 };
+    let steps = collect((0..coset_bits).map(|bit| (2, step(bit))))?;
+    let pair_bits = ops.vector_elements().ilog2() as usize + 1;
+    let (above, within) = steps.split_at(coset_bits.saturating_sub(pair_bits));
+    let pairs = group.span(field, above.iter().copied())?;
+    let mut coarse = with_capacity(stage.offsets.len() * pairs.len())?;
+    for &offset in stage.offsets {
+        let start = project(offset);
+        coarse.extend(pairs.iter().map(|&pair| start ^ pair));
+    }
+    let fine = group.span(field, within.iter().copied())?;
+    Ok(TailLayer { bit: coset_bits - 1 - index, coarse, fine })
+}
+
+impl Additive {
+    /// Whether this walk can do the transform, and has a tail to gain by.
+    pub fn suits(setup: Setup, stages: &[Cosets], width: usize) -> bool {
+        let is_narrow = width.is_power_of_two() && width < setup.ops.vector_elements();
+        let is_additive = stages.iter().all(|stage| stage.group.is_additive());
+        !setup.wide && setup.ops.words().is_some() && is_narrow && is_additive
+    }
+
+    /// The transform of `width` columns on `stages`, which it [`suits`](Self::suits).
+    pub fn new(setup: Setup, stages: &[Cosets], width: usize) -> Result<Self> {
+        let ops = setup.ops;
+        let layers: usize = stages.iter().map(|stage| stage.group.levels.len()).sum();
+        let root = width << layers;
+        let len = stages[0].offsets.len() * root;
+        let mut head = Vec::new();
+        let mut tail = Vec::new();
+        let mut block = root;
+        for &stage in stages {
+            let coset_bits = block.ilog2() as usize;
+            for index in 0..stage.group.levels.len() {
+                if block > ops.vector_elements() {
+                    push(&mut head, Nodes::new(setup.field, stage, index, false)?.uniform(setup)?)?;
+                } else {
+                    push(&mut tail, tail_layer(setup, stage, index, coset_bits)?)?;
+                }
+                block /= 2;
+            }
+        }
+        let element = ops.element_bytes();
+        let pass_ends = collect((0..head.len()).map(|layer| {
+            let is_cached = (root * element) >> layer <= CACHED / 2;
+            let fused = ops.fused_if(!is_cached && ops.wants_narrow(0));
+            let rest = head.len() - layer;
+            layer + rest.div_ceil(rest.div_ceil(fused))
+        }))?;
+        let tail = words(ops).tail(&tail, len)?;
+        Ok(Self { head, pass_ends, tail, layers, len, root, element, vector: ops.vector_bytes() })
+    }
+
+    /// Coefficients, and so values.
+    pub fn len(&self) -> usize {
+        self.len
+    }
+
+    /// The word's bytes, up to a whole pair of vectors.
+    pub fn work_bytes(&self) -> usize {
+        round_up(self.len * self.element, 2 * self.vector)
+    }
+
+    /// Radix 2 has no temporaries, but a pass shares some out.
+    pub fn temp_bytes(&self) -> usize {
+        ALIGN
+    }
+
+    /// Multiplications in a forward transform of a word that is zero past `live` coefficients.
+    pub fn multiplications(&self, live: usize) -> u64 {
+        let layers = (1..=self.layers).filter(|&layer| live > self.root >> layer).count();
+        layers as u64 * self.len as u64 / 2
+    }
+
+    /// The bytes in a block of `layer`.
+    fn block(&self, layer: usize) -> usize {
+        (self.root * self.element) >> layer
+    }
+
+    /// The threads that are worth having for this many bytes of the word.
+    fn threads(&self, cx: &Context, bytes: usize) -> usize {
+        worthwhile(cx.threads, (self.layers * bytes / 2) as u64)
+    }
+
+    /// Evaluates the coefficients in `work`, which it destroys. Only the first `live` bytes are
+    /// read: the rest count as zeros, which needs a single root.
+    pub fn forward(&self, cx: &mut Context, work: &mut [u8], live: usize, values: &mut [u8]) {
+        let work = &mut work[..self.work_bytes()];
+        // Where a layer sees zeros in the upper half of its block, it only copies.
+        let mut top = 0;
+        let mut filled = work.len();
+        while top < self.head.len() && live <= self.block(top + 1) {
+            top += 1;
+            filled = self.block(top);
+        }
+        if live < filled {
+            work[live..filled].fill(0);
+        }
+        while filled < work.len() {
+            work.copy_within(..filled, filled);
+            filled *= 2;
+        }
+        let values = Values::Write(&mut values[..self.len * self.element]);
+        Walk::<false>::run(self, cx, top, Part { at: 0, work, values });
+    }
+
+    /// Interpolates `values` into `work`.
+    pub fn inverse(&self, cx: &mut Context, values: &[u8], work: &mut [u8]) {
+        let work = &mut work[..self.work_bytes()];
+        let values = Values::Read(&values[..self.len * self.element]);
+        Walk::<true>::run(self, cx, 0, Part { at: 0, work, values });
+    }
+}
+
+fn words(ops: &dyn Layers) -> &dyn Words {
+    ops.words().expect("the field is binary")
+}
