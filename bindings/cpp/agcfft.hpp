@@ -44,7 +44,13 @@ enum class Kernel : std::int32_t {
 enum class Basis : std::int32_t { fft = AGC_BASIS_FFT, monomial = AGC_BASIS_MONOMIAL };
 enum class Form : std::int32_t { automatic = 0, artin_schreier = AGC_FORM_ARTIN_SCHREIER, kummer = AGC_FORM_KUMMER };
 enum class Points : std::int32_t { all = AGC_POINTS_ALL, split = AGC_POINTS_SPLIT };
+enum class Layout : std::int32_t { plain = AGC_LAYOUT_PLAIN, systematic = AGC_LAYOUT_SYSTEMATIC };
 enum class ShardKind : std::int32_t { mds = AGC_SHARDS_MDS, curve = AGC_SHARDS_CURVE };
+
+/// As `max_errors`: as many as the code can correct.
+inline constexpr std::size_t any_errors = AGC_ANY_ERRORS;
+/// The count of errors of a lane that correct_batch could not correct.
+inline constexpr std::size_t failed_lane = SIZE_MAX;
 
 /// How to compute. It never changes a result.
 struct Options {
@@ -60,6 +66,8 @@ struct Choices {
     Form form = Form::automatic;
     Points points = Points::all;
     std::uint64_t domain = 0;
+    std::uint64_t n = 0;
+    Layout layout = Layout::plain;
 };
 
 /// How many of the curve's functions a code takes.
@@ -102,7 +110,7 @@ concept ShardList = std::ranges::input_range<R> && std::ranges::borrowed_range<d
 template <class R>
 concept OutputShardList = ShardList<R> && detail::Writable<detail::Item<R>>;
 
-/// One truth value for each shard, such as std::vector<bool>.
+/// One truth value for each shard or symbol, such as std::vector<bool>.
 template <class R>
 concept Marks = std::ranges::input_range<R> && std::integral<std::ranges::range_value_t<R>>;
 
@@ -253,6 +261,44 @@ public:
         transform(agc_unencode_batch, codeword, message, lanes);
     }
 
+    /// Repairs a word in place, and returns in order the positions that were wrong. A word past the
+    /// radius throws AGC_ERR_UNRECOVERABLE, and is left as it was.
+    std::vector<std::size_t> correct(OutputSymbols auto &&word,
+                                     std::size_t max_errors = any_errors) const {
+        return correct_word(word, nullptr, max_errors);
+    }
+
+    /// The same, ignoring the symbols that are marked as erased.
+    std::vector<std::size_t> correct(OutputSymbols auto &&word, Marks auto &&erased,
+                                     std::size_t max_errors = any_errors) const {
+        return correct_word(word, flags(erased).data(), max_errors);
+    }
+
+    /// As correct, but it leaves the word alone, writes the message, and counts the errors.
+    std::size_t decode(Symbols auto &&word, OutputSymbols auto &&message,
+                       std::size_t max_errors = any_errors) const {
+        return decode_word(word, message, nullptr, max_errors);
+    }
+
+    /// The same, ignoring the symbols that are marked as erased.
+    std::size_t decode(Symbols auto &&word, OutputSymbols auto &&message, Marks auto &&erased,
+                       std::size_t max_errors = any_errors) const {
+        return decode_word(word, message, flags(erased).data(), max_errors);
+    }
+
+    /// Repairs interleaved words in place, and writes each lane's number of errors. A lane that
+    /// fails is left as it was and gets failed_lane. The call then throws, once the rest are done.
+    void correct_batch(std::size_t lanes, OutputSymbols auto &&words, std::span<std::size_t> errors,
+                       std::size_t max_errors = any_errors) const {
+        correct_lanes(lanes, words, errors, nullptr, max_errors);
+    }
+
+    /// The same, ignoring in every lane the symbols that are marked as erased.
+    void correct_batch(std::size_t lanes, OutputSymbols auto &&words, std::span<std::size_t> errors,
+                       Marks auto &&erased, std::size_t max_errors = any_errors) const {
+        correct_lanes(lanes, words, errors, flags(erased).data(), max_errors);
+    }
+
     /// length() rows of variables() coordinates, in codeword order.
     std::vector<std::uint32_t> points() const { return table(agc_curve_points, length()); }
     /// dimension() rows of variables() exponents, in message order.
@@ -292,6 +338,8 @@ private:
         params.form = static_cast<std::int32_t>(choices.form);
         params.points = static_cast<std::int32_t>(choices.points);
         params.domain = choices.domain;
+        params.n = choices.n;
+        params.layout = static_cast<std::int32_t>(choices.layout);
         return params;
     }
 
@@ -310,6 +358,42 @@ private:
         const agc_curve *curve = detail::live(curve_);
         const std::size_t in_bytes = checked_bytes(in), out_bytes = checked_bytes(out);
         detail::check(call(curve, lanes..., std::ranges::data(in), in_bytes, std::ranges::data(out), out_bytes));
+    }
+
+    std::vector<std::uint8_t> flags(Marks auto &erased) const {
+        return detail::marks(erased, agc_curve_length(detail::live(curve_)));
+    }
+
+    std::vector<std::size_t> correct_word(auto &word, const std::uint8_t *erased,
+                                          std::size_t max_errors) const {
+        const agc_curve *curve = detail::live(curve_);
+        std::vector<std::uint8_t> changed(length());
+        std::size_t errors = 0;
+        detail::check(agc_correct(curve, std::ranges::data(word), checked_bytes(word), erased,
+                                  max_errors, changed.data(), &errors));
+        std::vector<std::size_t> wrong;
+        for (std::size_t at = 0; wrong.size() < errors; at++) {
+            if (changed[at]) wrong.push_back(at);
+        }
+        return wrong;
+    }
+
+    std::size_t decode_word(auto &word, auto &message, const std::uint8_t *erased,
+                            std::size_t max_errors) const {
+        const agc_curve *curve = detail::live(curve_);
+        std::size_t errors = 0;
+        detail::check(agc_decode(curve, std::ranges::data(word), checked_bytes(word), erased,
+                                 max_errors, std::ranges::data(message), checked_bytes(message),
+                                 &errors));
+        return errors;
+    }
+
+    void correct_lanes(std::size_t lanes, auto &words, std::span<std::size_t> errors,
+                       const std::uint8_t *erased, std::size_t max_errors) const {
+        const agc_curve *curve = detail::live(curve_);
+        detail::expect_count("counts of errors", errors.size(), lanes);
+        detail::check(agc_correct_batch(curve, lanes, std::ranges::data(words),
+                                        checked_bytes(words), erased, max_errors, errors.data()));
     }
 
     template <class Fill>

@@ -8,7 +8,7 @@ import "unsafe"
 // A Code is a curve with one code fixed on it. Make one with [FromSpec] or a family's constructor.
 //
 // Its methods take symbols as bytes, [Code.SymbolBytes] to a symbol, in native byte order.
-// [EncodeSymbols] and [UnencodeSymbols] take wider integers.
+// [EncodeSymbols], [UnencodeSymbols] and [CorrectSymbols] take wider integers.
 type Code struct {
 	handle *handle[*C.agc_curve]
 

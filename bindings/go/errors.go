@@ -28,7 +28,7 @@ var (
 	ErrKernel error = status(C.AGC_ERR_KERNEL)
 	// ErrNotACodeword: the word is not in the code.
 	ErrNotACodeword error = status(C.AGC_ERR_NOT_A_CODEWORD)
-	// ErrUnrecoverable: the surviving shards do not determine the data.
+	// ErrUnrecoverable: too much is lost or wrong, so what is left does not determine the data.
 	ErrUnrecoverable error = status(C.AGC_ERR_UNRECOVERABLE)
 	// ErrInternal: a fault in the library.
 	ErrInternal error = status(C.AGC_ERR_INTERNAL)

@@ -32,6 +32,20 @@ func ExampleHermitian() {
 	// true
 }
 
+func ExampleCode_Correct() {
+	code, err := agcfft.FromSpec("reed-solomon q=256 n=16 k=12 layout=systematic")
+	must(err)
+	defer code.Close()
+
+	word := make([]byte, code.Length())
+	must(code.Encode([]byte("on the curve"), word))
+	copy(word, "in the carve")
+	wrong, err := code.Correct(word, nil, agcfft.AnyErrors)
+	must(err)
+	fmt.Println(string(word[:12]), wrong)
+	// Output: on the curve [0 8]
+}
+
 func ExampleEncodeSymbols() {
 	code, err := agcfft.FromSpec("reed-solomon q=257 k=2 domain=4 basis=monomial")
 	must(err)

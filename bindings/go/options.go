@@ -74,6 +74,15 @@ const (
 	PointsSplit PointSet = C.AGC_POINTS_SPLIT
 )
 
+// A Layout is the order of the symbols in a codeword.
+type Layout int32
+
+// The order of the curve's points, which is the default, or the message followed by the parity.
+const (
+	LayoutPlain      Layout = C.AGC_LAYOUT_PLAIN
+	LayoutSystematic Layout = C.AGC_LAYOUT_SYSTEMATIC
+)
+
 // WithBasis chooses the basis of the message.
 func WithBasis(basis Basis) CodeOption {
 	return choice(func(p *C.agc_params) { p.basis = C.int32_t(basis) })
@@ -97,6 +106,16 @@ func WithModulus(modulus uint64) CodeOption {
 // WithDomain has the base coordinate range over the subgroup of this order.
 func WithDomain(order uint64) CodeOption {
 	return choice(func(p *C.agc_params) { p.domain = C.uint64_t(order) })
+}
+
+// WithLength keeps the first n points. The highest pole order must be below n.
+func WithLength(n uint64) CodeOption {
+	return choice(func(p *C.agc_params) { p.n = C.uint64_t(n) })
+}
+
+// WithLayout chooses the order of the symbols in a codeword.
+func WithLayout(layout Layout) CodeOption {
+	return choice(func(p *C.agc_params) { p.layout = C.int32_t(layout) })
 }
 
 // WithExponent sets e of a norm-trace curve. The default is (q - 1) / (κ - 1).

@@ -3,7 +3,7 @@
 
 # A wrapper must use every function, or its form with options, and every choice of a constant.
 covers_the_c_api() {
-    local name names choice='^#define AGC_(FAMILY|BASIS|FORM|POINTS|KERNEL|SHARDS)_\w+'
+    local name names choice='^#define AGC_(ANY|FAMILY|BASIS|FORM|POINTS|LAYOUT|KERNEL|SHARDS)_\w+'
     names=$(c_functions && grep -oE "$choice" "$prefix/include/agcfft.h")
     for name in ${names//#define/}; do
         grep -qwE "$name(_with)?" "$@" || fail "$name is not wrapped"

@@ -8,6 +8,7 @@
 
 void cases_suite();
 void code_suite();
+void decoding_suite();
 void shards_suite();
 
 inline void check(bool holds, std::string_view what, const char *file, int line) {
