@@ -3,7 +3,7 @@
 //
 // With a kernel's name as its argument it tests that one alone, which suits an emulator.
 
-#include "support.h"
+#include "damage.h"
 
 #include <sys/mman.h>
 
@@ -69,6 +69,40 @@ static void words(const char *spec, int32_t kernel) {
     agc_free(portable);
 }
 
+// Decoding is dear, so it tries fewer positions: against each page, and a few bytes off.
+static void damaged_words(const char *spec, int32_t kernel) {
+    static const size_t lane_counts[] = {1, 3, 67};
+    static const size_t positions[] = {0, 1, OFFSETS, OFFSETS + 7};
+    agc_curve *curve = open_curve(spec, kernel, 0);
+    size_t most_lanes = 20000 / agc_curve_length(curve);
+    for (size_t l = 0; l < COUNT(lane_counts) && lane_counts[l] <= most_lanes; l++) {
+        for (size_t p = 0; p < COUNT(positions); p++) {
+            CONTEXT("decoding %s on %s, %zu lanes, position %zu", spec, agc_kernel_name(kernel),
+                    lane_counts[l], positions[p]);
+            damage d = new_damage(curve, lane_counts[l], p % 2 == l % 2, 5);
+            desk on;
+            struct {
+                uint8_t **buffer;
+                fences around;
+            } fenced[] = {{&on.words, new_fences(1, d.sent.codeword_bytes)},
+                          {&on.erased, new_fences(1, d.length)},
+                          {&on.wrong, new_fences(1, d.length)},
+                          {&on.message, new_fences(1, d.sent.message_bytes)},
+                          {&on.counts, new_fences(1, d.sent.lanes * sizeof(size_t))}};
+            for (size_t i = 0; i < COUNT(fenced); i++) {
+                *fenced[i].buffer = place(fenced[i].around, 0, positions[p]);
+            }
+            undo_on(curve, d, on);
+            for (size_t i = 0; i < COUNT(fenced); i++) {
+                check_and_clear(fenced[i].around, 0, *fenced[i].buffer);
+                CHECK(munmap(fenced[i].around.base, extent(fenced[i].around)) == 0);
+            }
+            free_damage(d);
+        }
+    }
+    agc_free(curve);
+}
+
 static void stripes(layout l, int32_t kernel) {
     static const size_t lengths[] = {1, 15, 33, 64, 127, 257};
     agc_shards *portable = open_shards(l, AGC_KERNEL_PORTABLE, 0);
@@ -112,6 +146,9 @@ int main(int argc, char **argv) {
         }
         for (size_t i = 0; sample_spec(i); i++) {
             words(sample_spec(i), kernel);
+        }
+        for (size_t i = 0; decoding_spec(i); i++) {
+            damaged_words(decoding_spec(i), kernel);
         }
         stripes((layout){AGC_SHARDS_MDS, 5, 3}, kernel);
         stripes((layout){AGC_SHARDS_MDS, 200, 100}, kernel);

@@ -2,13 +2,13 @@
 // no room at all until it succeeds. Short of that it must give AGC_ERR_MEMORY and leave its output
 // untouched, and then work on the same handle once the cap is lifted.
 
-#include "support.h"
+#include "damage.h"
 
 #include <malloc.h>
 
 enum { SUCCEEDED = 40, REFUSED };
 
-typedef enum { BUILD, ENCODE, UNENCODE, POINTS, VERIFY, RECOVER, PLAN, RUN } job;
+typedef enum { BUILD, ENCODE, UNENCODE, POINTS, VERIFY, RECOVER, PLAN, RUN, CORRECT, DECODE } job;
 
 // Leaves malloc `room` bytes: it takes up what is free inside the heap, and caps further growth.
 static void squeeze(size_t room) {
@@ -43,6 +43,7 @@ static agc_curve *curve;
 static agc_shards *shards;
 static agc_repair *repair;
 static batch words;
+static damage damaged;
 static stripe set;
 static layout counts;
 
@@ -70,6 +71,25 @@ static bool curve_job(job what, size_t room) {
         CHECK(same(b.codeword, words.codeword, b.codeword_bytes));
     }
     return refused;
+}
+
+static bool decoding_job(job what, size_t room) {
+    decoding_call call = what == DECODE ? CALL_DECODE : first_call(damaged);
+    desk on = new_desk(damaged);
+    squeeze(room);
+    if (!starved(make_call(curve, call, damaged, on, AGC_ANY_ERRORS))) {
+        check_outputs(call, damaged, on);
+        return false;
+    }
+    CHECK(outputs_untouched(damaged, on));
+    // Only a batch may have got part of the way, by whole lanes.
+    for (size_t lane = 0; lane < damaged.sent.lanes; lane++) {
+        CHECK(same_lane(damaged, on.words, damaged.received, lane) ||
+              (call == CALL_BATCH && same_lane(damaged, on.words, damaged.sent.codeword, lane)));
+    }
+    OK(make_call(curve, call, damaged, lay_out(damaged, on), AGC_ANY_ERRORS));
+    check_outputs(call, damaged, on);
+    return true;
 }
 
 static bool shards_job(job what, size_t room) {
@@ -139,6 +159,16 @@ static void sweep_curve(const char *spec, size_t lanes, uint32_t threads) {
     free_batch(words);
 }
 
+static void sweep_decoding(const char *spec, size_t lanes, bool with_erasures) {
+    agc_curve *used = open_curve(spec, AGC_KERNEL_AUTO, 0);
+    damaged = new_damage(used, lanes, with_erasures, lanes == 1 ? SIZE_MAX : 3);
+    agc_free(used);
+    curve = open_curve(spec, AGC_KERNEL_AUTO, 0);
+    sweep(spec, decoding_job, lanes == 1 && !with_erasures ? DECODE : CORRECT);
+    agc_free(curve);
+    free_damage(damaged);
+}
+
 static void sweep_shards(layout l, size_t losses) {
     static const job jobs[] = {BUILD, ENCODE, VERIFY, RECOVER, PLAN, RUN};
     agc_shards *used = open_shards(counts = l, AGC_KERNEL_AUTO, 0);
@@ -180,6 +210,8 @@ static void refusals_need_no_memory(void) {
     CHECK(agc_encode(small, message, 2, codeword, 5) != AGC_OK);
     CHECK(agc_encode_batch(small, 0, message, 0, codeword, 0) != AGC_OK);
     CHECK(agc_unencode(small, codeword, 5, message, 2) != AGC_OK);
+    CHECK(agc_correct(small, codeword, 4, NULL, AGC_ANY_ERRORS, NULL, NULL) != AGC_OK);
+    CHECK(agc_decode(small, codeword, 5, NULL, 0, message, 2, NULL) != AGC_OK);
     CHECK(agc_shards_verify(wide, inputs(set), 1) != AGC_OK);
 }
 
@@ -196,7 +228,19 @@ int main(void) {
     for (size_t i = 0; i < COUNT(larger); i++) {
         sweep_curve(larger[i], 1, 0);
     }
+    for (size_t i = 0; reshaped_spec(i); i++) {
+        sweep_curve(reshaped_spec(i), 1, 0);
+    }
+    sweep_curve("reed-solomon q=256 n=255 k=223 layout=systematic", 70, 0);
+    sweep_curve("hermitian q=256 k=3072 layout=systematic", 70, 0);
+    sweep_curve("hermitian q=25 n=100 k=50", 70, 0);
     sweep_curve("hermitian q=256 k=2048", 1024, 2);
+    for (size_t i = 0; decoding_spec(i); i++) {
+        sweep_decoding(decoding_spec(i), 1, false);
+        sweep_decoding(decoding_spec(i), 1, true);
+    }
+    sweep_decoding("reed-solomon q=256 n=255 k=223 layout=systematic", 300, true);
+    sweep_decoding("hermitian q=16 k=30", 70, true);
     sweep_shards((layout){AGC_SHARDS_MDS, 10, 4}, 4);
     sweep_shards((layout){AGC_SHARDS_MDS, 3000, 1000}, 1000);
     sweep_shards((layout){AGC_SHARDS_CURVE, 3072, 1024}, 3);

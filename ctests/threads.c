@@ -1,6 +1,6 @@
 // The caller's threads, and the library's own.
 
-#include "support.h"
+#include "damage.h"
 
 #include <dlfcn.h>
 #include <errno.h>
@@ -94,6 +94,21 @@ static void *use_shared_curve(void *index) {
     return NULL;
 }
 
+// The first call that meets an error builds the handle's tables for decoding.
+static void *decode_on_shared_curve(void *index) {
+    uintptr_t number = (uintptr_t)index;
+    agc_curve *own = open_curve(agc_curve_spec(shared_curve), AGC_KERNEL_AUTO, 0);
+    size_t lanes = number % 3 == 2 && agc_curve_length(own) <= 256 ? 4 * number : 1;
+    damage d = new_damage(own, lanes, number % 2, number == 0 ? SIZE_MAX : number);
+    pthread_barrier_wait(&together);
+    for (int round = 0; round < 2; round++) {
+        undo(shared_curve, d);
+    }
+    free_damage(d);
+    agc_free(own);
+    return NULL;
+}
+
 static void *use_shared_shards(void *index) {
     pthread_barrier_wait(&together);
     stripe s = new_stripe(shared_shards, 2 + (uintptr_t)index * 22);
@@ -111,6 +126,11 @@ static void share_handles(void) {
     for (size_t i = 0; sample_spec(i); i++) {
         shared_curve = open_curve(sample_spec(i), AGC_KERNEL_AUTO, 0);
         on_threads(THREADS, use_shared_curve);
+        agc_free(shared_curve);
+    }
+    for (size_t i = 0; decoding_spec(i); i++) {
+        shared_curve = open_curve(decoding_spec(i), AGC_KERNEL_AUTO, 0);
+        on_threads(THREADS, decode_on_shared_curve);
         agc_free(shared_curve);
     }
     for (size_t i = 0; i < COUNT(layouts); i++) {

@@ -28,14 +28,14 @@ macro_rules! programs {
     )+};
 }
 
-programs!(Command::new => frozen curves shards bad_constructors bad_calls);
+programs!(Command::new => frozen curves decoding shards bad_constructors bad_calls);
 programs!(Command::new => threads limits memory_cap flat_memory);
 
 /// Valgrind hides GFNI and AVX-512, so these add to the runs above and do not replace them.
 mod under_valgrind {
     use super::*;
 
-    programs!(valgrind => frozen curves shards bad_constructors bad_calls);
+    programs!(valgrind => frozen curves decoding shards bad_constructors bad_calls);
 }
 
 #[test]
