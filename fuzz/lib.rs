@@ -9,4 +9,4 @@ mod reference;
 #[path = "../tests/support/mod.rs"]
 mod support;
 
-pub use properties::fuzz::{code, params, shards, spec};
+pub use properties::fuzz::{code, decode, params, shards, spec};

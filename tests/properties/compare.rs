@@ -3,7 +3,7 @@
 use agcfft::{Basis, Code, ErrorKind, Options, Params, Size};
 
 use crate::reference::{Curve, Reference, linear};
-use crate::support::{Rng, assert_same, codes, each_kernel};
+use crate::support::{Rng, assert_same, codes, decoding, each_kernel};
 
 /// Compares everything about the code of `params`, which lies on the curve of `reference`, on every
 /// kernel: its description, words, batches, and the refusal of words outside it.
@@ -40,6 +40,23 @@ pub fn fully(params: &Params, reference: &Reference, rng: &mut Rng) {
         codes::check_batch(&code, &messages, &words, rng.between(1, 4), rng);
         codes::check_word(&code, &messages[1], &words[1]);
     }
+}
+
+/// A codeword that the reference has encoded.
+pub fn random_codeword(params: &Params, reference: &Reference, rng: &mut Rng) -> Vec<u32> {
+    let exponents = reference.exponents(params.size).unwrap();
+    let messages = rng.words(params.q, exponents.len(), 1);
+    reference.words(params.basis, &exponents, &messages).swap_remove(0)
+}
+
+/// Decodes damaged codewords of the reference, alone and in a batch, on a kernel picked at random.
+pub fn decoded(params: &Params, reference: &Reference, rng: &mut Rng) {
+    let word = random_codeword(params, reference, rng);
+    let code = codes::build(params, rng.pick(&Vec::from_iter(each_kernel(1))));
+    decoding::check_around_the_radius(&code, &word, rng);
+    let lanes = if rng.one_in(16) { rng.between(16, 70) } else { rng.between(1, 3) };
+    let batch = decoding::random_batch(&code, &[word], lanes, rng);
+    decoding::check_batch(&code, &batch, None);
 }
 
 /// `word` plus one basis function from outside the code: the next, the last and a random one.

@@ -6,7 +6,8 @@ use super::generate::{self, KINDS, SMALL_FIELDS};
 pub use super::typed::params;
 use super::{compare, losses};
 use crate::reference::{Reference, prime_power};
-use crate::support::{Rng, each_kernel, shards};
+use crate::support::decoding::{self, Received};
+use crate::support::{Rng, codes, each_kernel, shards};
 
 /// A bound on the symbols that setting up the code can touch.
 fn cost(params: &Params) -> u64 {
@@ -74,21 +75,72 @@ pub fn spec(bytes: &[u8]) {
     }
 }
 
-/// Encoding and unencoding on a curve that the bytes choose.
-pub fn code(bytes: &[u8]) {
+/// A short code on a curve of any kind, over a field of any kind.
+fn any_code(rng: &mut Rng) -> Option<(Params, Reference)> {
     const LARGE_FIELDS: [u64; 10] =
         [512, 625, 729, 961, 2187, 4096, 36481, 65521, 65537, 2013265921];
-    let rng = &mut Rng::scripted(bytes);
     let q = rng.pick(&[&SMALL_FIELDS[..], &LARGE_FIELDS].concat());
-    if let Some((mut params, reference)) = generate::curve(rng.pick(&KINDS), q, 100, rng) {
-        params.size = generate::size(&reference, rng);
-        params.basis = rng.pick(&[Basis::Fft, Basis::Monomial]);
+    let (mut params, reference) = generate::curve(rng.pick(&KINDS), q, 100, rng)?;
+    params.size = generate::size(&reference, rng);
+    params.basis = rng.pick(&[Basis::Fft, Basis::Monomial]);
+    Some((params, reference))
+}
+
+/// Encoding and unencoding on a curve that the bytes choose.
+pub fn code(bytes: &[u8]) {
+    let rng = &mut Rng::scripted(bytes);
+    if let Some((params, reference)) = any_code(rng) {
         compare::fully(&params, &reference, rng);
         if rng.one_in(2) {
             let (params, reference) = generate::reshaped(&params, &reference, rng);
             compare::fully(&params, &reference, rng);
         }
     }
+}
+
+/// `word` with damage near the radius. Neighbours share a fibre, so short steps between the damaged
+/// positions make the patterns that need votes.
+fn damaged(code: &Code, word: &[u32], rng: &mut Rng) -> Received {
+    let n = code.length();
+    let erasures = if rng.one_in(2) { rng.between(0, n - code.dimension()) } else { 0 };
+    let radius = decoding::radius(code, erasures);
+    let any = rng.between(0, n);
+    let errors = rng.pick(&[radius, radius, radius + 1, any % (radius + 1), any]).min(n - erasures);
+    let longest_step = rng.pick(&[0, 1, 3, n]);
+    let mut left = Vec::from_iter(0..n);
+    let mut at = rng.between(0, n - 1);
+    let mut positions = Vec::new();
+    for _ in 0..errors + erasures {
+        at = (at + rng.between(0, longest_step)) % left.len();
+        positions.push(left.remove(at));
+    }
+    Received::new(code, word, &positions[..errors], &positions[errors..], rng)
+}
+
+/// Decoding, with a code and damage that the bytes choose.
+pub fn decode(bytes: &[u8]) {
+    let rng = &mut Rng::scripted(bytes);
+    let Some((mut params, mut reference)) = any_code(rng) else { return };
+    if rng.one_in(2) {
+        (params, reference) = generate::reshaped(&params, &reference, rng);
+    }
+    let word = compare::random_codeword(&params, &reference, &mut rng.fork());
+    let lanes = if rng.one_in(8) { rng.between(1, 70) } else { 2 };
+    let max_errors = rng.one_in(3).then(|| rng.between(0, word.len() / 4));
+    let codes = Vec::from_iter(each_kernel(1).map(|options| codes::build(&params, options)));
+    let received = damaged(&codes[0], &word, rng);
+    for code in &codes {
+        decoding::check(code, &word, &received);
+    }
+
+    let code = &codes[rng.between(0, codes.len() - 1)];
+    let errors = received.differences(code, &word).len();
+    let narrowed = decoding::correct(code, &received, Some(errors));
+    if 2 * errors + received.erasures(code) < code.distance_bound() as usize {
+        assert_eq!(narrowed.as_ref(), Some(&word), "at most {errors} errors, {params}");
+    }
+    let batch = decoding::random_batch(code, &[word], lanes, &mut rng.fork());
+    decoding::check_batch(code, &batch, max_errors);
 }
 
 /// Encoding, verifying and recovering with counts and losses that the bytes choose.

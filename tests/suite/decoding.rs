@@ -51,6 +51,19 @@ fn every_code(curve: &str) -> Vec<Code> {
     codes
 }
 
+/// The codes of the lowest and highest dimensions, where the order bound passes the designed
+/// distance, and a few of those between.
+fn spread_of_codes(curve: &str) -> Vec<Code> {
+    const AT_EACH_END: usize = 12;
+    const BETWEEN: usize = 16;
+    let codes = every_code(curve);
+    let count = codes.len();
+    let is_kept = |i: usize| {
+        i < AT_EACH_END || count - i <= AT_EACH_END || i.is_multiple_of(count.div_ceil(BETWEEN))
+    };
+    codes.into_iter().enumerate().filter(|&(i, _)| is_kept(i)).map(|(_, code)| code).collect()
+}
+
 /// A generator matrix that owes nothing to the library's transforms: monomials at its points.
 fn generator(code: &Code) -> (Reference, Vec<Vec<u32>>) {
     let params: Params = code.spec().parse().unwrap();
@@ -213,7 +226,7 @@ fn light_codeword(code: &Code, rng: &mut Rng) -> Vec<u32> {
 #[test]
 fn whole_fibres_and_halves_of_light_codewords_are_corrected() {
     let rng = &mut Rng::new(3);
-    for code in SMALL_CURVES.iter().flat_map(|curve| every_code(curve)) {
+    for code in SMALL_CURVES.iter().flat_map(|curve| spread_of_codes(curve)) {
         let zero = vec![0; code.length()];
         let word = random_codeword(&code, rng);
         let light = light_codeword(&code, rng);

@@ -37,6 +37,11 @@ fn code() {
 }
 
 #[test]
+fn decode() {
+    run(fuzz::decode, 200);
+}
+
+#[test]
 fn shards() {
     run(fuzz::shards, 100);
 }

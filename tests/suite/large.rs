@@ -1,10 +1,10 @@
 //! Long codes: round trips, and direct evaluation at sampled points.
 
-use agcfft::{Basis, Options, Params, Size};
+use agcfft::{Basis, ErrorKind, Options, Params, Size};
 
 use crate::properties::compare;
 use crate::reference::{Curve, Field};
-use crate::support::{Rng, assert_same, codes, each_kernel};
+use crate::support::{Rng, assert_same, codes, each_kernel, failure};
 
 /// Checks the code on the best kernel, once for each basis and thread count given.
 fn round_trip(spec: &str, length: usize, runs: &[(Basis, usize)]) {
@@ -21,6 +21,32 @@ const RUNS: [(Basis, usize); 3] = [(Basis::Fft, 1), (Basis::Fft, 2), (Basis::Mon
 #[test]
 fn hermitian_over_65536() {
     round_trip("hermitian q=65536 k=9000000", 1 << 24, &[(Basis::Fft, 2)]);
+}
+
+/// The work follows the errors, and a word with too many is refused at the limit on work.
+#[test]
+fn decoding_a_word_of_2_to_the_24() {
+    let rng = &mut Rng::new(42);
+    let code = codes::from_spec("tower q=256 levels=5 k=8388608");
+    let n = code.length();
+    assert_eq!(n, 1 << 24);
+    let message = codes::to_bytes(&code, &rng.symbols(code.field_order(), code.dimension()));
+    let mut codeword = vec![0; n * code.symbol_bytes()];
+    code.encode(&message, &mut codeword).unwrap();
+
+    let mut word = codeword.clone();
+    let wrong = [0, rng.between(1, n - 2), n - 1];
+    for at in wrong {
+        let byte = &mut word[at * code.symbol_bytes()];
+        *byte = u8::from(*byte == 0);
+    }
+    assert_eq!(code.correct(&mut word, None, None).unwrap(), wrong);
+    assert!(word == codeword);
+
+    let noise = codes::to_bytes(&code, &rng.symbols(code.field_order(), n));
+    word.copy_from_slice(&noise);
+    assert_eq!(failure(code.correct(&mut word, None, None)), Some(ErrorKind::Limit));
+    assert!(word == noise);
 }
 
 #[test]

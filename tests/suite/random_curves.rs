@@ -9,10 +9,23 @@ use crate::support::{Rng, codes, each_kernel};
 
 const BASES: [Basis; 2] = [Basis::Fft, Basis::Monomial];
 
+/// Decoding is dear, so it takes one curve in so many. This number lets the kinds take turns.
+const DECODED_ONE_IN: usize = 3;
+
+fn decode_on(mut params: Params, mut reference: Reference, rng: &mut Rng) {
+    params.basis = rng.pick(&BASES);
+    if rng.one_in(2) {
+        (params, reference) = generate::reshaped(&params, &reference, rng);
+    }
+    compare::decoded(&params, &reference, rng);
+}
+
 /// Compares a random code in each basis on a curve of each kind over each field, `rounds` times.
-/// Returns the number of curves, since a field need not have short ones of every kind.
+/// On some it decodes a code, often with `n` or the systematic layout. Returns the number of
+/// curves, since a field need not have short ones of every kind.
 fn compare_over(fields: &[u64], kinds: &[Kind], rounds: usize, length: u64, seed: u64) -> usize {
-    let (rng, mut curves) = (&mut Rng::new(seed), 0);
+    let rng = &mut Rng::new(seed);
+    let mut curves: usize = 0;
     for &q in fields {
         for &kind in kinds.iter().cycle().take(kinds.len() * rounds) {
             let Some((mut params, reference)) = generate::curve(kind, q, length, rng) else {
@@ -22,6 +35,9 @@ fn compare_over(fields: &[u64], kinds: &[Kind], rounds: usize, length: u64, seed
             for basis in BASES {
                 (params.size, params.basis) = (generate::size(&reference, rng), basis);
                 compare::fully(&params, &reference, rng);
+            }
+            if curves.is_multiple_of(DECODED_ONE_IN) {
+                decode_on(params, reference, &mut Rng::new(seed << 16 | curves as u64));
             }
             curves += 1;
         }

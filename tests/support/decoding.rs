@@ -1,12 +1,14 @@
 //! Damages codewords, and checks what the decoder makes of them.
 
+use std::iter::repeat_n;
+
 use agcfft::{Code, ErrorKind};
 
 use super::codes::{self, describe, to_bytes, to_symbols};
 use super::{GARBAGE, Rng, assert_same, failure};
 
 /// A word as it arrives.
-#[derive(Clone)]
+#[derive(Clone, PartialEq)]
 pub struct Received {
     pub symbols: Vec<u32>,
     pub erased: Vec<bool>,
@@ -129,10 +131,12 @@ pub fn check_batch(code: &Code, lanes: &[Received], max_errors: Option<usize>) {
 
     let mut after = Vec::new();
     let mut counts = Vec::new();
-    for lane in lanes {
+    for equal in lanes.chunk_by(PartialEq::eq) {
+        let lane = &equal[0];
         let found = correct(code, lane, max_errors);
-        counts.push(found.as_ref().map(|word| lane.differences(code, word).len()));
-        after.push(found.unwrap_or_else(|| lane.symbols.clone()));
+        let count = found.as_ref().map(|word| lane.differences(code, word).len());
+        counts.extend(repeat_n(count, equal.len()));
+        after.extend(repeat_n(found.unwrap_or_else(|| lane.symbols.clone()), equal.len()));
     }
     assert_same(&errors, &counts, &what);
     assert_same(&batch, &codes::interleave(code, &after, &picks), &what);
