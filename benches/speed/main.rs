@@ -7,9 +7,12 @@ use std::time::Duration;
 
 use agcfft::{Options, ShardKind, Shards};
 use criterion::{Criterion, SamplingMode, Throughput, criterion_group, criterion_main};
+use workload::damage::Damage;
 use workload::data::Shape;
 use workload::jobs::{self, ShardSet, Words};
-use workload::sizes::{CURVE_COUNTS, HERMITIAN, MDS_COUNTS, NARROW, WIDE};
+use workload::sizes::{
+    CORRECTIONS, CURVE_COUNTS, Correction, HERMITIAN, MDS_COUNTS, NARROW, SYSTEMATIC, WIDE,
+};
 
 type Group<'a> = criterion::BenchmarkGroup<'a, criterion::measurement::WallTime>;
 
@@ -54,12 +57,35 @@ fn families(criterion: &mut Criterion) {
 }
 
 fn batches(criterion: &mut Criterion) {
-    let mut group = group(criterion, HERMITIAN);
-    let dimension = jobs::code(HERMITIAN, Options::default()).dimension();
-    for lanes in [1, 64, NARROW, WIDE] {
+    for spec in [HERMITIAN, SYSTEMATIC] {
+        let mut group = group(criterion, spec);
+        let dimension = jobs::code(spec, Options::default()).dimension();
+        for lanes in [1, 64, NARROW, WIDE] {
+            group.throughput(Throughput::BytesDecimal((dimension * lanes) as u64));
+            let words = || Words::new(spec, lanes, Options::default());
+            both_ways(&mut group, &format!("lanes={lanes}"), words);
+        }
+    }
+}
+
+fn corrections(criterion: &mut Criterion) {
+    let mut group = group(criterion, "correct");
+    for (Correction { spec, lanes, errors }, _) in CORRECTIONS {
+        let dimension = jobs::code(spec, Options::default()).dimension();
         group.throughput(Throughput::BytesDecimal((dimension * lanes) as u64));
-        let words = || Words::new(HERMITIAN, lanes, Options::default());
-        both_ways(&mut group, &format!("lanes={lanes}"), words);
+        let mut damages = vec![Damage { errors, erasures: 0 }];
+        if errors > 0 {
+            // These use as much of the distance.
+            damages.push(Damage { errors: errors / 2, erasures: errors });
+            damages.push(Damage { errors: 0, erasures: 2 * errors });
+        }
+        for damage in damages {
+            let Damage { errors, erasures } = damage;
+            let name = format!("{spec}/lanes={lanes} errors={errors} erasures={erasures}");
+            bench(&mut group, &name, || {
+                Words::new(spec, lanes, Options::default()).correction(damage)
+            });
+        }
     }
 }
 
@@ -104,6 +130,6 @@ criterion_group! {
         .sample_size(10)
         .warm_up_time(Duration::from_millis(200))
         .measurement_time(Duration::from_secs(1));
-    targets = families, batches, shards
+    targets = families, batches, corrections, shards
 }
 criterion_main!(benches);

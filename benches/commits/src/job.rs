@@ -4,8 +4,9 @@ use std::ffi::CStr;
 use std::hash::{DefaultHasher, Hasher};
 
 use crate::Result;
+use crate::damage::{Block, Channel, Damage};
 use crate::data::{Buffer, Loss, Shape};
-use crate::library::{Curve, Library, Shards, Stripe};
+use crate::library::{Curve, Facts, Library, Shards, Stripe};
 use crate::row::{Kind, Row, Subject};
 
 type Call = Box<dyn FnMut() -> Result<()>>;
@@ -24,7 +25,7 @@ impl Job {
     /// The work of `row`, done by `library`.
     pub fn new(library: &'static Library, row: &Row) -> Result<Self> {
         match row.subject {
-            Subject::Words { ref spec, lanes } => words(library, row, spec, lanes),
+            Subject::Words { ref spec, lanes, damage } => words(library, row, spec, lanes, damage),
             Subject::Shards { kind, shape, lost } => shards(library, row, kind, shape, lost),
         }
     }
@@ -36,7 +37,13 @@ fn digest(bytes: &[u8]) -> u64 {
     hasher.finish()
 }
 
-fn words(library: &'static Library, row: &Row, spec: &CStr, lanes: usize) -> Result<Job> {
+fn words(
+    library: &'static Library,
+    row: &Row,
+    spec: &CStr,
+    lanes: usize,
+    damage: Damage,
+) -> Result<Job> {
     let spec = spec.to_owned();
     let settings = row.settings;
     let set_up = move || Curve::new(library, &spec, settings);
@@ -57,11 +64,31 @@ fn words(library: &'static Library, row: &Row, spec: &CStr, lanes: usize) -> Res
     let call: Call = match row.verb.as_str() {
         "encode" => Box::new(move || curve.encode(lanes, &message, &mut codeword)),
         "unencode" => Box::new(move || curve.unencode(lanes, &codeword, &mut unencoded)),
+        "correct" => correction(curve, lanes, &codeword, damage)?,
         "set-up" => Box::new(move || set_up().map(drop)),
         "first" => Box::new(move || set_up()?.encode(lanes, &message, &mut codeword)),
         verb => return Err(format!("'{verb}' is no verb for words").into()),
     };
     Ok(Job { call, digest, bytes })
+}
+
+fn correction(curve: Curve, lanes: usize, codewords: &[u8], damage: Damage) -> Result<Call> {
+    let Facts { length, symbol_bytes, field_order, .. } = curve.facts();
+    if damage.errors.saturating_add(damage.erasures) > length {
+        return Err(format!("a word has only {length} symbols to damage").into());
+    }
+    let block = Block { length, lanes, symbol_bytes, field_order };
+    let mut channel = Channel::new(codewords, block, damage);
+    let mut outcome = Ok(());
+    if !channel
+        .is_undone_by(codewords, |words, erased| outcome = curve.correct(lanes, words, erased))
+    {
+        return outcome.and(Err("a word was corrected wrongly".into()));
+    }
+    Ok(Box::new(move || {
+        let (words, erased) = channel.receive();
+        curve.correct(lanes, words, erased)
+    }))
 }
 
 fn shards(

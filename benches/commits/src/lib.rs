@@ -1,5 +1,7 @@
 //! Times two builds of agcfft in turn in one process. `scripts/bench --against` runs it.
 
+#[path = "../../speed/workload/damage.rs"]
+pub mod damage;
 #[path = "../../speed/workload/data.rs"]
 pub mod data;
 pub mod job;

@@ -14,9 +14,14 @@ type Free = unsafe extern "C" fn(Handle);
 type Size = unsafe extern "C" fn(Handle) -> usize;
 type OneWord = unsafe extern "C" fn(Handle, *const u8, usize, *mut u8, usize) -> Status;
 type Batch = unsafe extern "C" fn(Handle, usize, *const u8, usize, *mut u8, usize) -> Status;
+type Correct =
+    unsafe extern "C" fn(Handle, *mut u8, usize, *const bool, usize, *mut u8, *mut usize) -> Status;
+type CorrectBatch =
+    unsafe extern "C" fn(Handle, usize, *mut u8, usize, *const bool, usize, *mut usize) -> Status;
 type OnShards = unsafe extern "C" fn(Handle, *const *mut u8, usize) -> Status;
 
 const AGC_OK: Status = 0;
+const AGC_ANY_ERRORS: usize = usize::MAX;
 
 /// `agc_options`.
 #[repr(C)]
@@ -43,6 +48,9 @@ pub struct Library {
     unencode: OneWord,
     encode_batch: Batch,
     unencode_batch: Batch,
+    /// Older builds lack these two.
+    correct: Option<Correct>,
+    correct_batch: Option<CorrectBatch>,
     shards_new_with:
         unsafe extern "C" fn(i32, usize, usize, &Options, &mut Handle, &mut Why) -> Status,
     shards_free: Free,
@@ -74,6 +82,8 @@ impl Library {
                 unencode: *file.get(b"agc_unencode")?,
                 encode_batch: *file.get(b"agc_encode_batch")?,
                 unencode_batch: *file.get(b"agc_unencode_batch")?,
+                correct: file.get(b"agc_correct").ok().map(|function| *function),
+                correct_batch: file.get(b"agc_correct_batch").ok().map(|function| *function),
                 shards_new_with: *file.get(b"agc_shards_new_with")?,
                 shards_free: *file.get(b"agc_shards_free")?,
                 shards_encode: *file.get(b"agc_shards_encode")?,
@@ -172,6 +182,25 @@ impl Curve {
     /// Unencodes one word, or a batch.
     pub fn unencode(&self, lanes: usize, codeword: &[u8], message: &mut [u8]) -> Result<()> {
         self.call(self.library.unencode, self.library.unencode_batch, lanes, codeword, message)
+    }
+
+    /// Corrects one word, or a batch.
+    pub fn correct(&self, lanes: usize, words: &mut [u8], erased: Option<&[bool]>) -> Result<()> {
+        let functions = self.library.correct.zip(self.library.correct_batch);
+        let (one_word, batch) = functions.ok_or("this build has no decoder")?;
+        assert!(erased.is_none_or(|flags| flags.len() == self.facts().length));
+        let erased = erased.map_or(null(), <[bool]>::as_ptr);
+        let handle = self.owned.handle;
+        let bytes = words.len();
+        let words = words.as_mut_ptr();
+        // SAFETY: the handle is live, the words come with their length, `erased` is NULL or has a
+        // flag for each symbol, and the other outputs may be NULL.
+        check(unsafe {
+            match lanes {
+                1 => one_word(handle, words, bytes, erased, AGC_ANY_ERRORS, null_mut(), null_mut()),
+                _ => batch(handle, lanes, words, bytes, erased, AGC_ANY_ERRORS, null_mut()),
+            }
+        })
     }
 
     fn call(

@@ -4,6 +4,7 @@ use std::ffi::CString;
 use std::str::FromStr;
 
 use crate::Result;
+use crate::damage::Damage;
 use crate::data::Shape;
 use crate::sizes::NARROW;
 
@@ -36,6 +37,8 @@ pub enum Subject {
         spec: CString,
         /// How many words are interleaved.
         lanes: usize,
+        /// What is wrong with each, where they are corrected.
+        damage: Damage,
     },
     /// A set of shards.
     Shards {
@@ -101,7 +104,9 @@ impl<'a> Terms<'a> {
 
     fn words(&mut self) -> Result<Subject> {
         let lanes = self.count("lanes=", 1)?;
-        Ok(Subject::Words { spec: CString::new(self.0[1..].join(" "))?, lanes })
+        let damage =
+            Damage { errors: self.count("errors=", 0)?, erasures: self.count("erasures=", 0)? };
+        Ok(Subject::Words { spec: CString::new(self.0[1..].join(" "))?, lanes, damage })
     }
 
     fn shards(&mut self, kind: Kind) -> Result<Subject> {

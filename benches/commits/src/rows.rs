@@ -1,7 +1,7 @@
 //! The rows that run unless others are given.
 
 use crate::series;
-use crate::sizes::{CURVE_COUNTS, HERMITIAN, MDS_COUNTS, NARROW, WIDE};
+use crate::sizes::{CORRECTIONS, CURVE_COUNTS, Correction, HERMITIAN, MDS_COUNTS, NARROW, WIDE};
 
 /// A batch that fills one vector, or a few.
 const FEW: usize = 64;
@@ -42,6 +42,12 @@ pub fn all() -> Vec<String> {
     let mut rows = Vec::new();
     for (spec, most_lanes) in CODES {
         add_words(&mut rows, spec, most_lanes);
+    }
+    for (Correction { spec, lanes, errors }, _) in CORRECTIONS {
+        let work = format!("correct {spec} lanes={lanes}");
+        add(&mut rows, format!("{work} errors={errors} erasures=0"));
+        add(&mut rows, format!("{work} errors={} erasures={errors}", errors / 2));
+        add(&mut rows, format!("{work} errors=0 erasures={}", 2 * errors));
     }
     for (data, parity) in CURVE_COUNTS {
         let losses = ["1%".into(), (parity / 3).to_string(), (parity - 4).to_string()];

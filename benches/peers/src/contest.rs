@@ -8,12 +8,13 @@ use agcfft::{Options, ShardKind};
 use crate::heap;
 use crate::limit::{self, Butterflies, Limit};
 use crate::peer::reed_solomon::{self, Library};
-use crate::peer::{isal, ntt};
+use crate::peer::{fec, isal, libfec, ntt};
 use crate::race::{self, Entrant, Figure, Pace};
 use crate::report::{Outcome, Unit};
+use crate::workload::damage::Damage;
 use crate::workload::data::Shape;
 use crate::workload::jobs::{self, ShardSet, Words};
-use crate::workload::sizes::HERMITIAN;
+use crate::workload::sizes::{Correction, HERMITIAN, HIGH_RATE, SYSTEMATIC};
 
 /// Two sides, checked and ready to be timed.
 pub struct Contest {
@@ -21,7 +22,7 @@ pub struct Contest {
     pub ours: Entrant,
     /// The other, in each of its arrangements.
     pub rival: Vec<Entrant>,
-    /// The bytes of data in a call. This and the limits are given when the rival is a peer.
+    /// The bytes of data in a call. This and the limits are given when a peer encodes or recovers.
     bytes: Option<usize>,
     copying: Option<Limit>,
     multiplying: Option<Limit>,
@@ -43,7 +44,11 @@ impl Contest {
     }
 
     fn internal(ours: Entrant, rival: Entrant) -> Self {
-        Self { ours, rival: vec![rival], bytes: None, copying: None, multiplying: None }
+        Self::times_only(ours, vec![rival])
+    }
+
+    fn times_only(ours: Entrant, rival: Vec<Entrant>) -> Self {
+        Self { ours, rival, bytes: None, copying: None, multiplying: None }
     }
 
     fn with_peer(ours: Entrant, read: usize, written: usize, rival: Vec<Entrant>) -> Self {
@@ -100,6 +105,37 @@ pub fn unencoding(lanes: usize) -> Contest {
         Entrant::new("unencode", move || words.borrow_mut().unencode()),
         Entrant::new("our encoding", move || same.borrow_mut().encode()),
     )
+}
+
+/// Encoding in the systematic layout, against the same code in the plain one.
+pub fn systematic(lanes: usize) -> Contest {
+    Contest::internal(
+        encoder("systematic", Words::new(SYSTEMATIC, lanes, Options::default())),
+        encoder("our plain encoding", Words::new(HIGH_RATE, lanes, Options::default())),
+    )
+}
+
+/// A library that corrects errors.
+#[derive(Clone, Copy)]
+pub enum Decoder {
+    /// The C library libfec.
+    Libfec,
+    /// The crate `fec`, for one word of 255 bytes.
+    Fec,
+}
+
+/// Correcting words, against a Reed-Solomon decoder with the same parity and errors.
+pub fn correcting(work: Correction, peer: Decoder) -> Contest {
+    let Correction { spec, lanes, errors } = work;
+    let words = Words::new(spec, lanes, Options::default());
+    let length = words.code.length();
+    let parity = length - words.code.dimension();
+    let rival = match peer {
+        Decoder::Libfec => libfec::correcting(length, parity, errors, lanes),
+        Decoder::Fec => fec::decoding(parity, errors),
+    };
+    let ours = words.correction(Damage { errors, erasures: 0 });
+    Contest::times_only(Entrant::new("agcfft", ours), rival)
 }
 
 /// Our side of a shard job: encoding, or recovery from `lost` shards.

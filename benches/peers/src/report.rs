@@ -102,7 +102,7 @@ pub struct Outcome {
     pub ours: Figure,
     /// The rival's, and its label.
     pub rival: Option<(Figure, String)>,
-    /// The bytes of data in a call, when the rival is a peer.
+    /// The bytes of data in a call, when a peer encodes or recovers.
     pub bytes: Option<usize>,
     /// Seconds to read the input and write the output.
     pub copy_limit: Option<f64>,

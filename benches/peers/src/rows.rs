@@ -2,14 +2,16 @@
 
 use agcfft::{Kernel, Options, ShardKind};
 
-use crate::contest::{self, Contest};
+use crate::contest::{self, Contest, Decoder};
 use crate::peer::ntt::FASTEST_PRIME;
 use crate::peer::reed_solomon::{Commonware, Library, Simd};
 use crate::race::Pace;
 use crate::report::{Outcome, Target};
 use crate::workload::data::Shape;
 use crate::workload::series;
-use crate::workload::sizes::{CURVE_COUNTS, HERMITIAN, MDS_COUNTS, NARROW, WIDE};
+use crate::workload::sizes::{
+    CLASSIC, CORRECTIONS, CURVE_COUNTS, Correction, HERMITIAN, MDS_COUNTS, NARROW, SYSTEMATIC, WIDE,
+};
 
 const LONGEST: &str = "hermitian q=65536 k=8388608";
 const TOWER: &str = "tower q=256 levels=4 k=524288";
@@ -30,6 +32,7 @@ pub struct Row {
 pub fn all() -> Vec<Row> {
     let mut rows = Rows { section: "", list: Vec::new() };
     rows.words();
+    rows.decoding();
     rows.shards();
     rows.scale();
     rows.threads();
@@ -116,6 +119,24 @@ impl Rows {
         ] {
             let name = format!("{spec} encode, one word");
             self.race(name, target, move || contest::transform(spec, points, prime));
+        }
+    }
+
+    fn decoding(&mut self) {
+        self.section = "decoding";
+        for (work, ratio) in CORRECTIONS {
+            let Correction { spec, lanes, errors } = work;
+            let name = format!("{spec} correct {errors} errors, {}", batch_name(lanes));
+            let against_libfec = move || contest::correcting(work, Decoder::Libfec);
+            self.race(name.clone(), Target::faster(ratio), against_libfec);
+            if spec == CLASSIC && lanes == 1 {
+                let against_fec = move || contest::correcting(work, Decoder::Fec);
+                self.race(format!("{name}, against the crate"), Target::faster(1.0), against_fec);
+            }
+        }
+        for lanes in [1, NARROW, WIDE] {
+            let name = format!("{SYSTEMATIC} encode, {}", batch_name(lanes));
+            self.race(name, Target::Within(2.0), move || contest::systematic(lanes));
         }
     }
 

@@ -9,10 +9,10 @@ pub const LINE: usize = 64;
 const PATTERNS: usize = 32;
 
 /// A 64-bit linear congruential generator, of which only the high half is used.
-struct Random(u64);
+pub(super) struct Random(pub u64);
 
 impl Random {
-    fn below(&mut self, bound: u64) -> u64 {
+    pub fn below(&mut self, bound: u64) -> u64 {
         self.0 = self.0.wrapping_mul(0x5851_F42D_4C95_7F2D).wrapping_add(1);
         ((self.0 >> 32) * bound) >> 32
     }

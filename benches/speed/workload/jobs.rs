@@ -2,6 +2,7 @@
 
 use agcfft::{Code, Options, Shard, ShardKind, Shards};
 
+use super::damage::{Block, Channel, Damage};
 use super::data::{Buffer, Loss, Shape};
 
 /// The code that `spec` names.
@@ -60,6 +61,31 @@ impl Words {
             lanes => self.code.unencode_batch(lanes, &self.codeword, &mut self.message),
         }
         .expect("unencode");
+    }
+
+    /// A job that corrects the codewords, with the damage in other places at each call.
+    pub fn correction(self, damage: Damage) -> impl FnMut() {
+        let Self { code, lanes, codeword, .. } = self;
+        let block = Block {
+            length: code.length(),
+            lanes,
+            symbol_bytes: code.symbol_bytes(),
+            field_order: code.field_order(),
+        };
+        let mut channel = Channel::new(&codeword, block, damage);
+        let mut errors = vec![None; lanes];
+        let mut correct = move |words: &mut [u8], erased: Option<&[bool]>| {
+            match lanes {
+                1 => code.correct(words, erased, None).map(drop),
+                _ => code.correct_batch(lanes, words, erased, None, &mut errors),
+            }
+            .expect("correct");
+        };
+        assert!(channel.is_undone_by(&codeword, &mut correct), "a word was corrected wrongly");
+        move || {
+            let (words, erased) = channel.receive();
+            correct(words, erased);
+        }
     }
 }
 

@@ -10,3 +10,30 @@ pub const MDS_COUNTS: [(usize, usize); 3] = [(200, 56), (3072, 1024), (32768, 32
 pub const NARROW: usize = 1 << 10;
 /// One at which they do not.
 pub const WIDE: usize = 1 << 14;
+/// The [4096, 3072] Hermitian code.
+pub const HIGH_RATE: &str = "hermitian q=256 k=3072";
+/// The same with the message at the start of each codeword.
+pub const SYSTEMATIC: &str = "hermitian q=256 k=3072 layout=systematic";
+/// The [255, 223] Reed-Solomon code, which corrects 16 errors.
+pub const CLASSIC: &str = "reed-solomon q=256 n=255 k=223 layout=systematic";
+
+/// Words with errors to correct.
+#[derive(Clone, Copy)]
+pub struct Correction {
+    /// The code.
+    pub spec: &'static str,
+    /// How many words are interleaved.
+    pub lanes: usize,
+    /// The errors in each.
+    pub errors: usize,
+}
+
+/// The corrections that are timed, each with the speed-up over libfec that it aims at.
+pub const CORRECTIONS: [(Correction, f64); 6] = [
+    (Correction { spec: HIGH_RATE, lanes: 1, errors: 0 }, 1000.0),
+    (Correction { spec: HIGH_RATE, lanes: 1, errors: 10 }, 200.0),
+    (Correction { spec: HIGH_RATE, lanes: 1, errors: 450 }, 40.0),
+    (Correction { spec: HERMITIAN, lanes: 1, errors: 960 }, 40.0),
+    (Correction { spec: CLASSIC, lanes: 1, errors: 16 }, 4.0),
+    (Correction { spec: CLASSIC, lanes: NARROW, errors: 16 }, 25.0),
+];
