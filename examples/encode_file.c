@@ -1,4 +1,5 @@
-// Encodes a file with the [4096, 2048] Hermitian code, unencodes it and compares the bytes.
+// Encodes a file with the [4096, 2048] Hermitian code, overwrites a fifth of the bytes at random,
+// decodes it and compares the result with the file.
 //
 //     encode_file FILE
 
@@ -12,8 +13,16 @@
 #include <string.h>
 #include <time.h>
 
-// Words in one call. Over GF(256) any bytes are symbols, so the file needs no conversion.
-#define LANES 1024
+// Over GF(256) any bytes are symbols, so the file needs no conversion.
+#define SPEC "hermitian q=256 k=2048"
+#define LENGTH 4096
+#define DIMENSION 2048
+// The bytes overwritten in each word: a fifth, rounded up. The code corrects any 964.
+#define OVERWRITTEN ((LENGTH + 4) / 5)
+// The words that are in memory at one time.
+#define WORDS 64
+// The first piece is repeated for so long, or a small file would be timed on a single cold call.
+#define LEAST_SECONDS 0.1
 
 static void fail(const char *what, const char *cause) {
     fprintf(stderr, "encode_file: %s: %s\n", what, cause);
@@ -32,21 +41,69 @@ static double now(void) {
     return (double)time.tv_sec + 1e-9 * (double)time.tv_nsec;
 }
 
-typedef struct {
-    double encoding, unencoding;
-} seconds;
+static size_t random_below(size_t bound) { return (size_t)rand() % bound; }
 
-// `buffer` holds the messages, and after them has room for the codewords and for the way back.
-static void round_trip(const agc_curve *curve, size_t lanes, uint8_t *buffer, seconds *spent) {
-    size_t in = agc_curve_dimension(curve) * lanes, out = agc_curve_length(curve) * lanes;
-    uint8_t *message = buffer, *codeword = message + in, *back = codeword + out;
+// A piece of the file, cut into the messages of `count` words.
+typedef struct {
+    size_t count;
+    uint8_t messages[WORDS][DIMENSION];
+    uint8_t words[WORDS][LENGTH];
+    uint8_t decoded[WORDS][DIMENSION];
+    size_t errors[WORDS];
+} piece;
+
+// The time that a step has taken, and the bytes of message that it has handled.
+typedef struct {
+    double seconds;
+    double bytes;
+} meter;
+
+static void record(meter *spent, double start, const piece *p) {
+    spent->seconds += now() - start;
+    spent->bytes += (double)(DIMENSION * p->count);
+}
+
+static void encode(const agc_curve *curve, piece *p, meter *spent) {
     double start = now();
-    require(agc_encode_batch(curve, lanes, message, in, codeword, out), "encoding");
-    double middle = now();
-    require(agc_unencode_batch(curve, lanes, codeword, out, back, in), "unencoding");
-    spent->encoding += middle - start;
-    spent->unencoding += now() - middle;
-    if (memcmp(message, back, in) != 0) {
+    for (size_t i = 0; i < p->count; i++) {
+        require(agc_encode(curve, p->messages[i], DIMENSION, p->words[i], LENGTH), "encoding");
+    }
+    record(spent, start, p);
+}
+
+// Gives other values to OVERWRITTEN different bytes of a word.
+static void overwrite(uint8_t *word) {
+    size_t left = OVERWRITTEN;
+    for (size_t i = 0; left > 0; i++) {
+        if (random_below(LENGTH - i) < left) {
+            word[i] ^= (uint8_t)(1 + random_below(255));
+            left--;
+        }
+    }
+}
+
+static void decode(const agc_curve *curve, piece *p, meter *spent) {
+    double start = now();
+    for (size_t i = 0; i < p->count; i++) {
+        require(agc_decode(curve, p->words[i], LENGTH, NULL, AGC_ANY_ERRORS, p->decoded[i],
+                           DIMENSION, &p->errors[i]),
+                "decoding");
+    }
+    record(spent, start, p);
+}
+
+// Takes a piece there and back. Each step runs again until it has had LEAST_SECONDS in all.
+static void round_trip(const agc_curve *curve, piece *p, meter *encoding, meter *decoding) {
+    do {
+        encode(curve, p, encoding);
+    } while (encoding->seconds < LEAST_SECONDS);
+    for (size_t i = 0; i < p->count; i++) {
+        overwrite(p->words[i]);
+    }
+    do {
+        decode(curve, p, decoding);
+    } while (decoding->seconds < LEAST_SECONDS);
+    if (memcmp(p->messages, p->decoded, DIMENSION * p->count) != 0) {
         fail("round trip", "the bytes differ");
     }
 }
@@ -62,46 +119,46 @@ int main(int argc, char **argv) {
     }
     agc_curve *curve;
     agc_error why;
-    if (agc_curve_from_spec("hermitian q=256 k=2048", &curve, &why) != AGC_OK) {
+    if (agc_curve_from_spec(SPEC, &curve, &why) != AGC_OK) {
         fail("building the code", why.message);
     }
-    size_t n = agc_curve_length(curve), k = agc_curve_dimension(curve);
-    uint8_t *buffer = calloc(LANES, k + n + k);
-    if (!buffer) {
-        fail("buffers", strerror(errno));
-    }
+    static piece p;
+    srand((unsigned)time(NULL));
 
-    // The first call builds tables and faults in pages, which is no part of the throughput.
-    seconds warm_up = {0, 0}, spent = {0, 0};
-    round_trip(curve, LANES, buffer, &warm_up);
-
-    uint64_t bytes = 0, words = 0;
-    for (size_t got; (got = fread(buffer, 1, k * LANES, file)) > 0;) {
-        size_t lanes = (got + k - 1) / k;
-        memset(buffer + got, 0, lanes * k - got);
-        round_trip(curve, lanes, buffer, &spent);
+    meter encoding = {0, 0};
+    meter decoding = {0, 0};
+    uint64_t bytes = 0;
+    uint64_t words = 0;
+    uint64_t corrected = 0;
+    for (size_t got; (got = fread(p.messages, 1, sizeof p.messages, file)) > 0;) {
+        p.count = (got + DIMENSION - 1) / DIMENSION;
+        memset((uint8_t *)p.messages + got, 0, p.count * DIMENSION - got);
+        round_trip(curve, &p, &encoding, &decoding);
         bytes += got;
-        words += lanes;
+        words += p.count;
+        for (size_t i = 0; i < p.count; i++) {
+            corrected += p.errors[i];
+        }
     }
     if (ferror(file)) {
         fail(argv[1], strerror(errno));
     }
 
     printf("code       %s\n", agc_curve_spec(curve));
-    printf("           n = %zu, k = %zu, distance >= %" PRIu64 ", genus %" PRIu64 "\n", n, k,
-           agc_curve_distance_bound(curve), agc_curve_genus(curve));
+    printf("           n = %zu, k = %zu, distance >= %" PRIu64 ", genus %" PRIu64 "\n",
+           agc_curve_length(curve), agc_curve_dimension(curve), agc_curve_distance_bound(curve),
+           agc_curve_genus(curve));
     printf("kernel     %s (agcfft %s)\n", agc_kernel_name(agc_curve_kernel(curve)), agc_version());
     printf("file       %" PRIu64 " bytes in %" PRIu64 " words\n", bytes, words);
+    printf("damage     %" PRIu64 " of %" PRIu64 " encoded bytes overwritten at random\n",
+           words * OVERWRITTEN, words * LENGTH);
+    printf("corrected  %" PRIu64 " errors\n", corrected);
     if (bytes > 0) {
-        printf("encode     %.0f MB/s\n", 1e-6 * (double)bytes / spent.encoding);
-        printf("unencode   %.0f MB/s\n", 1e-6 * (double)bytes / spent.unencoding);
-    }
-    if (bytes > 0 && words < LANES) {
-        printf("           (a file of %zu MiB or more fills a batch)\n", k * LANES >> 20);
+        printf("encode     %.0f MB/s of message\n", 1e-6 * encoding.bytes / encoding.seconds);
+        printf("decode     %.2f MB/s of message\n", 1e-6 * decoding.bytes / decoding.seconds);
     }
     printf("round trip identical\n");
 
-    free(buffer);
     agc_free(curve);
     fclose(file);
     return 0;

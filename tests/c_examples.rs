@@ -84,20 +84,24 @@ impl Desk {
 }
 
 #[test]
-fn encode_file_round_trips_any_size() {
+fn encode_file_corrects_a_fifth_of_any_file() {
     let desk = Desk::new("encode_file");
-    for bytes in [0, 1, 2048, 2049, 2 << 20, (4 << 20) + 12345] {
+    for bytes in [0, 1, 2048, 2049, 128 << 10, (256 << 10) + 12345] {
         desk.write("file", bytes, 0);
         let report = desk.ok("file");
-        let size = format!("{bytes} bytes in {} words", bytes.div_ceil(2048));
+        let words = bytes.div_ceil(2048);
+        let size = format!("{bytes} bytes in {words} words");
+        let errors = format!("corrected  {} errors", words * 4096u64.div_ceil(5));
         let kernel = agcfft::Kernel::best().name();
         let version = env!("CARGO_PKG_VERSION");
-        for fact in ["n = 4096, k = 2048", "genus 120", kernel, version, &size, "identical"] {
+        for fact in ["n = 4096, k = 2048", "genus 120", kernel, version, &size, &errors] {
             assert!(report.contains(fact), "no {fact:?} in\n{report}");
         }
+        assert!(report.ends_with("identical\n"), "{report}");
         assert_eq!(report.contains("MB/s"), bytes > 0);
     }
-    desk.ok_under_valgrind("encode_file");
+    desk.write("file", 3000, 0);
+    desk.ok_under_valgrind("file");
     desk.refuses(&[], "absent", "No such file");
     desk.refuses(&[], ".", "directory");
     desk.refuses(&[], "", "usage");
