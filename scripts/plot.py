@@ -1,5 +1,6 @@
 #!/usr/bin/env python3
-"""Draws throughput.svg and scaling.svg from the CSV of a full run of scripts/bench."""
+"""Draws throughput.svg and scaling.svg from the CSV of a full run of scripts/bench, or
+decoding.svg from that of the example block_failures."""
 
 import argparse
 import csv
@@ -28,13 +29,12 @@ HEADINGS = {"words": "Words and batches", "shards": "Shards", "avx2": "The AVX2 
 
 
 class Drawing:
-    """An SVG image on white, under a title and the hardware of `sample`."""
+    """An SVG image on white, under a title and a line that says how it was made."""
 
-    def __init__(self, title: str, sample: Row) -> None:
+    def __init__(self, title: str, method: str) -> None:
         self.parts: list[str] = []
         self.text(20, 28, title, style='font-size="17" font-weight="bold"')
-        hardware = f"{sample['cpu']}, kernel {sample['kernel']}, one thread, medians"
-        self.text(20, 47, hardware, colour=FAINT)
+        self.text(20, 47, method, colour=FAINT)
 
     def text(
         self,
@@ -56,10 +56,16 @@ class Drawing:
         )
 
     def curve(self, points: list[tuple[float, float]], colour: str) -> None:
+        self.line(points, colour)
+        self.dots(points, colour)
+
+    def line(self, points: list[tuple[float, float]], colour: str) -> None:
         path = " ".join(f"{x:.1f},{y:.1f}" for x, y in points)
         self.parts.append(
             f'<polyline points="{path}" fill="none" stroke="{colour}" stroke-width="2"/>'
         )
+
+    def dots(self, points: list[tuple[float, float]], colour: str) -> None:
         self.parts += [
             f'<circle cx="{x:.1f}" cy="{y:.1f}" r="3.5" fill="{colour}"/>' for x, y in points
         ]
@@ -75,6 +81,10 @@ class Drawing:
         )
         ground = '<rect width="100%" height="100%" fill="white"/>'
         return "\n".join([head, ground, *self.parts, "</svg>\n"])
+
+
+def hardware(sample: Row) -> str:
+    return f"{sample['cpu']}, kernel {sample['kernel']}, one thread, medians"
 
 
 def round_numbers(low: float, high: float) -> list[float]:
@@ -94,7 +104,7 @@ def throughput(rows: list[Row]) -> str:
     def peer(row: Row) -> str:
         return row["rival"].split(",")[0]
 
-    drawing = Drawing("Throughput against the peers, GB/s of data", rows[0])
+    drawing = Drawing("Throughput against the peers, GB/s of data", hardware(rows[0]))
     colours = dict(zip(dict.fromkeys(["agcfft", *map(peer, rows)]), COLOURS, strict=False))
     for i, (name, colour) in enumerate(colours.items()):
         drawing.key(20 + 150 * i, 72, name, colour)
@@ -128,7 +138,7 @@ def throughput(rows: list[Row]) -> str:
 def scaling(rows: list[Row]) -> str:
     """A line for each family, on logarithmic axes."""
     drawing = Drawing(
-        "Time to encode one word, in nanoseconds per n log\N{SUBSCRIPT TWO} n", rows[0]
+        "Time to encode one word, in nanoseconds per n log\N{SUBSCRIPT TWO} n", hardware(rows[0])
     )
     left, right, top, bottom = 70, WIDTH - 190, 70, 450
 
@@ -162,6 +172,72 @@ def scaling(rows: list[Row]) -> str:
     return drawing.svg(bottom + 56)
 
 
+def chance_of_too_many(length: int, radius: int, rate: float) -> float:
+    """By the binomial law, that a word has more errors than the radius."""
+
+    def chance(errors: int) -> float:
+        ways = math.lgamma(length + 1) - math.lgamma(errors + 1) - math.lgamma(length - errors + 1)
+        return math.exp(ways + errors * math.log(rate) + (length - errors) * math.log1p(-rate))
+
+    return sum(map(chance, range(radius + 1, length + 1)))
+
+
+def computed_failures(row: Row, unit: str, percent: float) -> float:
+    """The share of "blocks" or of "words" that fail, for the code of `row`."""
+    word = chance_of_too_many(int(row["length"]), int(row["radius"]), percent / 100)
+    words = int(row["words"]) if unit == "blocks" else 1
+    return -math.expm1(words * math.log1p(-word))
+
+
+def measured_failures(row: Row, unit: str) -> float:
+    tried = int(row["blocks"]) * (1 if unit == "blocks" else int(row["words"]))
+    return int(row[f"failed_{unit}"]) / tried
+
+
+def decoding(rows: list[Row]) -> str:
+    """Failures against the error rate: dots where measured, and lines where computed."""
+    drawing = Drawing(
+        "Share of 4 KiB blocks that fail, at rate 1/2 over GF(256)",
+        f"Dots are measured, by decoding {int(rows[0]['blocks']):,} blocks at each whole percent. "
+        "There is no dot where none failed. Lines are computed, by the binomial law.",
+    )
+    left, right, top, bottom = 70, WIDTH - 30, 100, 460
+    decades = 10
+    steps_in_a_percent = 20
+    first = min(int(row["percent"]) for row in rows)
+    last = max(int(row["percent"]) for row in rows)
+
+    def place(percent: float, share: float) -> tuple[float, float]:
+        x = left + (right - left) * (percent - first) / (last - first)
+        return x, top - (bottom - top) * math.log10(share) / decades
+
+    for power in range(decades + 1):
+        _, y = place(first, 10.0**-power)
+        drawing.box(left, y, right - left, 1, GRID)
+        drawing.text(left - 8, y + 4, f"1e-{power}" if power else "1", "end", FAINT)
+    for percent in range(first, last + 1):
+        x, _ = place(percent, 1)
+        drawing.box(x, top, 1, bottom - top, GRID)
+        drawing.text(x, bottom + 18, f"{percent}%", "middle", FAINT)
+    drawing.text((left + right) / 2, bottom + 40, "The channel's symbol error rate", "middle")
+
+    series = [
+        ("hermitian", "blocks", "One [4096, 2048] Hermitian word"),
+        ("reed-solomon", "blocks", "Sixteen [256, 128] Reed-Solomon words"),
+        ("reed-solomon", "words", "Each of those sixteen by itself"),
+    ]
+    steps = range(first * steps_in_a_percent, last * steps_in_a_percent + 1)
+    percents = [step / steps_in_a_percent for step in steps]
+    for i, (family, unit, name) in enumerate(series):
+        members = [row for row in rows if row["code"].startswith(family)]
+        computed = [(percent, computed_failures(members[0], unit, percent)) for percent in percents]
+        measured = [(float(row["percent"]), measured_failures(row, unit)) for row in members]
+        drawing.line([place(*at) for at in computed if at[1] >= 10.0**-decades], COLOURS[i])
+        drawing.dots([place(*at) for at in measured if at[1] > 0], COLOURS[i])
+        drawing.key(left + 290 * i, 78, name, COLOURS[i])
+    return drawing.svg(bottom + 56)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("csv", nargs="?", type=Path, default=ROOT / "target/bench/ratios.csv")
@@ -171,12 +247,13 @@ def main() -> None:
         rows = list(csv.DictReader(arguments.csv.read_text(encoding="utf-8").splitlines()))
         raced = [row for row in rows if row.get("bytes")]
         grown = [row for row in rows if row.get("length")]
-        if not raced or not grown:
+        if rows and "failed_blocks" in rows[0]:
+            images = {"decoding.svg": decoding(rows)}
+        elif raced and grown:
+            images = {"throughput.svg": throughput(raced), "scaling.svg": scaling(grown)}
+        else:
             parser.error(f"{arguments.csv} lacks rows for a plot: run scripts/bench with no filter")
-        for name, image in [
-            ("throughput.svg", throughput(raced)),
-            ("scaling.svg", scaling(grown)),
-        ]:
+        for name, image in images.items():
             (arguments.into / name).write_text(image, encoding="utf-8")
     except OSError as error:
         parser.error(str(error))

@@ -1,4 +1,4 @@
-//! What only the inside of the decoder shows: that votes are taken.
+//! What only the inside of the decoder shows: that votes are taken, and where its limit lies.
 
 use super::Code;
 use crate::decode::{self, Erasures, Received};
@@ -64,4 +64,23 @@ fn some_patterns_on_curves_take_votes_and_none_on_a_line() {
         assert!(counts.iter().any(|&votes| votes > 0), "{curve}");
     }
     assert!(votes_on("reed-solomon q=16", 1..14).iter().all(|&votes| votes == 0));
+}
+
+#[test]
+fn the_docs_give_the_max_errors_that_keeps_within_the_limit() {
+    let page = include_str!("../../docs/decoding.md");
+    let (_, table) = page.split_once("| Code | n | Radius | Safe `max_errors` |").unwrap();
+    let rows = Vec::from_iter(table.lines().skip(2).take_while(|line| line.starts_with('|')));
+    assert!(!rows.is_empty());
+    let mut documented = Vec::new();
+    let mut found = Vec::new();
+    for row in rows {
+        let spec = row.split('`').nth(1).unwrap();
+        let code = Code::from_spec(spec).unwrap();
+        let radius = (code.distance_bound() as usize - 1) / 2;
+        let safe = decode::safe_radius(code.engine.frame().unwrap()).min(radius);
+        documented.push(row.replace(',', ""));
+        found.push(format!("| `{spec}` | {} | {radius} | {safe} |", code.length()));
+    }
+    assert_eq!(documented, found);
 }

@@ -28,3 +28,9 @@ pub(crate) use frame::Frame;
 pub(crate) use lanes::{Change, SideBySide};
 pub(crate) use planes::Planes;
 pub(crate) use word::{Received, correct, read_symbol};
+
+/// For the test of the table in `docs/decoding.md`.
+#[cfg(test)]
+pub(crate) fn safe_radius(frame: &Frame) -> usize {
+    schedule::Schedule::safe_radius(frame)
+}
