@@ -11,6 +11,9 @@ const BASES: [Basis; 2] = [Basis::Fft, Basis::Monomial];
 
 /// Decoding is dear, so it takes one curve in so many. This number lets the kinds take turns.
 const DECODED_ONE_IN: usize = 3;
+/// A norm-trace curve has fibres of up to q / kappa points. With wider ones, even a short word can
+/// take minutes to decode.
+const WIDEST_DECODED_TRACE: u64 = 32;
 
 fn decode_on(mut params: Params, mut reference: Reference, rng: &mut Rng) {
     params.basis = rng.pick(&BASES);
@@ -36,7 +39,8 @@ fn compare_over(fields: &[u64], kinds: &[Kind], rounds: usize, length: u64, seed
                 (params.size, params.basis) = (generate::size(&reference, rng), basis);
                 compare::fully(&params, &reference, rng);
             }
-            if curves.is_multiple_of(DECODED_ONE_IN) {
+            let is_quick = params.kappa.is_none_or(|kappa| q / kappa <= WIDEST_DECODED_TRACE);
+            if is_quick && curves.is_multiple_of(DECODED_ONE_IN) {
                 decode_on(params, reference, &mut Rng::new(seed << 16 | curves as u64));
             }
             curves += 1;
