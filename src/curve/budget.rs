@@ -3,10 +3,11 @@
 use super::equation::{Equation, Left};
 use super::families::Equations;
 use super::params::{Basis, Family, Params};
+use crate::field::{Field, prime_factors};
 use crate::support::error::Result;
 use crate::support::limits;
 use crate::support::refuse;
-use crate::transform::weight;
+use crate::transform::{transform_multiplications, weight};
 
 /// The most base points that a dense base transform takes.
 const DENSE_POINTS: u64 = 1024;
@@ -26,11 +27,12 @@ fn degree(step: &Equation) -> u64 {
 
 /// The length to judge by before any point is counted: the true one if theory gives it, or that
 /// with full fibres if counting would be slow.
-pub(super) fn length_without_counting(equations: &Equations) -> Option<u64> {
+pub(super) fn length_without_counting(field: &Field, equations: &Equations) -> Option<u64> {
     let size = equations.domain.size() as u64;
     let terms = equations.steps.first().map_or(0, |step| step.right.terms().len() as u64);
-    let per_point = terms.min(weight(equations.domain.group.order() as u32) / 2);
-    let slow = size > limits::COUNTED_DOMAIN || size * per_point > limits::COUNTING_WORK;
+    let transformed = transform_multiplications(field, equations.domain.group.order() as u32);
+    let slow =
+        size > limits::COUNTED_DOMAIN || transformed.min(size * terms) > limits::COUNTING_WORK;
     equations.length().or(slow.then_some(size.saturating_mul(equations.width())))
 }
 
@@ -45,22 +47,27 @@ pub(super) fn counted_length(equations: &Equations, first_points: usize) -> u64 
     length
 }
 
-/// Twice the multiplications that the steps take for each symbol.
-fn step_weight(equations: &Equations, basis: Basis) -> u64 {
+/// The multiplications that the steps take on a word of `length` symbols.
+fn step_work(field: &Field, equations: &Equations, basis: Basis, length: u64) -> u64 {
     let mut total = 0;
     for step in &equations.steps {
-        total += weight(degree(step) as u32);
+        total += length / degree(step) * transform_multiplications(field, degree(step) as u32);
         // Shifting y in the monomial basis costs up to a row of the step's degree for each symbol.
         let shifted = step.axis.polynomial.as_ref().is_some_and(|z| z.terms().len() > 1);
         if shifted && basis == Basis::Monomial {
-            total += degree(step);
+            total += length * degree(step) / 2;
         }
     }
     total
 }
 
 /// Refuses a code past the limits. Otherwise it says whether a dense base transform is the cheaper.
-pub(super) fn judge(equations: &Equations, params: &Params, extent: Extent) -> Result<bool> {
+pub(super) fn judge(
+    field: &Field,
+    equations: &Equations,
+    params: &Params,
+    extent: Extent,
+) -> Result<bool> {
     let Extent { length, used } = extent;
     let advice = if equations.steps.len() > 1 && params.family == Family::Tower {
         "use fewer `levels` or a smaller `domain`"
@@ -77,9 +84,11 @@ pub(super) fn judge(equations: &Equations, params: &Params, extent: Extent) -> R
     let size = equations.domain.size() as u64;
     let width = equations.width();
     let grid = size.saturating_mul(width);
-    let transformed = grid.saturating_mul(weight(equations.domain.group.order() as u32)) / 2;
+    let order = equations.domain.group.order() as u32;
+    // The weight overstates a large radix, and so stands for the tables that it would take too.
+    let rival = grid.saturating_mul(weight(order)) / 2;
     let dense =
-        used < size && used <= DENSE_POINTS && used * used * (width + DENSE_OVERHEAD) < transformed;
+        used < size && used <= DENSE_POINTS && used * used * (width + DENSE_OVERHEAD) < rival;
     if !dense && grid > limits::GRID {
         refuse!(
             Limit,
@@ -88,8 +97,15 @@ pub(super) fn judge(equations: &Equations, params: &Params, extent: Extent) -> R
             limits::GRID.ilog2()
         );
     }
-    let base_work = if dense { used * used * width } else { transformed };
-    let work = base_work + length * step_weight(equations, params.basis) / 2;
+    if let Some(radix) = prime_factors(order).find(|&radix| u64::from(radix) > limits::RADIX) {
+        refuse!(
+            Limit,
+            "the domain's prime factor {radix} is past the limit of {}: choose another `domain`",
+            limits::RADIX
+        );
+    }
+    let column_work = if dense { used * used } else { transform_multiplications(field, order) };
+    let work = column_work * width + step_work(field, equations, params.basis, length);
     if work > limits::WORK {
         refuse!(
             Limit,

@@ -86,9 +86,9 @@ impl Curve {
     /// Finds the points, unless there are none.
     fn solve(setup: Setup, equations: &Equations, params: &Params) -> Result<Option<Self>> {
         let field = setup.field;
-        if let Some(length) = length_without_counting(equations) {
+        if let Some(length) = length_without_counting(field, equations) {
             let used = equations.domain.size() as u64;
-            judge(equations, params, Extent { length, used })?;
+            judge(field, equations, params, Extent { length, used })?;
         }
 
         let mut solvers = Vec::new();
@@ -120,7 +120,7 @@ impl Curve {
                 }
                 let used = (step.offsets.len() + step.ramified()) as u64;
                 let length = equations.length().unwrap_or(counted);
-                dense = judge(equations, params, Extent { length, used })?;
+                dense = judge(field, equations, params, Extent { length, used })?;
             }
             for z in &mut step.offsets {
                 *z = solver.least(field, *z);

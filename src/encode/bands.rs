@@ -3,11 +3,11 @@
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use super::direct::Word;
-use super::job::{Job, Sizes, carve};
+use super::job::{Job, Sizes};
 use crate::kernel::{Columns, Layers, Pool, Shape};
 use crate::support::copy::copy_rows;
 use crate::support::error::Result;
-use crate::support::memory::{ALIGN, exhausted};
+use crate::support::memory::{ALIGN, carve, exhausted};
 use crate::support::threads::share;
 
 /// The most bytes of separate words that are made at a time, unless one word is more.

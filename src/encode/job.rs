@@ -8,21 +8,13 @@ use super::stages::Buffers;
 use crate::curve::Staircase;
 use crate::field::Field;
 use crate::kernel::Layers;
-use crate::support::memory::ALIGN;
+use crate::support::memory::{ALIGN, carve};
 use crate::transform::Context;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Direction {
     Encode,
     Unencode,
-}
-
-/// Takes `len` bytes off the front of `space`.
-pub(super) fn carve<'a>(space: &mut &'a mut [u8], len: usize) -> &'a mut [u8] {
-    space
-        .split_off_mut(..len.next_multiple_of(ALIGN))
-        .map(|part| &mut part[..len])
-        .expect("the scratch was sized for this")
 }
 
 /// What a job does, with the tables that it takes.

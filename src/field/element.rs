@@ -46,6 +46,11 @@ impl Field {
         if e > 1 || p == 2 { field.tabulated(|a| ring.mul(a, generator)) } else { Ok(field) }
     }
 
+    /// The field of a known odd prime and its least generator, with nothing checked or sought.
+    pub fn of_prime(p: u32, generator: u32) -> Self {
+        Self::untabulated(Ring { p, e: 1, modulus: 0 }, generator)
+    }
+
     /// GF(2^16) as GF(256)(θ), with a + bθ written a + 256 b. An element of the subfield then
     /// multiplies each byte by itself, which is half the work. It has no modulus over F_2.
     pub fn of_byte_pairs() -> Result<Self> {

@@ -22,7 +22,7 @@ use std::fmt;
 pub(crate) use buffer::{Buffer, Columns, Pool};
 pub(crate) use ops::{Elements, Layers, Ops, Rows, Words};
 pub(crate) use pass::algebra::{Combination, Matrix};
-pub(crate) use pass::layers::{Layer, Pass, Table};
+pub(crate) use pass::layer::{Layer, Pass, Plain, Table};
 pub(crate) use pass::masks::Marks;
 pub(crate) use pass::moves::{Action, Move};
 pub(crate) use pass::tail::{Tail, TailLayer};
@@ -145,7 +145,8 @@ fn odd<S: Simd>(simd: S, field: &Field) -> Box<dyn Ops> {
         1 => Box::new(Prime::new(simd, field.order())),
         2 => Box::new(Extension::<S, 1>::new(simd, field)),
         3 | 4 => Box::new(Extension::<S, 2>::new(simd, field)),
-        5..=8 => Box::new(Extension::<S, 4>::new(simd, field)),
+        5 | 6 => Box::new(Extension::<S, 3>::new(simd, field)),
+        7 | 8 => Box::new(Extension::<S, 4>::new(simd, field)),
         _ => Box::new(Extension::<S, 6>::new(simd, field)),
     }
 }

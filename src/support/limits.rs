@@ -16,6 +16,8 @@ pub(crate) const SPEC_BYTES: usize = 1 << 18;
 pub(crate) const GRID: u64 = 1 << 28;
 /// Field multiplications in one transform.
 pub(crate) const WORK: u64 = 1 << 35;
+/// A prime factor of a domain's order: half the longest transform that convolutions have.
+pub(crate) const RADIX: u64 = 3 << 24;
 /// The largest domain whose points are counted before the length is judged. A larger one would
 /// make the refusal slow, so there every fibre is taken to be full.
 pub(crate) const COUNTED_DOMAIN: u64 = 1 << 20;

@@ -20,6 +20,15 @@ pub(crate) fn round_up(n: usize, unit: usize) -> usize {
     (n + unit - 1) & !(unit - 1)
 }
 
+/// Takes `len` bytes off the front of `space`.
+#[inline]
+pub(crate) fn carve<'a>(space: &mut &'a mut [u8], len: usize) -> &'a mut [u8] {
+    space
+        .split_off_mut(..len.next_multiple_of(ALIGN))
+        .map(|part| &mut part[..len])
+        .expect("the scratch was sized for this")
+}
+
 /// The smallest allocation that could use up a real share of the headroom.
 const LARGE: usize = HEADROOM / 4;
 

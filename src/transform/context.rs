@@ -13,6 +13,13 @@ pub(crate) struct Setup<'a> {
     pub wide: bool,
 }
 
+impl Setup<'_> {
+    /// The fewest lanes that a call has.
+    pub fn least_lanes(self) -> usize {
+        if self.wide { self.ops.vector_elements() } else { 1 }
+    }
+}
+
 /// What one call runs with.
 pub(crate) struct Context<'a> {
     pub ops: &'a dyn Layers,

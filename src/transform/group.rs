@@ -41,7 +41,8 @@ pub(crate) struct Cosets<'a> {
     pub offsets: &'a [u32],
 }
 
-/// Twice the multiplications for each symbol of a transform of this order.
+/// The format's weight of a group's order, which picks the default domain and form. It is twice the
+/// multiplications for each symbol if every layer went by Horner's rule.
 pub(crate) fn weight(order: u32) -> u64 {
     prime_factors(order).map(|radix| if radix == 2 { 1 } else { 2 * (u64::from(radix) - 1) }).sum()
 }

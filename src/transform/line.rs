@@ -7,16 +7,17 @@ use super::basis::Expansion;
 use super::context::{Context, Setup};
 use super::diagonal::Diagonal;
 use super::fft::Fft;
-use super::group::{Cosets, Domain, weight};
+use super::group::{Cosets, Domain};
+use super::tree::transform_multiplications;
 use crate::field::Polynomial;
 use crate::kernel::{Buffer, Elements};
 use crate::support::error::Result;
 use crate::support::memory::collect;
 
 /// A transform costs as much as Horner's rule on this many terms, for its tables, and on one more
-/// for each `WEIGHT_PER_TERM` of its weight.
+/// for each `PRODUCTS_PER_TERM` of its multiplications for each symbol.
 const SETUP_TERMS: u64 = 4;
-const WEIGHT_PER_TERM: u64 = 8;
+const PRODUCTS_PER_TERM: u64 = 4;
 
 pub(crate) struct Line {
     tree: Fft,
@@ -87,7 +88,8 @@ impl Line {
 pub(crate) fn evaluate(setup: Setup, domain: &Domain, polynomial: &Polynomial) -> Result<Vec<u32>> {
     let Setup { field, ops, .. } = setup;
     let count = polynomial.degree() + 1;
-    let break_even = SETUP_TERMS + weight(domain.group.order() as u32) / WEIGHT_PER_TERM;
+    let transformed = transform_multiplications(field, domain.group.order() as u32);
+    let break_even = SETUP_TERMS + transformed / domain.size() as u64 / PRODUCTS_PER_TERM;
     if count > domain.size() || polynomial.terms().len() as u64 <= break_even {
         let mut values = domain.elements(field)?;
         for x in &mut values {

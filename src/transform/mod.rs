@@ -38,5 +38,6 @@ pub(crate) use newton::Newton;
 pub(crate) use polynomials::Polynomials;
 pub(crate) use subset::Subset;
 pub(crate) use symbolic::{Network, View};
+pub(crate) use tree::transform_multiplications;
 pub(crate) use truncated::{Fit, Truncated};
 pub(crate) use vanishing::vanishing;

@@ -6,93 +6,211 @@
 use super::context::Setup;
 use super::group::{Cosets, Group};
 use crate::field::Field;
-use crate::kernel::{Buffer, Layer, Table};
+use crate::kernel::{Buffer, Layer, Layers, Shape, Table};
 use crate::support::error::Result;
-use crate::support::memory::{collect, with_capacity};
+use crate::support::memory::{collect, push, with_capacity};
 
 /// The most twiddles in a layer that are not worth splitting into their two parts.
 const SMALL: usize = 4096;
 
+/// One layer of a transform: level `index` of the group, on each of `cosets`.
+#[derive(Clone, Copy)]
+pub(super) struct Split<'a> {
+    pub cosets: Cosets<'a>,
+    pub index: usize,
+}
+
+impl Split<'_> {
+    pub fn radix(self) -> usize {
+        self.cosets.group.levels[self.index].radix
+    }
+
+    pub fn is_additive(self) -> bool {
+        self.cosets.group.additive
+    }
+
+    /// The blocks that it splits.
+    pub fn blocks(self) -> usize {
+        let above = &self.cosets.group.levels[..self.index];
+        self.cosets.offsets.len() * above.iter().map(|level| level.radix).product::<usize>()
+    }
+}
+
+/// 1, `z`, z² and so on.
+pub(super) fn powers(field: &Field, z: u32) -> impl Iterator<Item = u32> + Clone {
+    std::iter::successors(Some(1), move |&power| Some(field.mul(power, z)))
+}
+
+/// The powers of a generator of the prime subfield's units.
+pub(super) fn prime_units(field: &Field) -> Result<Vec<u32>> {
+    let count = field.characteristic() - 1;
+    let generator = field.pow(field.generator(), ((field.order() - 1) / count).into());
+    collect(powers(field, generator).take(count as usize))
+}
+
+/// The first point of each block's coset.
 pub(super) struct Nodes<'a> {
     field: &'a Field,
     group: &'a Group,
-    pub radix: usize,
+    radix: usize,
+    /// From each point of a block's coset to the next.
+    pub step: u32,
     coarse: Vec<u32>,
-    fine: Vec<u32>,
+    /// What spans the fine parts, each with its radix.
+    generators: Vec<(usize, u32)>,
 }
 
 impl<'a> Nodes<'a> {
-    /// Those of layer `index` of `cosets`. A multiplicative inverse takes their reciprocals.
+    /// Those of layer `index` of `cosets`. An inverse takes their inverses in the group.
     pub fn new(field: &'a Field, cosets: Cosets<'a>, index: usize, inverse: bool) -> Result<Self> {
         let Cosets { group, offsets } = cosets;
         let level = &group.levels[index];
         let project = |z: u32| {
             let value = field.mul(level.polynomial.evaluate(field, z), level.normaliser);
-            if inverse && !group.additive { field.inv(value) } else { value }
+            match (inverse, group.additive) {
+                (false, _) => value,
+                (true, true) => field.neg(value),
+                (true, false) => field.inv(value),
+            }
         };
-        // At radix 2 a block needs its first node only.
-        let levels = &group.levels[..index + usize::from(level.radix > 2)];
-        let fine = group
-            .span(field, levels.iter().map(|level| (level.radix, project(level.generator))))?;
+        let mut generators = with_capacity(index)?;
+        let mut step = project(group.levels[0].generator);
+        for (above, below) in group.levels[..index].iter().zip(&group.levels[1..]) {
+            generators.push((above.radix, step));
+            step = if group.additive {
+                project(below.generator)
+            } else {
+                field.pow(step, above.radix as u64)
+            };
+        }
         let coarse = collect(offsets.iter().map(|&z| project(z)))?;
-        Ok(Self { field, group, radix: level.radix, coarse, fine })
+        Ok(Self { field, group, radix: level.radix, step, coarse, generators })
+    }
+
+    fn fine(&self) -> Result<Vec<u32>> {
+        self.group.span(self.field, self.generators.iter().copied())
     }
 
     fn len(&self) -> usize {
-        self.coarse.len() * self.fine.len()
-    }
-
-    fn get(&self, index: usize) -> u32 {
-        let coset = index as u32 / self.fine.len() as u32;
-        let place = index as u32 % self.fine.len() as u32;
-        self.group.compose(self.field, self.coarse[coset as usize], self.fine[place as usize])
+        self.coarse.len() * self.generators.iter().map(|&(radix, _)| radix).product::<usize>()
     }
 
     /// Every node in order, through `convert`.
     pub fn list<T>(&self, convert: impl Fn(u32) -> T) -> Result<Vec<T>> {
+        let fine = self.fine()?;
         let mut list = with_capacity(self.len())?;
         for &coarse in &self.coarse {
-            list.extend(
-                self.fine.iter().map(|&fine| convert(self.group.compose(self.field, coarse, fine))),
-            );
+            let node = |&fine: &u32| self.group.compose(self.field, coarse, fine);
+            list.extend(fine.iter().map(node).map(&convert));
         }
         Ok(list)
     }
 
-    fn layer(&self, table: Table) -> Layer {
-        Layer { radix: self.radix, additive: self.group.additive, table }
+    /// What [`Layer::table`] lists, as symbols.
+    fn twiddles(&self) -> Result<Vec<u32>> {
+        let field = self.field;
+        let nodes = self.list(|node| node)?;
+        if self.radix == 2 || self.group.additive {
+            return Ok(nodes);
+        }
+        let lists_points = field.characteristic() == 2;
+        let each = if lists_points { self.radix } else { self.radix - 1 };
+        let mut twiddles = with_capacity(nodes.len() * each)?;
+        for node in nodes {
+            let ratio = if lists_points { self.step } else { node };
+            let mut twiddle = node;
+            twiddles.push(twiddle);
+            for _ in 1..each {
+                twiddle = field.mul(twiddle, ratio);
+                twiddles.push(twiddle);
+            }
+        }
+        Ok(twiddles)
+    }
+
+    /// The same as elements. The long tables of a plain FFT grow by whole vectors.
+    fn twiddle_elements(&self, ops: &dyn Layers) -> Result<Buffer> {
+        if self.group.additive || self.radix > 2 || self.coarse.len() > 1 {
+            let twiddles = self.twiddles()?;
+            return Buffer::of_elements(ops, twiddles.len(), twiddles);
+        }
+        let mut elements = Buffer::of_elements(ops, self.len(), [self.coarse[0]])?;
+        let mut len = ops.element_bytes();
+        for &(radix, mut generator) in self.generators.iter().rev() {
+            let end = len * radix;
+            while len < end {
+                let more = len.min(end - len);
+                elements.copy_within(..more, len);
+                ops.scale(&mut elements[len..len + more], more, &[ops.multiplier(generator)]);
+                generator = self.field.mul(generator, generator);
+                len += more;
+            }
+        }
+        Ok(elements)
+    }
+
+    fn layer(&self, ops: &dyn Layers, table: Table) -> Result<Layer> {
+        let Self { field, radix, .. } = *self;
+        let additive = self.group.additive;
+        let mut shared = Vec::new();
+        let mut points = Vec::new();
+        if radix > 2 && additive {
+            points = prime_units(field)?;
+            shared = collect(points.iter().map(|&point| ops.multiplier(point)))?;
+        } else if radix == 3 && field.characteristic() > 2 {
+            push(&mut shared, ops.multiplier(self.step))?;
+        } else if radix > 3 && field.characteristic() > 2 {
+            let half = field.characteristic().div_ceil(2);
+            let halves = collect(powers(field, self.step).take(radix).map(|z| field.mul(z, half)))?;
+            for i in 1..radix {
+                push(&mut shared, ops.multiplier(field.add(halves[i], halves[radix - i])))?;
+                push(&mut shared, ops.multiplier(field.sub(halves[i], halves[radix - i])))?;
+            }
+        }
+        Ok(Layer { radix, additive, table, shared, points })
     }
 
     pub fn uniform(&self, setup: Setup) -> Result<Layer> {
-        let multipliers = self.list(|node| setup.ops.multiplier(node))?;
-        Ok(self.layer(Table::Uniform {
-            multipliers,
-            trivial: setup.ops.multiplier(self.group.identity()[0]),
-        }))
+        let ops = setup.ops;
+        let mut multipliers = self.twiddles()?;
+        for twiddle in &mut multipliers {
+            *twiddle = ops.multiplier(*twiddle);
+        }
+        let trivial = ops.multiplier(self.group.identity()[0]);
+        self.layer(ops, Table::Uniform { multipliers, trivial })
     }
 
     /// For a layer within each of `rows` rows, when a vector's elements are successive rows.
     pub fn per_element(&self, setup: Setup, rows: usize) -> Result<Layer> {
         let ops = setup.ops;
-        let elements = setup.ops.vector_elements();
-        let each = self.len() / rows;
+        let mut fine = Buffer::default();
+        let mut shift = 0;
         // A small table is quicker to read whole than to add up.
-        let linear = self.group.additive && self.radix == 2 && self.len() > SMALL;
-        let shift = if linear { each.min(self.fine.len()).ilog2() } else { 0 };
-        let vectors = rows.div_ceil(elements) * (each >> shift);
-        let coarse = (0..rows).step_by(elements).flat_map(|top| {
-            (0..each).step_by(1 << shift).flat_map(move |place| {
-                (top..top + elements)
-                    .map(move |row| if row < rows { self.get(row * each + place) } else { 0 })
-            })
-        });
-        let fine = self.fine[..if shift > 0 { 1 << shift } else { 0 }].iter();
-        let fine_len = elements * fine.len();
-        let fine = fine.flat_map(|&node| std::iter::repeat_n(node, elements));
-        let mut coarse = Buffer::of_elements(ops, vectors * elements, coarse)?;
-        let mut fine = Buffer::of_elements(ops, fine_len, fine)?;
+        let twiddles = if self.group.additive && self.radix == 2 && self.len() > SMALL {
+            let places = self.fine()?;
+            shift = (self.len() / rows).min(places.len()).ilog2();
+            if shift > 0 {
+                let repeated = |&node: &u32| std::iter::repeat_n(node, ops.vector_elements());
+                let count = ops.vector_elements() << shift;
+                fine = Buffer::of_elements(ops, count, places.iter().flat_map(repeated))?;
+                ops.prepare(&mut fine);
+            }
+            let nodes = self.coarse.iter().flat_map(|&coarse| {
+                places.iter().step_by(1 << shift).map(move |&place| coarse ^ place)
+            });
+            Buffer::of_elements(ops, self.len() >> shift, nodes)?
+        } else {
+            self.twiddle_elements(ops)?
+        };
+        let pitch = twiddles.len() / rows;
+        let columns = pitch / ops.element_bytes();
+        let mut coarse = Buffer::zeroed(rows.next_multiple_of(ops.vector_elements()) * pitch)?;
+        if columns == 1 {
+            coarse[..twiddles.len()].copy_from_slice(&twiddles);
+        } else {
+            ops.to_panels(Shape { rows, columns, pitch }, &twiddles, &mut coarse);
+        }
         ops.prepare(&mut coarse);
-        ops.prepare(&mut fine);
-        Ok(self.layer(Table::PerElement { coarse, fine, shift }))
+        self.layer(ops, Table::PerElement { coarse, fine, shift })
     }
 }

@@ -1,18 +1,23 @@
 //! The polynomial Z = Π (x - a) over some points a of a domain, in quasi-linear time.
 //!
 //! A product tree climbs the domain's chain of subgroups. On each it multiplies, value by value, as
-//! many factors as keep the degree below the subgroup's order.
+//! many factors as keep the degree below the subgroup's order. That costs a layer's radix for
+//! each root, so past a large one the factors are multiplied as polynomials.
 
 use super::context::{Context, Setup};
 use super::derivative::Derivative;
 use super::group::{Domain, Group};
 use super::line::Line;
+use super::tree::with_roots;
 use crate::kernel::Buffer;
 use crate::support::error::Result;
 use crate::support::memory::{collect, filled, push};
 
 /// Linear factors are multiplied directly on the first subgroup of at least this order.
 const FIRST: usize = 32;
+/// The largest radix that is quicker to climb than to replace by convolutions, in a prime field.
+/// In an extension field those are dearer by the square of its degree.
+const LONGEST_CLIMB: usize = 128;
 
 /// For each point x of `domain`, the product of x - a over the `roots` a other than x. That is
 /// Z(x), or Z'(x) at a root. Roots are given by their positions, and must not be the whole domain.
@@ -28,7 +33,14 @@ pub(crate) fn vanishing(setup: Setup, domain: &Domain, roots: &[u32]) -> Result<
     // The degree of each factor, and after the first round their coefficients, end to end.
     let mut degrees = filled(1, roots.len())?;
     let mut coefficients = None::<Buffer>;
-    for top in (0..group.levels.len().max(1)).rev() {
+    let mut rounds = group.levels.len().max(1);
+    let radix = group.levels.first().map_or(1, |level| level.radix);
+    if !group.additive && radix > LONGEST_CLIMB * field.degree().pow(2) as usize {
+        coefficients = Some(with_roots(setup, roots.iter().map(|&at| points[at as usize]))?);
+        degrees = collect([roots.len()])?;
+        rounds = 1;
+    }
+    for top in (0..rounds).rev() {
         let group = Group {
             additive: group.additive,
             levels: collect(group.levels[top..].iter().cloned())?,

@@ -111,7 +111,7 @@ fn limits_are_named_with_the_way_round_them() {
             ("tower q=256 levels=7 k=1", "limit"),
             ("tower q=4 levels=26 k=1", "limit"),
             ("tower q=4 levels=2^63 k=1", "limit"),
-            ("reed-solomon q=1000003 k=500000", "limit"),
+            ("reed-solomon q=120000719 k=1 domain=60000359", "prime factor"),
         ],
     );
 }

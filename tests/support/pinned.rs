@@ -98,6 +98,17 @@ pub const CODES: &[(&str, [u64; 2])] = &[
     ("plane q=2^17 a=y^2+y u=x^5+x+2 n=99 k=60 domain=256", [0x918ac2d16d96887e, 0x0835fb79f3cbbfd2]),
     ("tower q=16 levels=3 n=199 k=90 form=artin-schreier layout=systematic", [0x0e25186337873e90, 0x1cc7859d9e687b78]),
     ("tower q=9 levels=4 k=130 form=kummer layout=systematic", [0x7f14f8b490de3637, 0xf1f6eeb3f1ec3537]),
+    // Layers of large prime radix.
+    ("reed-solomon q=563 k=150", [0x95231b513675c58a, 0xbde167e29b627062]),
+    ("reed-solomon q=2147483647 k=200 domain=662", [0xad395f57a538cdbf, 0xc838b19d4d155fcf]),
+    ("plane q=2039 a=y^2 u=x^3+x+1 k=60", [0xed18d17337757695, 0x2b26be39eb4919ef]),
+    ("plane q=563 a=y^281 u=x^2+1 k=100", [0x131034cf81136fdc, 0x74ce61d8dd72dce2]),
+    ("reed-solomon q=3^9 k=100 domain=757", [0x4367154259a22327, 0xd09a77fbd0eb03dd]),
+    ("reed-solomon q=257^2 k=150 domain=257", [0x70c2c5cd8dccfcc9, 0x7ad2fe2e8522a179]),
+    // Several layers of a small odd radix.
+    ("hermitian q=729 k=100 domain=9", [0x26a59c3e73ed3ad3, 0x57e2c10c988ebff6]),
+    ("hermitian q=625 k=70 domain=5", [0x45eb1cc791af5399, 0x65c751f166c866eb]),
+    ("reed-solomon q=343 k=100", [0x190a3b085fc2a7fa, 0xe8ad5e1c39d89b54]),
 ];
 
 /// A kind, the data and parity counts, and the digest of the complete words.

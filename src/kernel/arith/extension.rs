@@ -1,7 +1,8 @@
 //! GF(p^e) for odd p and e > 1, as `H` planes that each hold two 16-bit digits of every element.
 //!
 //! In memory an element is 32 bits: each half holds its digit of plane h in bits h b to (h+1) b,
-//! with b = 16 / H. A product a c is Σ a_i (c α^i), summed unreduced and then reduced once.
+//! with b = 16 / H. A product a c is Σ a_i (c α^i), summed unreduced and then reduced once. Where
+//! digits fit a byte, one instruction takes two of those terms.
 
 use crate::field::Field;
 use crate::kernel::arith::Arith;
@@ -11,9 +12,15 @@ pub(in crate::kernel) struct Extension<S, const H: usize> {
     simd: S,
     p: u32,
     e: usize,
-    /// floor(2^16 / p), for Barrett's reduction.
-    reciprocal: u32,
-    /// floor(2^20 / p) where e (p - 1)² overflows 16 bits, so that each product must be reduced.
+    /// In both halves of 32 bits, ready to be loaded: p, and 2^16 / p rounded down and up.
+    ps: u32,
+    floors: u32,
+    ceilings: u32,
+    /// Whether a product's sums are so small that the fraction of sum / p gives the remainder.
+    is_small: bool,
+    /// Whether p / 2 products of digits, and one more digit, add up within 16 bits.
+    is_lazy: bool,
+    /// floor(2^20 / p) in both halves, if digits do not fit a byte. Each product is then reduced.
     wide: Option<u32>,
     /// Selects digit e - 1.
     top: [u32; H],
@@ -21,6 +28,18 @@ pub(in crate::kernel) struct Extension<S, const H: usize> {
     fold: [u32; H],
 }
 
+/// The matrix of a product by c.
+#[derive(Clone, Copy)]
+pub(in crate::kernel) struct Matrix<R, const H: usize> {
+    /// Entry (i, h) is plane h of c α^2i in the low bytes, and of c α^(2i+1) in the high ones. With
+    /// wide digits there is one entry, c.
+    entries: [[R; H]; H],
+    /// c α, for wide digits.
+    second: R,
+}
+
+/// The digits that `Simd::dot8` takes are below this.
+const NARROW: u32 = 128;
 /// The bits of the largest p whose square is a supported order.
 const DIGIT_BITS: u32 = 10;
 /// Shifts such a digit to the top of its 16 bits, where a high product keeps the most of it.
@@ -46,8 +65,26 @@ impl<S: Simd, const H: usize> Extension<S, H> {
             fold[i / 2] |= ((p - modulus % p) % p) << (i % 2 * 16);
             modulus /= p;
         }
-        let wide = (e as u32 * (p - 1) * (p - 1) > 0xffff).then_some((1 << (2 * DIGIT_BITS)) / p);
-        Self { simd, p, e, reciprocal: (1 << 16) / p, wide, top, fold }
+        let wide = (p > NARROW).then(|| twice((1 << (2 * DIGIT_BITS)) / p));
+        let reciprocal = (1 << 16) / p;
+        let largest_sum = |terms: u32| u64::from(terms * (p - 1) * (p - 1) + p);
+        let excess = u64::from((reciprocal + 1) * p - (1 << 16));
+        let is_small = wide.is_none() && largest_sum(e as u32) * excess < 1 << 16;
+        let is_lazy = largest_sum(p / 2) < 1 << 16;
+        assert!((H == 1 || wide.is_none()) && (H <= 2 || is_small && is_lazy));
+        Self {
+            simd,
+            p,
+            e,
+            ps: twice(p),
+            floors: twice(reciprocal),
+            ceilings: twice(reciprocal + 1),
+            is_small,
+            is_lazy,
+            wide,
+            top,
+            fold,
+        }
     }
 
     /// Where digit i lies in an element.
@@ -73,19 +110,37 @@ impl<S: Simd, const H: usize> Extension<S, H> {
     /// From [0, 2p) to [0, p).
     #[inline(always)]
     fn trim(&self, a: S::Reg) -> S::Reg {
-        self.simd.min16(a, self.simd.sub16(a, self.simd.splat32(twice(self.p))))
+        self.simd.min16(a, self.simd.sub16(a, self.simd.splat32(self.ps)))
     }
 
     /// `a` less `quotient` times p.
     #[inline(always)]
     fn remainder(&self, a: S::Reg, quotient: S::Reg) -> S::Reg {
-        self.simd.sub16(a, self.simd.mul_low16(quotient, self.simd.splat32(twice(self.p))))
+        self.simd.sub16(a, self.simd.mul_low16(quotient, self.simd.splat32(self.ps)))
     }
 
+    /// Any 16 bits modulo p.
+    #[inline(always)]
+    fn barrett(&self, a: S::Reg) -> S::Reg {
+        let s = self.simd;
+        self.trim(self.remainder(a, s.mul_high16(a, s.splat32(self.floors))))
+    }
+
+    /// A digit plus e products of digits, modulo p.
     #[inline(always)]
     fn reduce(&self, a: S::Reg) -> S::Reg {
         let s = self.simd;
-        self.trim(self.remainder(a, s.mul_high16(a, s.splat32(twice(self.reciprocal)))))
+        if H > 2 || self.is_small {
+            let fraction = s.mul_low16(a, s.splat32(self.ceilings));
+            s.mul_high16(fraction, s.splat32(self.ps))
+        } else {
+            self.barrett(a)
+        }
+    }
+
+    #[inline(always)]
+    fn is_wide(&self) -> bool {
+        H == 1 && self.wide.is_some()
     }
 
     /// sum + a b, congruent modulo p and small enough for e such terms.
@@ -95,8 +150,8 @@ impl<S: Simd, const H: usize> Extension<S, H> {
         let sum = s.add16(sum, s.mul_low16(a, b));
         match self.wide {
             // An estimate of a b / p that is at most 3 too low.
-            Some(reciprocal) if H == 1 => {
-                let ratio = s.mul_high16(s.shift_left32(b, TO_TOP), s.splat32(twice(reciprocal)));
+            Some(reciprocals) if H == 1 => {
+                let ratio = s.mul_high16(s.shift_left32(b, TO_TOP), s.splat32(reciprocals));
                 self.remainder(sum, s.mul_high16(s.shift_left32(a, TO_TOP), ratio))
             }
             _ => sum,
@@ -108,7 +163,8 @@ impl<S: Simd, const H: usize> Extension<S, H> {
         let s = self.simd;
         let mut top = s.splat32(0);
         let mut carry = s.splat32(0);
-        for h in 0..H {
+        // The top digit is in one of the last two planes.
+        for h in H.saturating_sub(2)..H {
             top = s.or(top, s.and(a[h], s.splat32(self.top[h])));
         }
         let [low, high] = s.spread16(top);
@@ -124,8 +180,7 @@ impl<S: Simd, const H: usize> Extension<S, H> {
 impl<S: Simd, const H: usize> Arith for Extension<S, H> {
     type Simd = S;
     type Vector = [S::Reg; H];
-    /// c α^i for each digit i.
-    type Constant = [[[S::Reg; H]; 2]; H];
+    type Constant = Matrix<S::Reg, H>;
     type Factors = Self::Constant;
     type Subfield = Self;
 
@@ -133,7 +188,7 @@ impl<S: Simd, const H: usize> Arith for Extension<S, H> {
     const RECODED: bool = true;
     const ELEMENT: usize = 4;
     const BYTES: usize = S::BYTES;
-    const FUSED: usize = if H == 1 && S::REGISTERS >= 16 { 2 } else { 1 };
+    const FUSED: usize = if H <= 2 && S::REGISTERS >= 16 { 2 } else { 1 };
     const FACTORS_COST: usize = 3;
 
     #[inline(always)]
@@ -210,7 +265,7 @@ impl<S: Simd, const H: usize> Arith for Extension<S, H> {
         let s = self.simd;
         for h in 0..H {
             let difference = s.sub16(a[h], b[h]);
-            a[h] = s.min16(difference, s.add16(difference, s.splat32(twice(self.p))));
+            a[h] = s.min16(difference, s.add16(difference, s.splat32(self.ps)));
         }
         a
     }
@@ -222,35 +277,77 @@ impl<S: Simd, const H: usize> Arith for Extension<S, H> {
 
     #[inline(always)]
     fn scale(&self, a: Self::Vector, by: &Self::Constant) -> Self::Vector {
-        called_if!(H > 2 || S::BYTES < GRANULE, self.simd, {
-            let mut sums = self.zero();
-            for i in 0..H {
-                let [low, high] = self.simd.spread16(a[i]);
+        self.scale_add(self.zero(), a, by)
+    }
+
+    #[inline(always)]
+    fn scale_add(&self, sum: Self::Vector, a: Self::Vector, by: &Self::Constant) -> Self::Vector {
+        called_if!(H > 3 || H > 1 && S::BYTES < GRANULE, self.simd, {
+            let s = self.simd;
+            let mut sum = sum;
+            if self.is_wide() {
+                let [low, high] = s.spread16(a[0]);
+                sum[0] = self.mul_add(sum[0], low, by.entries[0][0]);
+                sum[0] = self.barrett(self.mul_add(sum[0], high, by.second));
+            } else {
+                for i in 0..H {
+                    let digits = s.pair_bytes(a[i]);
+                    for h in 0..H {
+                        sum[h] = s.add16(sum[h], s.dot8(digits, by.entries[i][h]));
+                    }
+                }
                 for h in 0..H {
-                    sums[h] =
-                        self.mul_add(self.mul_add(sums[h], low, by[i][0][h]), high, by[i][1][h]);
+                    sum[h] = self.reduce(sum[h]);
                 }
             }
-            for h in 0..H {
-                sums[h] = self.reduce(sums[h]);
-            }
-            sums
+            sum
         })
+    }
+
+    #[inline(always)]
+    fn add_multiple(&self, mut sum: Self::Vector, a: Self::Vector, digit: u32) -> Self::Vector {
+        let [digit, _] = self.simd.spread16(self.simd.splat32(digit));
+        for h in 0..H {
+            sum[h] = self.mul_add(sum[h], a[h], digit);
+        }
+        if H > 2 || self.is_lazy { sum } else { self.settle(sum) }
+    }
+
+    #[inline(always)]
+    fn settle(&self, mut sum: Self::Vector) -> Self::Vector {
+        for h in 0..H {
+            sum[h] = self.barrett(sum[h]);
+        }
+        sum
     }
 
     #[inline(always)]
     fn factors(&self, prepared: Self::Vector) -> Self::Factors {
         called_if!(H > 1 || S::BYTES < GRANULE, self.simd, {
-            let mut multiples = [[prepared; 2]; H];
-            for i in 1..2 * H {
-                multiples[i / 2][i % 2] = self.times_alpha(multiples[(i - 1) / 2][(i - 1) % 2]);
+            let s = self.simd;
+            let mut even = prepared;
+            let mut odd = self.times_alpha(even);
+            let mut matrix = Matrix { entries: [prepared; H], second: odd[0] };
+            for i in 0..if self.is_wide() { 0 } else { H } {
+                if i > 0 {
+                    even = self.times_alpha(odd);
+                    odd = self.times_alpha(even);
+                }
+                for h in 0..H {
+                    matrix.entries[i][h] = s.or(even[h], s.shift_left32(odd[h], u8::BITS));
+                }
             }
-            multiples
+            matrix
         })
     }
 
     #[inline(always)]
     fn mul(&self, a: Self::Vector, by: &Self::Factors) -> Self::Vector {
         self.scale(a, by)
+    }
+
+    #[inline(always)]
+    fn constants(&self, prepared: Self::Vector) -> Self::Constant {
+        self.factors(prepared)
     }
 }

@@ -103,6 +103,21 @@ pub(super) trait Arith: Send + Sync + 'static {
 
     fn constant(&self, multiplier: u32) -> Self::Constant;
     fn scale(&self, a: Self::Vector, by: &Self::Constant) -> Self::Vector;
+    /// `sum` plus that product.
+    #[inline(always)]
+    fn scale_add(&self, sum: Self::Vector, a: Self::Vector, by: &Self::Constant) -> Self::Vector {
+        self.add(sum, self.scale(a, by))
+    }
+    /// As `scale_add`, by a multiplier in the prime subfield. Up to p / 2 such terms may be added
+    /// in a row, and the sum is fit for nothing else before [`Self::settle`].
+    #[inline(always)]
+    fn add_multiple(&self, sum: Self::Vector, a: Self::Vector, multiplier: u32) -> Self::Vector {
+        self.scale_add(sum, a, &self.constant(multiplier))
+    }
+    #[inline(always)]
+    fn settle(&self, sum: Self::Vector) -> Self::Vector {
+        sum
+    }
 
     /// Into the form that [`Self::mul`] takes and gives. It is linear.
     #[inline(always)]
@@ -120,4 +135,8 @@ pub(super) trait Arith: Send + Sync + 'static {
     }
     fn factors(&self, prepared: Self::Vector) -> Self::Factors;
     fn mul(&self, a: Self::Vector, by: &Self::Factors) -> Self::Vector;
+    /// The factors as a `Constant`. Only an odd field's constant can differ between elements.
+    fn constants(&self, _prepared: Self::Vector) -> Self::Constant {
+        unreachable!("only for odd fields")
+    }
 }

@@ -118,4 +118,9 @@ impl<S: Simd> Arith for Prime<S> {
     fn mul(&self, a: S::Reg, by: &[S::Reg; 2]) -> S::Reg {
         self.scale(a, by)
     }
+
+    #[inline(always)]
+    fn constants(&self, prepared: S::Reg) -> [S::Reg; 2] {
+        self.factors(prepared)
+    }
 }

@@ -6,6 +6,8 @@ use std::mem::transmute;
 use super::shuffle::Shuffle;
 use super::simd::{GRANULE, Lookup, Simd, intrinsics};
 
+const BYTE_PAIRS: [u8; GRANULE] = [0, 2, 0, 2, 4, 6, 4, 6, 8, 10, 8, 10, 12, 14, 12, 14];
+
 #[derive(Clone, Copy)]
 pub(in crate::kernel) struct Neon(());
 
@@ -28,7 +30,12 @@ macro_rules! on {
 
 impl Simd for Neon {
     type Reg = uint8x16_t;
+    type Odd = Self;
     const REGISTERS: usize = 32;
+
+    fn odd(self) -> Self {
+        self
+    }
 
     #[inline(always)]
     fn enter<T>(self, job: impl FnOnce() -> T) -> T {
@@ -59,6 +66,11 @@ impl Simd for Neon {
             [vuzp1q_u8(a, b), vuzp2q_u8(a, b)];
         spread16(self, a: uint8x16_t) -> [uint8x16_t; 2] =
             [on!(uint16x8_t, vtrn1q_u16)(a, a), on!(uint16x8_t, vtrn2q_u16)(a, a)];
+        pair_bytes(self, a: uint8x16_t) -> uint8x16_t =
+            vqtbl1q_u8(a, vld1q_u8(BYTE_PAIRS.as_ptr()));
+        dot8(self, a: uint8x16_t, b: uint8x16_t) -> uint8x16_t = vreinterpretq_u8_u16(
+            vpaddq_u16(vmull_u8(vget_low_u8(a), vget_low_u8(b)), vmull_high_u8(a, b)),
+        );
         shift_left32(self, a: uint8x16_t, bits: u32) -> uint8x16_t =
             vreinterpretq_u8_u32(vshlq_u32(vreinterpretq_u32_u8(a), vdupq_n_s32(bits as i32)));
         shift_right32(self, a: uint8x16_t, bits: u32) -> uint8x16_t =

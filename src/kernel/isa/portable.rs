@@ -36,8 +36,13 @@ macro_rules! portable {
 
         impl Simd for $simd {
             type Reg = $reg;
+            type Odd = Portable32;
             /// Few, since a wider tile gains nothing here and costs much code.
             const REGISTERS: usize = 4;
+
+            fn odd(self) -> Portable32 {
+                Portable32
+            }
 
             #[inline(always)]
             fn enter<T>(self, job: impl FnOnce() -> T) -> T {
@@ -74,6 +79,11 @@ macro_rules! portable {
             }
 
             #[inline]
+            fn pair_bytes(self, a: $reg) -> $reg {
+                (a & self.splat32(0xff) | a >> 8 & self.splat32(0xff00)) * 0x10001
+            }
+
+            #[inline]
             fn shift_left32(self, a: $reg, bits: u32) -> $reg {
                 self.left(a, self.splat32(bits))
             }
@@ -103,6 +113,7 @@ macro_rules! portable {
                 min16 = u16::min;
                 mul_low16 = u16::wrapping_mul;
                 mul_high16 = |a, b| ((u32::from(a) * u32::from(b)) >> 16) as u16;
+                dot8 = |a, b| (a & 0xff) * (b & 0xff) + (a >> 8) * (b >> 8);
             }
         }
     };

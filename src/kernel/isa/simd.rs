@@ -44,10 +44,14 @@ pub(in crate::kernel) const GRANULE: usize = 16;
 /// A value of an implementing type proves that the CPU has its instructions.
 pub(in crate::kernel) trait Simd: Copy + Send + Sync + 'static {
     type Reg: Copy + Send + Sync;
+    /// What odd fields compute with on the same CPU.
+    type Odd: Simd;
     const BYTES: usize = size_of::<Self::Reg>();
     const REGISTERS: usize;
     /// Whether `stream` differs from `store`.
     const STREAMS: bool = false;
+
+    fn odd(self) -> Self::Odd;
 
     /// Runs `job`, which must be `#[inline(always)]`, with the instructions enabled.
     fn enter<T>(self, job: impl FnOnce() -> T) -> T;
@@ -126,6 +130,10 @@ pub(in crate::kernel) trait Simd: Copy + Send + Sync + 'static {
     fn unzip(self, a: Self::Reg, b: Self::Reg) -> [Self::Reg; 2];
     /// The low, then the high half of each 32-bit integer, copied to both halves.
     fn spread16(self, a: Self::Reg) -> [Self::Reg; 2];
+    /// The low bytes of the two halves of each 32-bit integer, side by side in both halves.
+    fn pair_bytes(self, a: Self::Reg) -> Self::Reg;
+    /// In each 16 bits, the product of the low bytes plus that of the high. Bytes are below 128.
+    fn dot8(self, a: Self::Reg, b: Self::Reg) -> Self::Reg;
 
     // Unsigned, wrapping arithmetic on 32-bit and 16-bit integers.
     fn add32(self, a: Self::Reg, b: Self::Reg) -> Self::Reg;

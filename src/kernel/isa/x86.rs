@@ -10,6 +10,7 @@ use super::simd::{GRANULE, Lookup, Simd, intrinsics};
 const EVEN_THEN_ODD: [u8; GRANULE] = [0, 2, 4, 6, 8, 10, 12, 14, 1, 3, 5, 7, 9, 11, 13, 15];
 const LOW_HALVES: [u8; GRANULE] = [0, 1, 0, 1, 4, 5, 4, 5, 8, 9, 8, 9, 12, 13, 12, 13];
 const HIGH_HALVES: [u8; GRANULE] = [2, 3, 2, 3, 6, 7, 6, 7, 10, 11, 10, 11, 14, 15, 14, 15];
+const BYTE_PAIRS: [u8; GRANULE] = [0, 2, 0, 2, 4, 6, 4, 6, 8, 10, 8, 10, 12, 14, 12, 14];
 /// The `pshufd` pattern that copies each odd 32-bit integer down.
 const ODD_DOWN: i32 = 0xf5;
 /// Masks of the odd 32-bit integers of 256 bits, and of the even ones of 512.
@@ -58,6 +59,31 @@ fn align_stack() {
     std::hint::black_box(&mut Line(MaybeUninit::uninit()));
 }
 
+/// Defines `vpmulhuw` as a function. Given the intrinsic with a factor from outside a loop, the
+/// compiler widens both factors to 32 bits and narrows the product, in eight instructions.
+macro_rules! mul_high16 {
+    ($name:ident, $feature:literal, $reg:ty, $class:ident) => {
+        #[inline]
+        #[target_feature(enable = $feature)]
+        fn $name(a: $reg, b: $reg) -> $reg {
+            let product;
+            // SAFETY: the feature has this instruction, which touches only its operands.
+            unsafe {
+                std::arch::asm!(
+                    "vpmulhuw {}, {}, {}",
+                    lateout($class) product,
+                    in($class) a,
+                    in($class) b,
+                    options(pure, nomem, nostack, preserves_flags),
+                );
+            }
+            product
+        }
+    };
+}
+mul_high16!(mul_high16_avx2, "avx2", __m256i, ymm_reg);
+mul_high16!(mul_high16_avx512, "avx512bw", __m512i, zmm_reg);
+
 /// The methods that differ between the widths only in the intrinsics' names.
 macro_rules! shuffles {
     ($shuffle:ident, $($low:ident $high:ident),+) => {
@@ -69,6 +95,8 @@ macro_rules! shuffles {
 
         intrinsics! {
             prefetch(self, address: *const u8) -> () = _mm_prefetch::<_MM_HINT_T0>(address.cast());
+            pair_bytes(self, a: Self::Reg) -> Self::Reg =
+                $shuffle(a, self.granules_of(&BYTE_PAIRS));
             spread16(self, a: Self::Reg) -> [Self::Reg; 2] = [
                 $shuffle(a, self.granules_of(&LOW_HALVES)),
                 $shuffle(a, self.granules_of(&HIGH_HALVES)),
@@ -95,7 +123,12 @@ impl<const GFNI: bool> Avx2<GFNI> {
 
 impl<const GFNI: bool> Simd for Avx2<GFNI> {
     type Reg = __m256i;
+    type Odd = Avx2<false>;
     const REGISTERS: usize = 16;
+
+    fn odd(self) -> Avx2<false> {
+        Avx2(())
+    }
 
     #[inline(always)]
     fn enter<T>(self, job: impl FnOnce() -> T) -> T {
@@ -164,7 +197,8 @@ impl<const GFNI: bool> Simd for Avx2<GFNI> {
         sub16 = _mm256_sub_epi16;
         min16 = _mm256_min_epu16;
         mul_low16 = _mm256_mullo_epi16;
-        mul_high16 = _mm256_mulhi_epu16;
+        mul_high16 = mul_high16_avx2;
+        dot8 = _mm256_maddubs_epi16;
     }
 }
 
@@ -235,10 +269,34 @@ impl Avx512 {
     }
 }
 
+/// The high halves of the 64-bit integers of `even` and `odd`, in turn. Given the intrinsic, the
+/// compiler picks a permutation of two registers instead, which has several times the latency.
+#[inline]
+#[target_feature(enable = "avx512f")]
+fn merge_high_halves_avx512(even: __m512i, mut odd: __m512i) -> __m512i {
+    // SAFETY: the instruction is in AVX-512F, and touches only its operands.
+    unsafe {
+        std::arch::asm!(
+            "vpshufd {odd}{{{mask}}}, {even}, {pattern}",
+            odd = inout(zmm_reg) odd,
+            even = in(zmm_reg) even,
+            mask = in(kreg) EVEN_OF_16,
+            pattern = const ODD_DOWN,
+            options(pure, nomem, nostack, preserves_flags),
+        );
+    }
+    odd
+}
+
 impl Simd for Avx512 {
     type Reg = __m512i;
+    type Odd = Self;
     const REGISTERS: usize = 32;
     const STREAMS: bool = true;
+
+    fn odd(self) -> Self {
+        self
+    }
 
     #[inline(always)]
     fn enter<T>(self, job: impl FnOnce() -> T) -> T {
@@ -308,7 +366,7 @@ impl Simd for Avx512 {
             let even = _mm512_mul_epu32(a, b);
             let a = _mm512_shuffle_epi32::<ODD_DOWN>(a);
             let b = _mm512_shuffle_epi32::<ODD_DOWN>(b);
-            _mm512_mask_shuffle_epi32::<ODD_DOWN>(_mm512_mul_epu32(a, b), EVEN_OF_16, even)
+            merge_high_halves_avx512(even, _mm512_mul_epu32(a, b))
         };
     }
 
@@ -324,7 +382,8 @@ impl Simd for Avx512 {
         sub16 = _mm512_sub_epi16;
         min16 = _mm512_min_epu16;
         mul_low16 = _mm512_mullo_epi16;
-        mul_high16 = _mm512_mulhi_epu16;
+        mul_high16 = mul_high16_avx512;
+        dot8 = _mm512_maddubs_epi16;
     }
 }
 

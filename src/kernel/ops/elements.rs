@@ -108,7 +108,7 @@ impl<A: Arith> Elements for A {
         if const { A::BINARY } || self.is_direct(width) {
             copy(elements, symbols);
         } else {
-            entered!(self, convert::import(self, symbols, width, elements));
+            entered!(self, convert::transfer::<A, true>(self, symbols, elements, width));
         }
     }
 
@@ -116,7 +116,7 @@ impl<A: Arith> Elements for A {
         if const { A::BINARY } || self.is_direct(width) {
             copy(symbols, elements);
         } else {
-            entered!(self, convert::export(self, elements, symbols, width));
+            entered!(self, convert::transfer::<A, false>(self, elements, symbols, width));
         }
     }
 }

@@ -3,7 +3,10 @@
 use super::rows::Rows;
 use super::words::MaybeWords;
 use crate::kernel::arith::Arith;
-use crate::kernel::pass::layers::{self, Pass};
+use crate::kernel::arith::prime::Prime;
+use crate::kernel::isa::simd::Simd;
+use crate::kernel::pass::layer::Pass;
+use crate::kernel::pass::layers;
 use crate::kernel::pass::rows;
 use crate::kernel::pass::transpose::{Shape, Spacing, transpose};
 use crate::support::memory::{ALIGN, PAGE};
@@ -11,16 +14,25 @@ use crate::support::memory::{ALIGN, PAGE};
 /// The layers of a narrow tile. Its eight rows fit the eight ways of a cache set.
 const NARROW_LAYERS: usize = 3;
 
+/// The instructions that reduce a product in an odd field.
+const REDUCTION_COST: usize = 8;
+
 pub(crate) trait Layers: Rows + MaybeWords {
     /// The most radix-2 layers in one pass or tile.
     fn fused(&self) -> usize;
     /// The time of a butterfly with a twiddle for each element, in halves of one with a single
     /// twiddle.
     fn per_element_cost(&self) -> usize;
+    /// About how many instructions add a product by a constant to a vector.
+    fn product_cost(&self) -> usize;
+    /// The prime field of odd order `p`, on the same instructions.
+    fn prime_field(&self, p: u32) -> Box<dyn Layers>;
+    /// The temporaries of one thread, in a pass whose odd radices multiply to `radix`.
+    fn pass_temp_bytes(&self, radix: usize) -> usize;
 
     /// Makes whole vectors of elements into a table with a twiddle for each element.
     fn prepare(&self, table: &mut [u8]);
-    /// `temp` holds, for each of the threads, at least a vector for each row of a block.
+    /// `temp` holds, for each of the threads, at least `pass_temp_bytes`.
     fn pass(&self, pass: &Pass, data: &mut [u8], temp: &mut [u8], threads: usize);
     fn to_panels(&self, shape: Shape, rows: &[u8], panels: &mut [u8]);
     fn to_rows(&self, shape: Shape, panels: &[u8], rows: &mut [u8]);
@@ -66,6 +78,20 @@ impl<A: Arith + MaybeWords> Layers for A {
 
     fn per_element_cost(&self) -> usize {
         A::FACTORS_COST
+    }
+
+    fn product_cost(&self) -> usize {
+        // Each register of a constant takes a product and a sum.
+        let reduction = if A::BINARY { 0 } else { REDUCTION_COST };
+        2 * size_of::<A::Constant>() / A::Simd::BYTES + reduction
+    }
+
+    fn prime_field(&self, p: u32) -> Box<dyn Layers> {
+        Box::new(Prime::new(self.simd().odd(), p))
+    }
+
+    fn pass_temp_bytes(&self, radix: usize) -> usize {
+        layers::temp_bytes::<A>(radix)
     }
 
     fn prepare(&self, table: &mut [u8]) {

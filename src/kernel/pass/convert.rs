@@ -1,10 +1,14 @@
 //! The way in from the caller's symbols, and the way out.
 
-use crate::kernel::arith::{Arith, Reg};
+use crate::kernel::arith::Arith;
 use crate::kernel::isa::simd::Simd;
+use crate::support::copy::copy;
 
 /// Symbols converted at a time: enough to hide a call, and few enough for the stack.
 pub(in crate::kernel) const CHUNK: usize = 256;
+
+/// The most elements in a register.
+const MOST: usize = 16;
 
 /// Bytes in an element of an odd field, the only kind that needs converting.
 const ELEMENT: usize = size_of::<u32>();
@@ -33,88 +37,80 @@ fn largest(symbols: &[u8], width: usize) -> u32 {
     }
 }
 
-/// Applies `f` to the registers that cover the first `len` bytes of `chunk`.
+/// Converts the symbols of `W` bytes that fill one register, or the elements of one back.
+///
+/// # Safety
+/// Both pointers have room for those.
 #[inline(always)]
-fn each_register<A: Arith>(
+unsafe fn register<A: Arith, const W: usize, const IMPORT: bool>(
     arith: &A,
-    chunk: &mut [[u8; ELEMENT]; CHUNK],
-    len: usize,
-    f: impl Fn(Reg<A>) -> Reg<A>,
+    from: *const u8,
+    to: *mut u8,
 ) {
-    let used = &mut chunk.as_flattened_mut()[..len.next_multiple_of(A::Simd::BYTES)];
-    for register in used.chunks_exact_mut(A::Simd::BYTES) {
-        let at = register.as_mut_ptr();
-        // SAFETY: the slice is one register long.
-        unsafe { arith.simd().store(at, f(arith.simd().load(at))) };
+    let simd = arith.simd();
+    let count = A::Simd::BYTES / ELEMENT;
+    let mut integers = [0u32; MOST];
+    const { assert!(A::Simd::BYTES <= MOST * ELEMENT) };
+    // SAFETY: the caller's promise, and `integers` holds a register.
+    unsafe {
+        if IMPORT {
+            for i in 0..count {
+                integers[i] = match W {
+                    1 => from.add(i).read().into(),
+                    2 => from.cast::<u16>().add(i).read_unaligned().into(),
+                    _ => from.cast::<u32>().add(i).read_unaligned(),
+                };
+            }
+            simd.store(to, arith.recode(simd.load(integers.as_ptr().cast())));
+        } else {
+            simd.store(integers.as_mut_ptr().cast(), arith.decode(simd.load(from)));
+            for i in 0..count {
+                match W {
+                    1 => to.add(i).write(integers[i] as u8),
+                    2 => to.cast::<u16>().add(i).write_unaligned(integers[i] as u16),
+                    _ => to.cast::<u32>().add(i).write_unaligned(integers[i]),
+                }
+            }
+        }
     }
 }
 
-/// From symbols of `width` bytes to as many 32-bit elements.
 #[inline(always)]
-pub(in crate::kernel) fn import<A: Arith>(
-    arith: &A,
-    symbols: &[u8],
-    width: usize,
-    elements: &mut [u8],
-) {
-    let mut chunk = [[0; ELEMENT]; CHUNK];
-    let targets = elements.chunks_mut(CHUNK * ELEMENT);
-    for (symbols, elements) in symbols.chunks(CHUNK * width).zip(targets) {
-        match width {
-            1 => {
-                for (wide, &symbol) in chunk.iter_mut().zip(symbols) {
-                    *wide = u32::from(symbol).to_ne_bytes();
-                }
-            }
-            2 => {
-                for (wide, &symbol) in chunk.iter_mut().zip(symbols.as_chunks().0) {
-                    *wide = u32::from(u16::from_ne_bytes(symbol)).to_ne_bytes();
-                }
-            }
-            _ => chunk.as_flattened_mut()[..symbols.len()].copy_from_slice(symbols),
+fn convert<A: Arith, const W: usize, const IMPORT: bool>(arith: &A, from: &[u8], to: &mut [u8]) {
+    let from_width = if IMPORT { W } else { ELEMENT };
+    let to_width = if IMPORT { ELEMENT } else { W };
+    let each = A::Simd::BYTES / ELEMENT;
+    let count = (from.len() / from_width).min(to.len() / to_width);
+    if count < each {
+        let mut source = [0; MOST * ELEMENT];
+        let mut target = [0; MOST * ELEMENT];
+        copy(&mut source[..count * from_width], &from[..count * from_width]);
+        // SAFETY: both hold a register.
+        unsafe { register::<A, W, IMPORT>(arith, source.as_ptr(), target.as_mut_ptr()) };
+        return copy(&mut to[..count * to_width], &target[..count * to_width]);
+    }
+    for i in 0..count.div_ceil(each) {
+        // The last register overlaps the one before it.
+        let at = (i * each).min(count - each);
+        // SAFETY: both slices have `count` items.
+        unsafe {
+            let from = from.as_ptr().add(at * from_width);
+            register::<A, W, IMPORT>(arith, from, to.as_mut_ptr().add(at * to_width));
         }
-        each_register(
-            arith,
-            &mut chunk,
-            elements.len(),
-            #[inline(always)]
-            |a| arith.recode(a),
-        );
-        elements.copy_from_slice(&chunk.as_flattened()[..elements.len()]);
     }
 }
 
-/// The inverse of [`import`].
+/// From symbols of `width` bytes to as many 32-bit elements if `IMPORT`, and otherwise back.
 #[inline(always)]
-pub(in crate::kernel) fn export<A: Arith>(
+pub(in crate::kernel) fn transfer<A: Arith, const IMPORT: bool>(
     arith: &A,
-    elements: &[u8],
-    symbols: &mut [u8],
+    from: &[u8],
+    to: &mut [u8],
     width: usize,
 ) {
-    let mut chunk = [[0; ELEMENT]; CHUNK];
-    let sources = elements.chunks(CHUNK * ELEMENT);
-    for (symbols, elements) in symbols.chunks_mut(CHUNK * width).zip(sources) {
-        chunk.as_flattened_mut()[..elements.len()].copy_from_slice(elements);
-        each_register(
-            arith,
-            &mut chunk,
-            elements.len(),
-            #[inline(always)]
-            |a| arith.decode(a),
-        );
-        match width {
-            1 => {
-                for (symbol, &wide) in symbols.iter_mut().zip(&chunk) {
-                    *symbol = u32::from_ne_bytes(wide) as u8;
-                }
-            }
-            2 => {
-                for (symbol, &wide) in symbols.as_chunks_mut().0.iter_mut().zip(&chunk) {
-                    *symbol = (u32::from_ne_bytes(wide) as u16).to_ne_bytes();
-                }
-            }
-            _ => symbols.copy_from_slice(&chunk.as_flattened()[..symbols.len()]),
-        }
+    match width {
+        1 => convert::<A, 1, IMPORT>(arith, from, to),
+        2 => convert::<A, 2, IMPORT>(arith, from, to),
+        _ => convert::<A, ELEMENT, IMPORT>(arith, from, to),
     }
 }

@@ -2,10 +2,15 @@
 
 pub(super) mod algebra;
 pub(super) mod convert;
+mod horner;
+pub(super) mod layer;
 pub(super) mod layers;
 pub(super) mod masks;
 pub(super) mod moves;
 pub(super) mod network;
+mod odd;
+mod radices;
 pub(super) mod rows;
 pub(super) mod tail;
+mod tiles;
 pub(super) mod transpose;

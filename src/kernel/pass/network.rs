@@ -5,6 +5,7 @@
 //! a + b z at z = t and t + 1 in characteristic 2, and at z = t and -t otherwise.
 
 use crate::kernel::arith::Arith;
+use crate::kernel::isa::simd::unrolled;
 
 /// Runs `$body` for each node of a tile of `$size`.
 macro_rules! each_node {
@@ -64,37 +65,9 @@ const fn depth_first<const R: usize>() -> [usize; R] {
     order
 }
 
-/// One butterfly, `t` being `None` for a trivial twiddle: 0 in characteristic 2, and else 1. In odd
-/// characteristic the inverse takes 1 / t and leaves a factor of 2. `loose` says that both results
-/// go straight into a product.
-#[inline(always)]
-fn butterfly<A: Arith, T: Twiddle<A>, const INVERSE: bool>(
-    arith: &A,
-    [a, b]: [A::Vector; 2],
-    t: Option<&T>,
-    loose: bool,
-) -> [A::Vector; 2] {
-    match (A::BINARY, INVERSE, t) {
-        (true, _, None) => [a, arith.add(a, b)],
-        (false, _, None) => [arith.add(a, b), arith.sub(a, b)],
-        (true, false, Some(t)) => {
-            let a = arith.add(a, t.times(arith, b));
-            [a, arith.add(a, b)]
-        }
-        (true, true, Some(t)) => {
-            let b = arith.add(a, b);
-            [arith.add(a, t.times(arith, b)), b]
-        }
-        (false, false, Some(t)) => {
-            let b = t.times(arith, b);
-            if loose { arith.loose(a, b) } else { [arith.add(a, b), arith.sub(a, b)] }
-        }
-        (false, true, Some(t)) => [arith.add(a, b), t.times(arith, arith.loose(a, b)[1])],
-    }
-}
-
 /// All the butterflies of a tile. `twiddles` and the bits of `trivial` are indexed by node. A
-/// `trivial` that is the literal 0 compiles to straight code.
+/// trivial twiddle is 0 in characteristic 2, and else 1. A `trivial` that is the literal 0 compiles
+/// to straight code.
 #[inline(always)]
 pub(in crate::kernel) fn network<A: Arith, T: Twiddle<A>, const R: usize, const INVERSE: bool>(
     arith: &A,
@@ -102,29 +75,93 @@ pub(in crate::kernel) fn network<A: Arith, T: Twiddle<A>, const R: usize, const 
     twiddles: &[T; R],
     trivial: u32,
 ) {
-    each_node!(R, |step| {
-        let node = const { depth_first::<R>() }[if INVERSE { R - step } else { step }];
-        if trivial >> node & 1 == 0 {
-            butterflies::<A, T, R, INVERSE>(arith, v, node, Some(&twiddles[node]), trivial);
-        } else {
-            butterflies::<A, T, R, INVERSE>(arith, v, node, None, trivial);
-        }
-    });
+    if const { A::BINARY } {
+        each_node!(R, |step| {
+            let node = const { depth_first::<R>() }[if INVERSE { R - step } else { step }];
+            if trivial >> node & 1 == 0 {
+                binary_node::<A, T, R, INVERSE>(arith, v, node, Some(&twiddles[node]));
+            } else {
+                binary_node::<A, T, R, INVERSE>(arith, v, node, None);
+            }
+        });
+    } else {
+        unrolled!(0..R.ilog2() as usize, |step| {
+            let depth = if INVERSE { R.ilog2() as usize - 1 - step } else { step };
+            odd_layer::<A, T, R, INVERSE>(arith, v, depth, twiddles, trivial);
+        });
+    }
 }
 
+/// The butterflies of one node in characteristic 2, `t` being `None` for a trivial twiddle.
 #[inline(always)]
-fn butterflies<A: Arith, T: Twiddle<A>, const R: usize, const INVERSE: bool>(
+fn binary_node<A: Arith, T: Twiddle<A>, const R: usize, const INVERSE: bool>(
     arith: &A,
     v: &mut [A::Vector; R],
     node: usize,
     t: Option<&T>,
-    trivial: u32,
 ) {
     let (first, half) = span(R, node);
     for i in first..first + half {
-        let loose = i & (half / 2) != 0 && trivial >> (2 * node) & 3 == 0;
-        [v[i], v[i + half]] = butterfly::<A, T, INVERSE>(arith, [v[i], v[i + half]], t, loose);
+        let [mut a, mut b] = [v[i], v[i + half]];
+        if INVERSE {
+            b = arith.add(a, b);
+        }
+        if let Some(t) = t {
+            a = arith.add(a, t.times(arith, b));
+        }
+        if !INVERSE {
+            b = arith.add(a, b);
+        }
+        [v[i], v[i + half]] = [a, b];
     }
+}
+
+/// One layer of a tile in odd characteristic, where the inverse takes 1 / t and leaves a factor of
+/// 2. A product has a long latency there, so all the layer's products go side by side.
+#[inline(always)]
+fn odd_layer<A: Arith, T: Twiddle<A>, const R: usize, const INVERSE: bool>(
+    arith: &A,
+    v: &mut [A::Vector; R],
+    depth: usize,
+    twiddles: &[T; R],
+    trivial: u32,
+) {
+    let half = R >> depth >> 1;
+    if !INVERSE {
+        odd_products(arith, v, depth, twiddles, trivial);
+    }
+    unrolled!(0..R / 2, |pair| {
+        let node = (1 << depth) + pair / half;
+        let i = pair + pair / half * half;
+        // A result that goes straight into a product need not be reduced.
+        let both_loose = !INVERSE && i & (half / 2) != 0 && trivial >> (2 * node) & 3 == 0;
+        let second_loose = both_loose || INVERSE && trivial >> node & 1 == 0;
+        let [a, b] = [v[i], v[i + half]];
+        let [sum, difference] = arith.loose(a, b);
+        v[i] = if both_loose { sum } else { arith.add(a, b) };
+        v[i + half] = if second_loose { difference } else { arith.sub(a, b) };
+    });
+    if INVERSE {
+        odd_products(arith, v, depth, twiddles, trivial);
+    }
+}
+
+#[inline(always)]
+fn odd_products<A: Arith, T: Twiddle<A>, const R: usize>(
+    arith: &A,
+    v: &mut [A::Vector; R],
+    depth: usize,
+    twiddles: &[T; R],
+    trivial: u32,
+) {
+    let half = R >> depth >> 1;
+    unrolled!(0..R / 2, |pair| {
+        let node = (1 << depth) + pair / half;
+        let i = pair + pair / half * half + half;
+        if trivial >> node & 1 == 0 {
+            v[i] = twiddles[node].times(arith, v[i]);
+        }
+    });
 }
 
 /// Calls `$function::<$A, R>` for the tile of `$layers` layers, with `$flag` as a last constant if

@@ -1,7 +1,7 @@
 //! Walks the layers depth first, so that all but the top ones run in the cache.
 
 use super::{Additive, CACHED, words};
-use crate::kernel::{Layers, Pass};
+use crate::kernel::{Layers, Pass, Plain};
 use crate::support::threads::share;
 use crate::transform::context::Context;
 
@@ -120,7 +120,8 @@ impl<const INVERSE: bool> Walk<'_, INVERSE> {
             blocks: work.len() >> block_bits,
             row: fft.block(next),
             inputs: usize::MAX,
-            plain: if INVERSE { [below, above] } else { [above, below] },
+            copies: false,
+            plain: Plain::around(INVERSE, above, below),
         };
         self.ops.pass(&pass, work, temp, threads);
     }

@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
-use super::{Start, Tree};
+use super::layout::{Layout, Start};
 use crate::field::gcd;
-use crate::kernel::{Layer, Layers, Pass, Shape};
+use crate::kernel::{Layer, Layers, Pass, Plain, Shape};
 use crate::support::threads::share;
 
 /// Bytes that are taken through all the remaining layers together.
@@ -35,7 +35,8 @@ impl<'a> Part<'a> {
         std::iter::from_fn(move || {
             let start = self.start;
             let rows = Some(each.min(self.rows)).filter(|&rows| rows > 0)?;
-            (self.start, self.rows) = (start + rows, self.rows - rows);
+            self.start += rows;
+            self.rows -= rows;
             let values = match &mut self.values {
                 Values::Write(values) => Values::Write(values.split_off_mut(..rows * row)?),
                 Values::Read(values) => Values::Read(values.split_off(..rows * row)?),
@@ -47,7 +48,7 @@ impl<'a> Part<'a> {
 
 /// One transform in progress.
 pub(super) struct Run<'a> {
-    pub tree: &'a Tree,
+    pub layout: &'a Layout,
     pub ops: &'a dyn Layers,
     pub layers: &'a [Layer],
     pub inverse: bool,
@@ -67,7 +68,7 @@ impl Run<'_> {
         blocks: Range<usize>,
         row: usize,
     ) -> Pass<'_> {
-        let end = self.tree.passes[layer].end;
+        let end = self.layout.passes[layer].end;
         let above = layer == section.start;
         let below = end == section.end;
         Pass {
@@ -77,33 +78,51 @@ impl Run<'_> {
             blocks: blocks.len(),
             row,
             inputs: if layer == self.top { self.inputs } else { usize::MAX },
-            plain: if self.inverse { [below, above] } else { [above, below] },
+            copies: false,
+            plain: Plain::around(self.inverse, above, below),
         }
+    }
+
+    /// Runs the top pass, of radix 2, as if every block of `data` were a copy of the first. Returns
+    /// the next layer.
+    pub(super) fn start_from_copies(
+        &self,
+        data: &mut [u8],
+        temp: &mut [u8],
+        threads: usize,
+    ) -> usize {
+        let layout = self.layout;
+        let next = layout.passes[self.top].end;
+        let blocks = 0..layout.rows / layout.block_rows(self.top);
+        let row = layout.block_rows(next) * self.pitch;
+        let pass = Pass { copies: true, ..self.pass(self.top, self.top..layout.head, blocks, row) };
+        self.ops.pass(&pass, data, temp, threads);
+        next
     }
 
     /// Runs every layer from `layer` down on a part made of whole blocks.
     pub(super) fn descend(&self, layer: usize, part: Part, temp: &mut [u8], threads: usize) {
-        let tree = self.tree;
-        let block = self.tree.block_rows(layer);
+        let layout = self.layout;
+        let block = self.layout.block_rows(layer);
         if part.data.len() > CACHED {
-            let elements = if tree.panels > 0 { self.ops.vector_elements() } else { 1 };
+            let elements = if layout.panels > 0 { self.ops.vector_elements() } else { 1 };
             let unit = block * elements / gcd(block as u64, elements as u64) as usize;
             let each =
                 (CACHED / self.pitch / unit).max(part.rows / unit / (16 * threads)).max(1) * unit;
             let parts = part.rows.div_ceil(each);
             if parts > 1
-                && (parts.is_multiple_of(threads) || parts >= 4 * threads || layer == tree.head)
+                && (parts.is_multiple_of(threads) || parts >= 4 * threads || layer == layout.head)
             {
-                let temps = temp.chunks_exact_mut(tree.temp).take(parts);
+                let temps = temp.chunks_exact_mut(layout.temp).take(parts);
                 return share(part.split(each, self.row, self.pitch), temps, |part, temp| {
                     self.descend(layer, part, temp, 1)
                 });
             }
         }
-        if layer == tree.head {
+        if layer == layout.head {
             return self.finish(part, temp);
         }
-        let next = tree.passes[layer].end;
+        let next = layout.passes[layer].end;
         let Part { start, rows, data, values } = part;
         // Blocks are mostly powers of two, and a division is a measurable part of a short word.
         let count = |rows: usize| {
@@ -111,9 +130,9 @@ impl Run<'_> {
         };
         let pass = self.pass(
             layer,
-            self.top..tree.head,
+            self.top..layout.head,
             count(start)..count(start + rows),
-            tree.block_rows(next) * self.pitch,
+            layout.block_rows(next) * self.pitch,
         );
         if !self.inverse {
             self.ops.pass(&pass, data, temp, threads);
@@ -126,19 +145,19 @@ impl Run<'_> {
 
     /// Takes rows from the head to the values, or back, through the tail if there is one.
     fn finish(&self, part: Part, temp: &mut [u8]) {
-        let tree = self.tree;
+        let layout = self.layout;
         let ops = self.ops;
         let elements = self.ops.vector_elements();
-        let panel = tree.columns * ops.vector_bytes();
-        let (panels, temp) = temp.split_at_mut(tree.panels * panel);
-        let each = match tree.panels {
+        let panel = layout.columns * ops.vector_bytes();
+        let (panels, temp) = temp.split_at_mut(layout.panels * panel);
+        let each = match layout.panels {
             0 if self.pitch == self.row => part.rows,
             0 => 1,
             count => count * elements,
         };
         for Part { start, rows, data, values } in part.split(each, self.row, self.pitch) {
             let [padded, plain] =
-                [self.pitch, self.row].map(|pitch| Shape { rows, columns: tree.columns, pitch });
+                [self.pitch, self.row].map(|pitch| Shape { rows, columns: layout.columns, pitch });
             let numbers =
                 start >> elements.ilog2()..(start + rows + elements - 1) >> elements.ilog2();
             match values {
@@ -150,12 +169,12 @@ impl Run<'_> {
                 }
                 Values::Write(values) => {
                     ops.to_panels(padded, data, panels);
-                    self.tail(tree.head, numbers, panels, temp);
+                    self.tail(layout.head, numbers, panels, temp);
                     ops.to_rows(plain, panels, values);
                 }
                 Values::Read(values) => {
                     ops.to_panels(plain, values, panels);
-                    self.tail(tree.head, numbers, panels, temp);
+                    self.tail(layout.head, numbers, panels, temp);
                     ops.to_rows(padded, panels, data);
                 }
             }
@@ -167,9 +186,9 @@ impl Run<'_> {
         if layer == self.layers.len() {
             return;
         }
-        let Start { end, radix, .. } = self.tree.passes[layer];
-        let row = self.tree.passes[end].block * self.ops.vector_bytes();
-        let pass = self.pass(layer, self.tree.head..self.layers.len(), blocks.clone(), row);
+        let Start { end, radix, .. } = self.layout.passes[layer];
+        let row = self.layout.passes[end].block * self.ops.vector_bytes();
+        let pass = self.pass(layer, self.layout.head..self.layers.len(), blocks.clone(), row);
         if !self.inverse {
             self.ops.pass(&pass, panels, temp, 1);
         }

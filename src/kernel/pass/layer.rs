@@ -1,0 +1,183 @@
+//! What a pass is given: layers with their twiddles, and its part of a buffer.
+//!
+//! The buffer is a run of blocks. A block is as many rows as the pass's total radix, and all the
+//! columns of a block share its twiddles.
+
+use std::ops::Range;
+
+use super::network::{PerElement, Twiddle, Uniform};
+use crate::kernel::arith::Arith;
+use crate::kernel::buffer::Buffer;
+
+/// The constants of one layer in one direction. An inverse has those of the inverse elements.
+///
+/// A block is evaluated on a coset: z + F_p, or z times the powers of a root of unity ω.
+pub(crate) struct Layer {
+    pub radix: usize,
+    pub additive: bool,
+    /// For each block, z. At an odd radix r it is all the r points if nothing is `shared`, and
+    /// otherwise z to z^(r-1) if multiplicative.
+    pub table: Table,
+    /// The multipliers that all blocks share, at an odd radix in an odd field. If additive, they
+    /// are the powers of a generator of F_p. Otherwise they are ω at radix 3, and past that
+    /// (ω^i + ω^-i) / 2 and (ω^i - ω^-i) / 2 for each i from 1 to r - 1.
+    pub shared: Vec<u32>,
+    /// If additive, the integers that `shared` has the multipliers of.
+    pub points: Vec<u32>,
+}
+
+impl Layer {
+    /// Whether the first block's coset is the group itself.
+    pub(super) fn starts_trivially(&self) -> bool {
+        matches!(&self.table, Table::Uniform { multipliers, trivial } if multipliers[0] == *trivial)
+    }
+}
+
+pub(crate) enum Table {
+    /// Multipliers, each for all the elements of a vector.
+    Uniform { multipliers: Vec<u32>, trivial: u32 },
+    /// Prepared vectors. In characteristic 2, where twiddles are linear in the point, that of
+    /// block b at radix 2 is `coarse[b >> shift] + fine[b mod 2^shift]`. With no shift, `coarse`
+    /// has them all.
+    PerElement { coarse: Buffer, fine: Buffer, shift: u32 },
+}
+
+pub(crate) struct Pass<'a> {
+    /// From the top down.
+    pub layers: &'a [Layer],
+    pub inverse: bool,
+    /// The number of the buffer's first block within the top layer, and how many it starts with.
+    pub first: usize,
+    pub blocks: usize,
+    /// Bytes in a row, a whole number of vectors.
+    pub row: usize,
+    /// Rows of a block from this one on are zero. Only a forward pass of odd radix gains by it.
+    pub inputs: usize,
+    /// Whether every block is to be read from the first. Only for radix 2.
+    pub copies: bool,
+    pub plain: Plain,
+}
+
+impl Pass<'_> {
+    /// The rows in a block.
+    pub(super) fn radix(&self) -> usize {
+        self.layers.iter().map(|layer| layer.radix).product()
+    }
+}
+
+/// Whether a buffer is plain before a pass, and after it.
+#[derive(Clone, Copy)]
+pub(crate) struct Plain {
+    pub before: bool,
+    pub after: bool,
+}
+
+impl Plain {
+    /// Given whether it is plain above the pass's layers, and below them.
+    #[inline]
+    pub fn around(inverse: bool, above: bool, below: bool) -> Self {
+        if inverse {
+            Self { before: below, after: above }
+        } else {
+            Self { before: above, after: below }
+        }
+    }
+}
+
+/// The part of a buffer that one thread works on.
+pub(super) struct Part {
+    pub data: *mut u8,
+    pub columns: Range<usize>,
+}
+
+// SAFETY: the parts of one buffer have disjoint columns.
+unsafe impl Send for Part {}
+
+/// A layer's twiddles of one kind, and the form that their multiplication wants the data in.
+pub(super) trait Source<A: Arith>: Copy {
+    type Twiddle: Twiddle<A>;
+    const MAY_BE_TRIVIAL: bool;
+
+    /// Checks that `layer` is of this kind, with `count` twiddles or more.
+    fn open(layer: &Layer, count: usize) -> Self;
+    /// # Safety
+    /// `index` is below that count, and the layer is still borrowed.
+    unsafe fn fetch(self, arith: &A, index: usize) -> Self::Twiddle;
+    fn enter(arith: &A, plain: A::Vector) -> A::Vector;
+    fn leave(arith: &A, a: A::Vector) -> A::Vector;
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Multipliers(*const u32);
+
+impl<A: Arith> Source<A> for Multipliers {
+    type Twiddle = Uniform<A>;
+    const MAY_BE_TRIVIAL: bool = true;
+
+    #[inline(always)]
+    fn open(layer: &Layer, count: usize) -> Self {
+        let Table::Uniform { multipliers, .. } = &layer.table else { unreachable!("a mixed pass") };
+        Self(multipliers[..count].as_ptr())
+    }
+
+    #[inline(always)]
+    unsafe fn fetch(self, arith: &A, index: usize) -> Uniform<A> {
+        // SAFETY: the caller's promise.
+        Uniform(arith.constant(unsafe { *self.0.add(index) }))
+    }
+
+    #[inline(always)]
+    fn enter(arith: &A, plain: A::Vector) -> A::Vector {
+        arith.pack(plain)
+    }
+
+    #[inline(always)]
+    fn leave(arith: &A, a: A::Vector) -> A::Vector {
+        arith.unpack(a)
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Vectors {
+    coarse: *const u8,
+    fine: *const u8,
+    shift: u32,
+}
+
+impl<A: Arith> Source<A> for Vectors {
+    type Twiddle = PerElement<A>;
+    const MAY_BE_TRIVIAL: bool = false;
+
+    #[inline(always)]
+    fn open(layer: &Layer, count: usize) -> Self {
+        let Table::PerElement { coarse, fine, shift } = &layer.table else {
+            unreachable!("a mixed pass")
+        };
+        assert!(count <= (coarse.len() / A::BYTES) << shift);
+        assert!(*shift == 0 || A::BINARY && fine.len() == A::BYTES << shift);
+        Self { coarse: coarse.as_ptr(), fine: fine.as_ptr(), shift: *shift }
+    }
+
+    #[inline(always)]
+    unsafe fn fetch(self, arith: &A, index: usize) -> PerElement<A> {
+        // SAFETY: the caller's promise, and what `open` checked.
+        PerElement(arith.factors(unsafe {
+            if A::BINARY && self.shift > 0 {
+                let fine = arith.load(self.fine.add((index & ((1 << self.shift) - 1)) * A::BYTES));
+                arith.add(arith.load(self.coarse.add((index >> self.shift) * A::BYTES)), fine)
+            } else {
+                arith.load(self.coarse.add(index * A::BYTES))
+            }
+        }))
+    }
+
+    #[inline(always)]
+    fn enter(arith: &A, plain: A::Vector) -> A::Vector {
+        arith.lift(arith.pack(plain))
+    }
+
+    #[inline(always)]
+    fn leave(arith: &A, a: A::Vector) -> A::Vector {
+        arith.unpack(arith.lower(a))
+    }
+}

@@ -1,0 +1,99 @@
+//! A pass of a few radix-2 layers, a tile at a time.
+
+use super::layer::{Multipliers, Part, Pass, Source, Table, Vectors};
+use super::network::{each_node, network};
+use super::rows::each_vector;
+use crate::kernel::arith::Arith;
+use crate::kernel::isa::simd::Simd;
+
+/// The first node of each layer of a tile.
+const LEFT_EDGE: u32 = 1 << 1 | 1 << 2 | 1 << 4 | 1 << 8;
+
+/// # Safety
+/// The part's columns, whole vectors, of all its blocks are the caller's to write.
+pub(super) unsafe fn tiles<A: Arith, const R: usize, const INVERSE: bool>(
+    arith: &A,
+    pass: &Pass,
+    part: &Part,
+) {
+    // SAFETY: the caller's promise.
+    unsafe {
+        match pass.layers[0].table {
+            Table::Uniform { .. } => tiles_by::<A, Multipliers, R, INVERSE>(arith, pass, part),
+            Table::PerElement { .. } => tiles_by::<A, Vectors, R, INVERSE>(arith, pass, part),
+        }
+    }
+}
+
+/// # Safety
+/// As for [`tiles`].
+unsafe fn tiles_by<A: Arith, T: Source<A>, const R: usize, const INVERSE: bool>(
+    arith: &A,
+    pass: &Pass,
+    part: &Part,
+) {
+    let &Pass { layers, first, blocks, row, copies, plain, .. } = pass;
+    let &Part { data, .. } = part;
+    // Trivial twiddles lie along the left edge of a transform.
+    let mut sources = [T::open(&layers[0], 0); 4];
+    let mut trivial = 0;
+    for depth in 0..R.ilog2() as usize {
+        sources[depth] = T::open(&layers[depth], (first + blocks) << depth);
+        trivial |= u32::from(first == 0 && layers[depth].starts_trivially()) << (1 << depth);
+    }
+    let start = part.columns.start;
+    let end = part.columns.end;
+    arith.simd().enter(
+        #[inline(always)]
+        move || {
+            for step in 0..blocks {
+                // A block that is copied must be the last to change.
+                let block = if copies { blocks - 1 - step } else { step };
+                let source = if copies { 0 } else { block };
+                // SAFETY: the sources have twiddles for these blocks, and the rows are in the part.
+                unsafe {
+                    let mut twiddles = [sources[0].fetch(arith, first + block); R];
+                    each_node!(R, |node| if node > 1 {
+                        let depth = node.ilog2() as usize;
+                        twiddles[node] = sources[depth]
+                            .fetch(arith, ((first + block) << depth) + node - (1 << depth));
+                    });
+                    macro_rules! columns {
+                        ($trivial:expr) => {
+                            each_vector!(A, start..end, |column| {
+                                let at = data.add(block * R * row + column);
+                                let from = data.add(source * R * row + column);
+                                let mut v = [arith.zero(); R];
+                                for i in 0..R {
+                                    v[i] = arith.load(from.add(i * row));
+                                }
+                                if plain.before {
+                                    for i in 0..R {
+                                        v[i] = T::enter(arith, v[i]);
+                                    }
+                                }
+                                network::<A, _, R, INVERSE>(arith, &mut v, &twiddles, $trivial);
+                                if plain.after {
+                                    for i in 0..R {
+                                        v[i] = T::leave(arith, v[i]);
+                                    }
+                                }
+                                for i in 0..R {
+                                    arith.store(at.add(i * row), v[i]);
+                                }
+                            })
+                        };
+                    }
+                    if const { T::MAY_BE_TRIVIAL && R > 2 }
+                        && block == 0
+                        && trivial == LEFT_EDGE & ((1 << R) - 1)
+                    {
+                        columns!(LEFT_EDGE);
+                    } else {
+                        columns!(0);
+                    }
+                }
+            }
+        },
+    );
+}

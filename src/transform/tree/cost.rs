@@ -1,0 +1,103 @@
+//! What a layer costs, by butterflies and by convolutions.
+//!
+//! A count of multiplications is the same on every kernel. A time is in vector instructions.
+
+use super::residues::{Dimensions, PRIMES};
+use crate::field::{Field, prime_factors};
+use crate::kernel::Layers;
+use crate::transform::tables::Split;
+
+/// No smaller radix gains by a convolution, even with one element to a vector.
+const LEAST_CONVOLVED: usize = 23;
+/// The time of a butterfly of a convolution.
+const BUTTERFLY_TIME: u64 = 18;
+/// The time to take one digit into a transform or out of it, which is not vectorised.
+const DIGIT_TIME: u64 = 8;
+/// What a convolved layer takes to start. This also spares short words its larger tables.
+const START_TIME: u64 = 30_000;
+
+/// The map from the coefficients of one column of a block to its values.
+#[derive(Clone, Copy)]
+pub(super) struct Butterfly {
+    pub additive: bool,
+    pub radix: usize,
+    /// Whether the field has characteristic 2.
+    pub binary: bool,
+    /// Those of its convolutions, if the radix could call for them.
+    pub dimensions: Option<Dimensions>,
+}
+
+/// The product of the radices.
+pub(super) fn span(layers: &[Butterfly]) -> usize {
+    layers.iter().map(|layer| layer.radix).product()
+}
+
+impl Butterfly {
+    fn new(field: &Field, radix: usize) -> Self {
+        let additive = radix == field.characteristic() as usize;
+        // An additive layer's convolutions are all by elements of the prime subfield.
+        let digits = if additive { 1 } else { field.degree() as usize };
+        let dimensions = (radix >= LEAST_CONVOLVED).then(|| Dimensions::new(field, radix, digits));
+        Self { additive, radix, binary: field.characteristic() == 2, dimensions }
+    }
+
+    pub fn of(field: &Field, split: Split) -> Self {
+        Self::new(field, split.radix())
+    }
+
+    /// The multiplications without a convolution, if only the first `inputs` coefficients count.
+    pub fn direct(self, inputs: usize) -> u64 {
+        let terms = inputs.clamp(1, self.radix) as u64 - 1;
+        let pairs = self.radix as u64 / 2;
+        match (self.radix, self.additive) {
+            (2, _) | (3, true) => terms,
+            _ if self.binary => terms * self.radix as u64,
+            (3, false) => terms + terms.min(1),
+            (_, true) => terms * (terms + 1) / 2 + terms * pairs,
+            (_, false) => terms + 2 * pairs * terms.min(pairs),
+        }
+    }
+
+    fn convolutions(self) -> u64 {
+        if self.additive { 2 } else { 1 }
+    }
+
+    /// The multiplications by convolutions. Each has three products for each symbol around it.
+    fn convolved(self, dimensions: Dimensions) -> u64 {
+        self.convolutions() * (dimensions.multiplications() + 3 * self.radix as u64)
+    }
+
+    /// The multiplications by the way that takes fewer.
+    pub fn multiplications(self, inputs: usize) -> u64 {
+        let direct = self.direct(inputs);
+        self.dimensions.map_or(direct, |dimensions| direct.min(self.convolved(dimensions)))
+    }
+
+    /// The time of `count` of them by convolutions.
+    pub fn convolved_time(self, ops: &dyn Layers, count: usize) -> u64 {
+        let Some(dimensions) = self.dimensions else { return u64::MAX };
+        let elements = ops.prime_field(PRIMES[0].order).vector_elements() as u64;
+        let digits = self.convolutions() * (dimensions.transforms() * self.radix) as u64;
+        let each = self.convolved(dimensions) * BUTTERFLY_TIME / elements + digits * DIGIT_TIME;
+        START_TIME + count as u64 * each
+    }
+
+    /// Whether convolutions are the quicker way for `blocks` blocks of `columns` columns.
+    pub fn is_large(self, ops: &dyn Layers, blocks: usize, columns: usize) -> bool {
+        let elements = ops.vector_elements();
+        let vectors =
+            (blocks * columns.div_ceil(elements)).min(columns * blocks.div_ceil(elements));
+        let time = self.direct(self.radix).saturating_mul((vectors * ops.product_cost()) as u64);
+        time > self.convolved_time(ops, blocks * columns)
+    }
+}
+
+/// The multiplications in one transform on a group of this order, with no coefficient left out.
+pub(crate) fn transform_multiplications(field: &Field, order: u32) -> u64 {
+    let mut total = 0;
+    for radix in prime_factors(order) {
+        let butterfly = Butterfly::new(field, radix as usize);
+        total += u64::from(order / radix) * butterfly.multiplications(radix as usize);
+    }
+    total
+}

@@ -1,0 +1,139 @@
+//! A run of layers whose radices are small enough for butterflies.
+
+use super::cost::Butterfly;
+use super::layout::{Layout, Outline, weight};
+use super::run::{Part, Run, Values};
+use crate::kernel::{Elements, Layer};
+use crate::support::error::Result;
+use crate::support::memory::{collect, push};
+use crate::support::threads::worthwhile;
+use crate::transform::context::{Context, Setup};
+use crate::transform::tables::{Nodes, Split};
+
+pub(super) struct Smooth {
+    /// From the top down. `inverse` is empty if the same layers serve both ways, as additive ones
+    /// do in characteristic 2.
+    forward: Vec<Layer>,
+    inverse: Vec<Layer>,
+    layout: Layout,
+    /// The multiplier that an inverse must scale by, unless it is 1.
+    rescale: Option<u32>,
+    /// About the multiplications in one word.
+    work: u64,
+}
+
+impl Smooth {
+    /// The transform of `width` columns through `splits`, the first of which has `roots` blocks.
+    pub fn new(setup: Setup, splits: &[Split], roots: usize, width: usize) -> Result<Self> {
+        let Setup { field, ops, .. } = setup;
+        let layers = collect(splits.iter().map(|&split| Butterfly::of(field, split)))?;
+        let layout = Layout::new(setup, &Outline { layers: &layers, roots, width })?;
+        let tabulate = |inverse: bool| -> Result<Vec<Layer>> {
+            let mut tables = Vec::new();
+            for (number, split) in splits.iter().enumerate() {
+                let nodes = Nodes::new(field, split.cosets, split.index, inverse)?;
+                let layer = if number < layout.head {
+                    nodes.uniform(setup)?
+                } else {
+                    nodes.per_element(setup, layout.rows)?
+                };
+                push(&mut tables, layer)?;
+            }
+            Ok(tables)
+        };
+        let forward = tabulate(false)?;
+        let is_own_inverse = layers.iter().all(|layer| layer.additive && layer.radix == 2);
+        let inverse = if is_own_inverse { Vec::new() } else { tabulate(true)? };
+
+        let mut factor = 1;
+        for layer in layers.iter().filter(|layer| !layer.additive) {
+            factor = field.mul(factor, field.integer(layer.radix));
+        }
+        let rescale = (factor != 1).then(|| ops.multiplier(field.inv(factor)));
+        let work = (layout.rows * layout.columns) as u64 * weight(&layers) as u64 / 2;
+        Ok(Self { forward, inverse, layout, rescale, work })
+    }
+
+    pub fn work_bytes(&self, ops: &dyn Elements, lanes: usize) -> usize {
+        self.layout.rows * self.layout.row_bytes(ops, lanes).1
+    }
+
+    pub fn temp_bytes(&self) -> usize {
+        self.layout.temp
+    }
+
+    fn run<'a>(&'a self, cx: &Context<'a>, inverse: bool) -> Run<'a> {
+        let layout = &self.layout;
+        let layers =
+            if inverse && !self.inverse.is_empty() { &self.inverse } else { &self.forward };
+        let (row, pitch) = layout.row_bytes(cx.ops, cx.lanes);
+        Run { layout, ops: cx.ops, layers, inverse, top: 0, inputs: usize::MAX, row, pitch }
+    }
+
+    /// The threads that are worth using, and their temporaries.
+    fn workers<'a>(&self, cx: &'a mut Context) -> (usize, &'a mut [u8]) {
+        let threads = worthwhile(cx.threads, self.work * cx.bytes(1) as u64);
+        (threads, &mut cx.temp[..threads * self.layout.temp])
+    }
+
+    /// Evaluates the coefficients in `work`, which it destroys. Only the first `live` bytes are
+    /// read: the rest count as zeros, which needs a single root.
+    pub fn forward(&self, cx: &mut Context, work: &mut [u8], live: usize, values: &mut [u8]) {
+        let layout = &self.layout;
+        let mut run = self.run(cx, false);
+        let Run { row, pitch, .. } = run;
+        let work = &mut work[..layout.rows * pitch];
+        // Where a layer sees zeros in all rows but its first, it only copies.
+        let mut rows = layout.rows;
+        while run.top < layout.head && live <= layout.block_rows(run.top + 1) * row {
+            run.top += 1;
+            rows = layout.block_rows(run.top);
+        }
+        if run.top < layout.head && self.forward[run.top].radix > 2 {
+            run.inputs = live.div_ceil(layout.block_rows(run.top + 1) * row);
+        }
+        work[live..rows * row].fill(0);
+        if pitch != row {
+            for i in (1..rows).rev() {
+                work.copy_within(i * row..(i + 1) * row, i * pitch);
+            }
+        }
+        let (threads, temp) = self.workers(cx);
+        let mut layer = run.top;
+        if rows < layout.rows && layer < layout.head && self.forward[layer].radix == 2 {
+            layer = run.start_from_copies(work, temp, threads);
+            rows = layout.rows;
+        }
+        while rows < layout.rows {
+            let more = rows.min(layout.rows - rows);
+            work.copy_within(..more * pitch, rows * pitch);
+            rows += more;
+        }
+        let values = Values::Write(&mut values[..rows * row]);
+        run.descend(layer, Part { start: 0, rows, data: work, values }, temp, threads);
+    }
+
+    /// Interpolates `values` into `work`. Past `live` bytes, the coefficients are right only up to
+    /// a constant factor.
+    pub fn inverse(&self, cx: &mut Context, values: &[u8], work: &mut [u8], live: usize) {
+        let rows = self.layout.rows;
+        let run = self.run(cx, true);
+        let Run { row, pitch, .. } = run;
+        let (threads, temp) = self.workers(cx);
+        let values = Values::Read(&values[..rows * row]);
+        run.descend(
+            0,
+            Part { start: 0, rows, data: &mut work[..rows * pitch], values },
+            temp,
+            threads,
+        );
+        if pitch != row {
+            for i in 1..rows {
+                work.copy_within(i * pitch..i * pitch + row, i * row);
+            }
+        }
+        if let Some(multiplier) = self.rescale {
+            cx.ops.scale(&mut work[..live], live, &[multiplier]);
+        }
+    }
+}
