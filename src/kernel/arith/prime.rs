@@ -43,7 +43,11 @@ impl<S: Simd> Arith for Prime<S> {
     const BINARY: bool = false;
     const ELEMENT: usize = 4;
     const BYTES: usize = S::BYTES;
-    const FUSED: usize = if S::REGISTERS >= 16 { 3 } else { 1 };
+    const FUSED: usize = match S::REGISTERS {
+        32.. => 4,
+        16.. => 3,
+        _ => 1,
+    };
     const FACTORS_COST: usize = 3;
 
     #[inline(always)]

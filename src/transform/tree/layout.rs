@@ -13,6 +13,8 @@ use crate::transform::context::Setup;
 /// Bytes of panels made at a time, unless one is larger, and the most that one may be.
 const PANELS: usize = 8 << 10;
 const LARGEST_PANEL: usize = 1 << 20;
+/// The largest block of an odd field whose widest tiles stay in the first cache.
+const WIDE_BLOCK: usize = 32 << 10;
 /// The most vectors in a tile of several odd layers.
 const ODD_TILE: usize = 27;
 
@@ -58,9 +60,13 @@ impl Outline<'_> {
         let twos = rest.iter().take_while(|below| below.radix == 2).count();
         let mut count = rest.len().min(1);
         if twos > 0 {
-            let is_cached =
-                span(&self.layers[layer..]) * self.width * ops.element_bytes() <= PANELS;
-            let fused = ops.fused_if(!is_cached && ops.wants_narrow(0));
+            let bytes = span(&self.layers[layer..]) * self.width * ops.element_bytes();
+            let narrow = if rest[0].binary {
+                bytes > PANELS && ops.wants_narrow(0)
+            } else {
+                bytes > WIDE_BLOCK
+            };
+            let fused = ops.fused_if(narrow);
             count = twos.div_ceil(twos.div_ceil(fused));
         } else {
             let fuses = |next: &Butterfly| next.radix > 2 && !next.binary;
