@@ -110,8 +110,7 @@ impl Batch<'_> {
         })
     }
 
-    /// The same for a worker of one lane, where symbols are elements as they stand. The lanes of a
-    /// band are transposed to words together.
+    /// The same for a worker of one lane. The lanes of a band are transposed to words together.
     pub fn run_words(self, worker: &Worker, ops: &dyn Layers, pool: &Pool) -> Result<bool> {
         let Self { lanes, width, from, to } = self;
         let input_len = from.len() / lanes;
@@ -125,7 +124,13 @@ impl Batch<'_> {
             for first in (0..lanes).step_by(band) {
                 let count = band.min(lanes - first);
                 let rows = Shape { rows: input_len / width, columns: count, pitch: lanes * width };
-                ops.transpose(rows, &from[first * width..], &mut words[pitch..], pitch);
+                ops.transpose_symbols(
+                    width,
+                    rows,
+                    &from[first * width..],
+                    &mut words[pitch..],
+                    pitch,
+                );
                 for word in 0..count {
                     let (output, input) = words[word * pitch..].split_at_mut(pitch);
                     if !worker.run(&input[..input_len], &mut output[..output_len], space) {
@@ -133,7 +138,13 @@ impl Batch<'_> {
                     }
                 }
                 let results = Shape { rows: count, columns: output_len / width, pitch };
-                ops.transpose(results, words, &mut to[first * width..], lanes * width);
+                ops.transpose_symbols(
+                    width,
+                    results,
+                    words,
+                    &mut to[first * width..],
+                    lanes * width,
+                );
             }
             Ok(true)
         })

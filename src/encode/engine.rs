@@ -25,13 +25,17 @@ use crate::options::Options;
 use crate::support::error::Result;
 use crate::support::memory::{collect, filled, headroom, lazily, with_capacity};
 use crate::support::threads::worthwhile;
-use crate::transform::{Network, Setup};
+use crate::transform::{Network, Setup, weight};
 
 /// The longest word that gets a program.
 const PROGRAM_LENGTH: usize = 1 << 16;
 /// The bytes that a strip's buffer aims at, and those past which words go one at a time.
 const STRIP: usize = 256 << 10;
 const LARGEST_STRIP: usize = 32 << 20;
+/// In an odd field a single word is about as quick as a lane, unless its domain is heavier than
+/// this. There a strip must leave room in the second cache to be the better.
+const SMOOTH_WEIGHT: u64 = 64;
+const CACHED_STRIP: usize = 288 << 10;
 
 pub(crate) struct Engine {
     pub field: Field,
@@ -305,6 +309,14 @@ impl Engine {
         self.run_by_job(direction, lanes, from, to)
     }
 
+    /// The bytes of a strip's buffer past which words go one at a time.
+    fn largest_strip(&self) -> usize {
+        let is_odd = self.field.characteristic() > 2;
+        let is_smooth = weight(self.curve.domain.group.order() as u32) <= SMOOTH_WEIGHT;
+        // Threads share strips, but not a word of middling length.
+        if is_odd && is_smooth && self.threads == 1 { CACHED_STRIP } else { LARGEST_STRIP }
+    }
+
     #[inline(never)]
     fn run_by_job(
         &self,
@@ -332,13 +344,8 @@ impl Engine {
             return self.pool.lend(single.scratch_bytes(), |space| Ok(single.run(from, to, space)));
         }
         let narrowest = single.buffer_bytes().saturating_mul(ops.vector_elements());
-        if 2 * lanes <= ops.vector_elements() || narrowest > LARGEST_STRIP {
-            let batch = Batch { lanes, width, from, to };
-            return if ops.is_direct(width) {
-                batch.run_words(&single, ops, &self.pool)
-            } else {
-                batch.run_bands(&single, 1, &self.pool)
-            };
+        if 2 * lanes <= ops.vector_elements() || narrowest > self.largest_strip() {
+            return Batch { lanes, width, from, to }.run_words(&single, ops, &self.pool);
         }
         if self.has_programs() {
             // An encoding reads fewer of the caller's rows at once, as its top layers see zeros.

@@ -37,7 +37,18 @@ pub(crate) trait Layers: Rows + MaybeWords {
     fn to_panels(&self, shape: Shape, rows: &[u8], panels: &mut [u8]);
     fn to_rows(&self, shape: Shape, panels: &[u8], rows: &mut [u8]);
     /// Makes the columns of `from` the rows of `to`, `pitch` bytes apart.
-    fn transpose(&self, shape: Shape, from: &[u8], to: &mut [u8], pitch: usize);
+    fn transpose(&self, shape: Shape, from: &[u8], to: &mut [u8], pitch: usize) {
+        self.transpose_symbols(self.element_bytes(), shape, from, to, pitch);
+    }
+    /// The same for symbols of `width` bytes.
+    fn transpose_symbols(
+        &self,
+        width: usize,
+        shape: Shape,
+        from: &[u8],
+        to: &mut [u8],
+        pitch: usize,
+    );
 
     /// Whether tiles on rows a power of two apart, with `cold` bytes of each to read from beyond
     /// the caches, should be narrow. Such rows share a cache set. A vector shorter than a line
@@ -52,17 +63,19 @@ pub(crate) trait Layers: Rows + MaybeWords {
     }
 }
 
-/// Calls [`transpose`] with the bytes of an element and the registers of a vector as constants.
+/// Calls [`transpose`] with the `width` of an element or a symbol, and the registers of a vector,
+/// as constants.
 fn transpose_for<A: Arith, const TO_PANELS: bool>(
     arith: &A,
+    width: usize,
     shape: Shape,
     spacing: Spacing,
     from: &[u8],
     to: &mut [u8],
 ) {
-    if const { A::ELEMENT == 1 } {
+    if const { A::ELEMENT == 1 } || const { !A::BINARY } && width == 1 {
         transpose::<A::Simd, 1, 1, TO_PANELS>(arith.simd(), shape, spacing, from, to);
-    } else if const { A::ELEMENT == 2 } {
+    } else if const { A::ELEMENT == 2 } || const { !A::BINARY } && width == 2 {
         transpose::<A::Simd, 2, 2, TO_PANELS>(arith.simd(), shape, spacing, from, to);
     } else if const { A::BINARY } {
         transpose::<A::Simd, 4, 4, TO_PANELS>(arith.simd(), shape, spacing, from, to);
@@ -104,26 +117,40 @@ impl<A: Arith + MaybeWords> Layers for A {
 
     fn to_panels(&self, shape: Shape, rows: &[u8], panels: &mut [u8]) {
         let spacing = Spacing { column: A::BYTES, next: shape.columns };
-        transpose_for::<A, true>(self, shape, spacing, rows, panels);
+        transpose_for::<A, true>(self, A::ELEMENT, shape, spacing, rows, panels);
     }
 
     fn to_rows(&self, shape: Shape, panels: &[u8], rows: &mut [u8]) {
         let spacing = Spacing { column: A::BYTES, next: shape.columns };
-        transpose_for::<A, false>(self, shape, spacing, panels, rows);
+        transpose_for::<A, false>(self, A::ELEMENT, shape, spacing, panels, rows);
     }
 
-    fn transpose(&self, shape: Shape, from: &[u8], to: &mut [u8], pitch: usize) {
+    fn transpose_symbols(
+        &self,
+        width: usize,
+        shape: Shape,
+        from: &[u8],
+        to: &mut [u8],
+        pitch: usize,
+    ) {
         let Shape { rows, columns, .. } = shape;
-        let len = rows * columns * A::ELEMENT;
-        if columns == 1 && shape.pitch == A::ELEMENT || rows == 1 && pitch == A::ELEMENT {
+        let len = rows * columns * width;
+        if columns == 1 && shape.pitch == width || rows == 1 && pitch == width {
             to[..len].copy_from_slice(&from[..len]);
         } else if rows >= columns {
-            transpose_for::<A, true>(self, shape, Spacing { column: pitch, next: 1 }, from, to);
+            transpose_for::<A, true>(
+                self,
+                width,
+                shape,
+                Spacing { column: pitch, next: 1 },
+                from,
+                to,
+            );
         } else {
             // Whole vectors lie along the longer side.
             let spacing = Spacing { column: shape.pitch, next: 1 };
             let result = Shape { rows: columns, columns: rows, pitch };
-            transpose_for::<A, false>(self, result, spacing, from, to);
+            transpose_for::<A, false>(self, width, result, spacing, from, to);
         }
     }
 }

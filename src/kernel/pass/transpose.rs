@@ -4,6 +4,10 @@
 //! whole vectors.
 
 use crate::kernel::isa::simd::{GRANULE, Simd, unrolled};
+use crate::support::memory::ALIGN;
+
+/// How many rows ahead to prefetch: enough to cover the latency of memory.
+const AHEAD: usize = 64;
 
 /// Plain rows of `columns` elements, `pitch` bytes apart.
 #[derive(Clone, Copy)]
@@ -131,7 +135,19 @@ unsafe fn squares<
     };
     let height = S::BYTES / E;
     let bands = shape.rows / height;
+    // The hardware does not foresee a line of each row, nor the writes of the next call.
+    let len = shape.columns * E;
+    let is_sparse = len <= ALIGN && shape.pitch > ALIGN;
+    let is_next_written = !TO_PANELS && len == ALIGN;
+    let rows_side = if TO_PANELS { from } else { to.cast_const() };
     for band in 0..bands {
+        for row in 0..if is_sparse || is_next_written { height } else { 0 } {
+            let ahead = rows_side.wrapping_add((band * height + row + AHEAD) * shape.pitch);
+            simd.prefetch(ahead);
+            if is_sparse {
+                simd.prefetch(ahead.wrapping_add(len - 1));
+            }
+        }
         for i in 0..shape.columns.div_ceil(C) {
             // The last square overlaps the one before it.
             let column = (i * C).min(shape.columns - C);
