@@ -10,8 +10,8 @@ use crate::support::copy::{copy, copy_rows};
 use crate::support::error::{Error, ErrorKind, Result};
 use crate::support::memory::filled;
 
-/// The lanes that are corrected side by side. Their rows and tables then stay in the second cache.
-const SIDE_BY_SIDE: usize = 256;
+/// The lanes that are corrected side by side. The rows of a code of bytes then fit the first cache.
+const SIDE_BY_SIDE: usize = 128;
 /// The lanes that are checked together before any is corrected by itself, and the most bytes of
 /// those.
 const CHECKED: usize = 64;
@@ -105,9 +105,10 @@ impl Batch<'_> {
         let band = decoder.correct(&mut rows, lanes.len())?;
         let mut filled_in = filled(0, lanes.len() * width)?;
 
-        for Change { position, lane, symbol } in band.changes {
-            let to = &mut self.row(position, &lanes)[lane * width..][..width];
-            copy(to, &symbol.to_le_bytes()[..width]);
+        for Change { row, lane, symbol } in band.changes {
+            let position = decoder.survivors()[row as usize] as usize;
+            let at = position * self.lanes + lanes.start + lane as usize;
+            copy(&mut self.words[at * width..][..width], &symbol.to_le_bytes()[..width]);
         }
         for i in 0..self.decoding.erased.len() {
             calc.ops.export(&band.filled.plane(i, 0)[..elements], &mut filled_in, width);

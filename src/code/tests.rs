@@ -43,27 +43,21 @@ fn votes_at_the_radius(code: &Code, seed: u64) -> u64 {
     votes
 }
 
+/// Whether some pattern needs a vote on one of the codes of these dimensions.
+fn needs_votes(curve: &str, mut dimensions: std::ops::Range<u64>) -> bool {
+    const PATTERNS: u64 = 6;
+    dimensions.any(|k| {
+        let code = build(&format!("{curve} k={k}"));
+        (0..PATTERNS).any(|pattern| votes_at_the_radius(&code, 99 * k + pattern) > 0)
+    })
+}
+
 #[test]
 fn some_patterns_on_curves_take_votes_and_none_on_a_line() {
-    const PATTERNS: u64 = 6;
-    let votes_on = |curve: &str, dimensions: std::ops::Range<usize>| {
-        let mut counts = Vec::new();
-        for k in dimensions {
-            let code = build(&format!("{curve} k={k}"));
-            counts
-                .extend((0..PATTERNS).map(|seed| votes_at_the_radius(&code, 99 * k as u64 + seed)));
-        }
-        counts
-    };
-    for (curve, dimensions) in [
-        ("hermitian q=16", 20..60),
-        ("norm-trace q=27 kappa=3 domain=9", 10..50),
-        ("tower q=4 levels=5", 1..40),
-    ] {
-        let counts = votes_on(curve, dimensions);
-        assert!(counts.iter().any(|&votes| votes > 0), "{curve}");
-    }
-    assert!(votes_on("reed-solomon q=16", 1..14).iter().all(|&votes| votes == 0));
+    assert!(needs_votes("hermitian q=16", 33..60));
+    assert!(needs_votes("norm-trace q=27 kappa=3 domain=9", 25..50));
+    assert!(needs_votes("tower q=4 levels=5", 8..40));
+    assert!(!needs_votes("reed-solomon q=16", 1..14));
 }
 
 #[test]

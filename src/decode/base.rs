@@ -9,7 +9,7 @@ use super::calculator::Calculator;
 use super::planes::Planes;
 use crate::curve::Curve;
 use crate::field::Polynomial;
-use crate::kernel::{Buffer, Combination, Shape};
+use crate::kernel::{Buffer, Combination, Pair, Shape};
 use crate::support::copy::copy_rows;
 use crate::support::error::Result;
 use crate::support::memory::{collect, filled, lazily, with_capacity};
@@ -290,9 +290,17 @@ impl Base {
         let mut grid = Buffer::zeroed(rows * row)?;
         let (route, _) = self.route(calc, count, rows);
         if route == Route::Powers {
+            let pair = |column| Pair {
+                first: 0,
+                second: column * planes.pitch,
+                len: planes.len,
+                symbol: 0,
+            };
+            let mut pairs = collect((0..count).map(pair))?;
             self.each_power(calc, rows, |power, of_x| {
-                for (column, plane) in planes.bytes.chunks_exact(planes.pitch).enumerate() {
-                    calc.set(&mut grid, power * count + column, calc.ops.dot(of_x, plane));
+                calc.ops.dots(of_x, &planes.bytes, &mut pairs);
+                for (column, pair) in pairs.iter().enumerate() {
+                    calc.set(&mut grid, power * count + column, pair.symbol);
                 }
             })?;
             return Ok(grid);

@@ -86,24 +86,37 @@ impl<'a> Calculator<'a> {
         }
     }
 
-    /// Calls `found` with the index of each zero among the first `count` elements.
+    /// Calls `found` with the index of each zero among the first `count` of `elements`, which
+    /// are whole vectors. The order is arbitrary.
+    #[inline]
     pub fn each_zero(
         &self,
         elements: &[u8],
         count: usize,
         mut found: impl FnMut(usize) -> Result<()>,
     ) -> Result<()> {
-        // The top bit of each element in 64 bits. Adding all ones to the other bits carries into it
-        // unless they are zero.
-        let bits = 8 * self.element as u32;
-        let tops = (u64::MAX / (u64::MAX >> (u64::BITS - bits))) << (bits - 1);
+        let bits = 8 * self.element;
         let each = size_of::<u64>() >> self.element.ilog2();
-        let (groups, _) = elements[..count * self.element].as_chunks();
-        for (number, &group) in groups.iter().enumerate() {
-            let group = u64::from_le_bytes(group);
-            let mut zeros = !(((group & !tops) + !tops) | group) & tops;
+        let tops = match self.element {
+            1 => 0x8080_8080_8080_8080,
+            2 => 0x8000_8000_8000_8000,
+            _ => 0x8000_0000_8000_0000,
+        };
+        let (groups, _) = elements[..self.padded(count)].as_chunks();
+        for (number, run) in groups.chunks(bits).enumerate() {
+            // Adding all ones to the low bits of an element carries into its top bit unless they
+            // are zero. The flags of a run of groups fill one mask, which saves most branches.
+            let mut zeros = 0;
+            for (i, &group) in run.iter().enumerate() {
+                let group = u64::from_le_bytes(group);
+                zeros |= (!(((group & !tops) + !tops) | group) & tops) >> (bits - 1 - i);
+            }
             while zeros != 0 {
-                found(number * each + (zeros.trailing_zeros() >> bits.ilog2()) as usize)?;
+                let bit = zeros.trailing_zeros() as usize;
+                let index = (number * bits + (bit & (bits - 1))) * each + (bit >> bits.ilog2());
+                if index < count {
+                    found(index)?;
+                }
                 zeros &= zeros - 1;
             }
         }

@@ -78,6 +78,14 @@ struct Block {
 }
 
 impl Block {
+    fn read(&mut self, calc: Calculator, values: &Planes, points: Range<usize>) {
+        for (i, point) in points.enumerate() {
+            let moves = (0..values.columns).map(|row| (row * calc.element, row * values.pitch));
+            let from = &values.bytes[point * calc.element..];
+            copy_rows(&mut self.bytes[i * self.pitch..], from, calc.element, moves);
+        }
+    }
+
     /// Solves the equation of `row` for the error at `point`, and puts that into all the others.
     fn exchange(&mut self, calc: Calculator, count: usize, point: usize, row: usize) {
         let own = &mut self.bytes[point * self.pitch..][..self.pitch];
@@ -154,20 +162,21 @@ impl Koetter {
         let mut end = points.len();
         for run in points.chunk_by(|a, b| a.fibre == b.fibre).rev() {
             let start = end - run.len();
-            for (i, point) in (start..end).enumerate() {
-                let moves = (0..rows).map(|row| (row * calc.element, row * values.pitch));
-                let from = &values.bytes[point * calc.element..];
-                copy_rows(&mut block.bytes[i * block.pitch..], from, calc.element, moves);
-            }
             let first_pivot = koetter.pivots.len();
-            koetter.find_pivots(calc, &mut block, start..end, &mut by_level, scope.floor);
+            let entries = koetter.entries.len();
+            if run.len() == 1 {
+                koetter.take_point(calc, &values, start, &mut by_level, scope.floor);
+            } else {
+                block.read(calc, &values, start..end);
+                koetter.find_pivots(calc, &mut block, start..end, &mut by_level, scope.floor);
+                koetter.record(calc, &block, start, first_pivot, &mut replay.is_pivot);
+            }
             let step = Step {
                 x: frame.base.xs[run[0].fibre as usize],
                 points: start..end,
                 pivots: first_pivot..koetter.pivots.len(),
-                entries: koetter.entries.len(),
+                entries,
             };
-            koetter.record(calc, &block, &step, &mut replay.is_pivot);
 
             let len = calc.padded(start);
             koetter.eliminate(calc, &step, &mut values.bytes, len, &mut replay);
@@ -188,6 +197,37 @@ impl Koetter {
         Ok(koetter)
     }
 
+    /// The pivot and the entries for a point that is alone in its fibre, which needs no block.
+    fn take_point(
+        &mut self,
+        calc: Calculator,
+        values: &Planes,
+        point: usize,
+        by_level: &mut Vec<usize>,
+        floor: i64,
+    ) {
+        let at = |row: usize| calc.get(&values.bytes[row * values.pitch..], point);
+        let Some(pivot) = self.take_row(by_level, floor, |row| at(row) != 0) else { return };
+        self.pivots.push(Pivot { row: pivot, point });
+        let inverse = calc.field.inv(at(pivot));
+        self.entries.push(inverse);
+        let cancels = calc.field.neg(inverse);
+        for row in (0..pivot).chain(pivot + 1..values.columns) {
+            self.entries.push(calc.field.mul(at(row), cancels));
+        }
+    }
+
+    /// Takes out of `by_level` the highest row that `sees` a point, if that is above `floor`.
+    fn take_row(
+        &self,
+        by_level: &mut Vec<usize>,
+        floor: i64,
+        sees: impl Fn(usize) -> bool,
+    ) -> Option<usize> {
+        let place = by_level.iter().position(|&row| sees(row))?;
+        (self.levels[by_level[place]] > floor).then(|| by_level.remove(place))
+    }
+
     /// Gives each point, from the last, the highest row that is still free and not zero there. The
     /// pivots are left out of `by_level`.
     fn find_pivots(
@@ -200,9 +240,7 @@ impl Koetter {
     ) {
         for i in (0..points.len()).rev() {
             let values = &block.bytes[i * block.pitch..];
-            let place = by_level.iter().position(|&row| calc.raw(values, row) != 0);
-            if let Some(place) = place.filter(|&place| self.levels[by_level[place]] > floor) {
-                let row = by_level.remove(place);
+            if let Some(row) = self.take_row(by_level, floor, |row| calc.raw(values, row) != 0) {
                 block.exchange(calc, points.len(), i, row);
                 self.pivots.push(Pivot { row, point: points.start + i });
             }
@@ -215,19 +253,34 @@ impl Koetter {
         by_level.insert(higher.map_or(0, |place| place + 1), row);
     }
 
-    /// Copies the step's entries out of its block.
-    fn record(&mut self, calc: Calculator, block: &Block, step: &Step, is_pivot: &mut [bool]) {
-        let pivots = &self.pivots[step.pivots.clone()];
-        let entry = |pivot: &Pivot, row: usize| {
-            calc.get(&block.bytes[(pivot.point - step.points.start) * block.pitch..], row)
-        };
+    /// Copies the entries for the pivots from `first_pivot` on out of their block, whose points
+    /// start at `start`.
+    fn record(
+        &mut self,
+        calc: Calculator,
+        block: &Block,
+        start: usize,
+        first_pivot: usize,
+        is_pivot: &mut [bool],
+    ) {
+        let pivots = &self.pivots[first_pivot..];
+        let count = pivots.len();
+        let first = self.entries.len();
+        self.entries.resize(first + count * is_pivot.len(), 0);
+        let (own, others) = self.entries[first..].split_at_mut(count * count);
         is_pivot.fill(false);
-        for own in pivots {
-            is_pivot[own.row] = true;
-            self.entries.extend(pivots.iter().map(|pivot| entry(pivot, own.row)));
+        for pivot in pivots {
+            is_pivot[pivot.row] = true;
         }
-        for row in (0..is_pivot.len()).filter(|&row| !is_pivot[row]) {
-            self.entries.extend(pivots.iter().map(|pivot| calc.field.neg(entry(pivot, row))));
+        for (column, pivot) in pivots.iter().enumerate() {
+            let values = &block.bytes[(pivot.point - start) * block.pitch..];
+            for (i, pivot) in pivots.iter().enumerate() {
+                own[i * count + column] = calc.get(values, pivot.row);
+            }
+            let rows = (0..is_pivot.len()).filter(|&row| !is_pivot[row]);
+            for (i, row) in rows.enumerate() {
+                others[i * count + column] = calc.field.neg(calc.get(values, row));
+            }
         }
     }
 
@@ -273,7 +326,9 @@ impl Koetter {
             pitch,
             len,
         };
-        calc.ops.combine(rows, &job);
+        if !replay.targets.is_empty() {
+            calc.ops.combine(rows, &job);
+        }
     }
 
     /// The rows as combinations of the checks: a matrix M(x) of polynomials. It gives M at each

@@ -16,6 +16,8 @@ use crate::support::memory::{collect, filled, push, with_capacity};
 const LARGEST_MATRIX: usize = 1 << 17;
 /// The fewest lanes that repay building the matrices.
 const FEWEST_LANES: usize = 16;
+/// The points at which the locators are evaluated at a time, to keep the values in the first cache.
+const POINTS_AT_ONCE: usize = 16;
 
 pub(crate) struct SideBySide<'a> {
     calc: Calculator<'a>,
@@ -46,19 +48,12 @@ pub(crate) struct Band {
     pub filled: Planes,
 }
 
+/// A symbol at one survivor of one lane: first its error, and in the end its right value.
 #[derive(Clone, Copy)]
 pub(crate) struct Change {
-    pub position: usize,
-    pub lane: usize,
+    pub row: u32,
+    pub lane: u32,
     pub symbol: u32,
-}
-
-/// The error at one survivor of one lane.
-#[derive(Clone, Copy)]
-struct Found {
-    survivor: usize,
-    lane: usize,
-    error: u32,
 }
 
 /// Adds `entries` times the column `from` to the first rows of `to`.
@@ -199,7 +194,7 @@ impl<'a> SideBySide<'a> {
     }
 
     /// The errors at the zeros of each lane's locator other than x = 0, by Forney's formula.
-    fn errors(&self, syndromes: &Planes, locator: &Planes, lanes: usize) -> Result<Vec<Found>> {
+    fn errors(&self, syndromes: &Planes, locator: &Planes, lanes: usize) -> Result<Vec<Change>> {
         let calc = self.calc;
         let count = self.check_count();
         let mut evaluator = locator.like(calc, self.radius, 1)?;
@@ -207,30 +202,41 @@ impl<'a> SideBySide<'a> {
             let recent = syndromes.part(count - 1 - row..count, 0..1).transposed();
             evaluator.add_product_at(calc, (row, 0), recent, locator.part(0..row + 1, 0..1));
         }
-        let at_survivors = |powers: &[u32], coefficients: &Planes| -> Result<Planes> {
-            let mut values = locator.like(calc, self.survivors.len(), 1)?;
-            apply(calc, powers, coefficients, &mut values)?;
-            Ok(values)
-        };
-        let values = at_survivors(&self.locator_powers, locator)?;
-        let numerators = at_survivors(&self.evaluator_powers, &evaluator)?;
-        let slopes = at_survivors(&self.slope_powers, locator)?;
-
         let mut found = with_capacity(lanes * self.radius)?;
         let mut divisors = with_capacity(lanes * self.radius)?;
-        for survivor in 0..self.survivors.len() {
-            if self.origin.is_some_and(|(origin, _)| origin == survivor) {
-                continue;
+        let mut values = locator.like(calc, POINTS_AT_ONCE, 1)?;
+        let mut numerators = locator.like(calc, POINTS_AT_ONCE, 1)?;
+        let mut slopes = locator.like(calc, POINTS_AT_ONCE, 1)?;
+        for first in (0..self.survivors.len()).step_by(POINTS_AT_ONCE) {
+            let points = first..self.survivors.len().min(first + POINTS_AT_ONCE);
+            for (powers, coefficients, to) in [
+                (&self.locator_powers, locator, &mut values),
+                (&self.evaluator_powers, &evaluator, &mut numerators),
+                (&self.slope_powers, locator, &mut slopes),
+            ] {
+                to.bytes.fill(0);
+                let entries = points.start * coefficients.rows..points.end * coefficients.rows;
+                apply(calc, &powers[entries], coefficients, to)?;
             }
-            calc.each_zero(values.plane(survivor, 0), lanes, |lane| {
-                let error = calc.get(numerators.plane(survivor, 0), lane);
-                push(&mut divisors, calc.get(slopes.plane(survivor, 0), lane))?;
-                push(&mut found, Found { survivor, lane, error })
-            })?;
+            for (row, survivor) in points.enumerate() {
+                if self.origin.is_some_and(|(origin, _)| origin == survivor) {
+                    continue;
+                }
+                let numerators = numerators.plane(row, 0);
+                let slopes = slopes.plane(row, 0);
+                calc.each_zero(values.plane(row, 0), lanes, |lane| {
+                    let error = calc.get(numerators, lane);
+                    push(&mut divisors, calc.get(slopes, lane))?;
+                    push(
+                        &mut found,
+                        Change { row: survivor as u32, lane: lane as u32, symbol: error },
+                    )
+                })?;
+            }
         }
         calc.invert_all(&mut divisors)?;
         for (found, inverse) in found.iter_mut().zip(divisors) {
-            found.error = calc.field.mul(found.error, inverse);
+            found.symbol = calc.field.mul(found.symbol, inverse);
         }
         Ok(found)
     }
@@ -242,7 +248,7 @@ impl<'a> SideBySide<'a> {
         syndromes: &Planes,
         locator: &Planes,
         lengths: &[usize],
-        found: &mut Vec<Found>,
+        found: &mut Vec<Change>,
     ) -> Result<()> {
         let calc = self.calc;
         let field = calc.field;
@@ -252,13 +258,14 @@ impl<'a> SideBySide<'a> {
         let mut left =
             collect((0..lengths.len()).map(|lane| calc.get(syndromes.plane(first, 0), lane)))?;
         for other in &*found {
-            left[other.lane] =
-                field.sub(left[other.lane], field.mul(other.error, weights[other.survivor]));
+            let left = &mut left[other.lane as usize];
+            *left = field.sub(*left, field.mul(other.symbol, weights[other.row as usize]));
         }
         let inverse = field.inv(weight);
         for (lane, &length) in lengths.iter().enumerate() {
             if length <= self.radius && calc.raw(locator.plane(length, 0), lane) == 0 {
-                push(found, Found { survivor, lane, error: field.mul(left[lane], inverse) })?;
+                let symbol = field.mul(left[lane], inverse);
+                push(found, Change { row: survivor as u32, lane: lane as u32, symbol })?;
             }
         }
         Ok(())
@@ -273,32 +280,24 @@ impl<'a> SideBySide<'a> {
         let mut changes = Vec::new();
         if !calc.ops.is_zero(&syndromes.bytes) {
             let (locator, lengths) = self.recurrences(&syndromes, lanes)?;
-            let mut found = Vec::new();
             if self.radius > 0 {
-                found = self.errors(&syndromes, &locator, lanes)?;
-                self.add_origin(&syndromes, &locator, &lengths, &mut found)?;
+                changes = self.errors(&syndromes, &locator, lanes)?;
+                self.add_origin(&syndromes, &locator, &lengths, &mut changes)?;
             }
             // A recurrence for all the syndromes, with as many zeros as its length, explains them.
             let mut counts = filled(0, lanes)?;
-            for found in &found {
-                counts[found.lane] += 1;
+            for change in &changes {
+                counts[change.lane as usize] += 1;
             }
             for (lane, errors) in errors.iter_mut().enumerate() {
                 let length = lengths[lane];
                 *errors = (length <= self.radius && counts[lane] == length).then_some(length);
             }
-            changes = with_capacity(found.len())?;
-            for Found { survivor, lane, error } in found {
-                if errors[lane].is_some() {
-                    let row = rows.plane_mut(survivor, 0);
-                    let symbol = calc.field.sub(calc.get(row, lane), error);
-                    calc.set(row, lane, symbol);
-                    changes.push(Change {
-                        position: self.survivors[survivor] as usize,
-                        lane,
-                        symbol,
-                    });
-                }
+            changes.retain(|change| errors[change.lane as usize].is_some());
+            for change in &mut changes {
+                let row = rows.plane_mut(change.row as usize, 0);
+                change.symbol = calc.field.sub(calc.get(row, change.lane as usize), change.symbol);
+                calc.set(row, change.lane as usize, change.symbol);
             }
         }
         let mut filled = rows.like(calc, self.erased, 1)?;

@@ -8,11 +8,12 @@
 
 use super::calculator::Calculator;
 use super::frame::Frame;
+use super::schedule::Attempt;
 use super::syndromes::Syndromes;
-use crate::kernel::Buffer;
+use crate::kernel::{Buffer, Pair};
 use crate::support::copy::copy_rows;
 use crate::support::error::Result;
-use crate::support::memory::{collect, reserve, with_capacity};
+use crate::support::memory::{collect, reserve, round_up, with_capacity};
 
 /// The check x^`power` times row `class` of the module.
 #[derive(Clone, Copy)]
@@ -27,7 +28,7 @@ struct Check {
 struct Coefficients {
     /// Where they start in the store. A vector of zeros comes before, and zeros follow.
     start: usize,
-    rows: usize,
+    bytes: usize,
 }
 
 #[derive(Clone, Copy)]
@@ -46,28 +47,26 @@ struct Witness {
     coefficients: Coefficients,
     /// One more than the power of x in the check that it failed, or 0 if there is none yet.
     failed: u32,
-    /// The inverse of its discrepancy there.
-    inverse: u32,
-}
-
-/// A function's discrepancy at the current level.
-#[derive(Clone, Copy)]
-struct Trial {
-    locator: usize,
-    check: Check,
-    discrepancy: u32,
+    /// Minus the inverse of its discrepancy there.
+    cancels: u32,
 }
 
 pub(super) struct Locators<'a> {
     calc: Calculator<'a>,
-    /// m.
+    /// m, and the bytes of a row of coefficients.
     rise: i64,
+    row: usize,
     /// By falling level.
     checks: Vec<Check>,
     store: Buffer,
     locators: Vec<Locator>,
     witnesses: Vec<Witness>,
-    trials: Vec<Trial>,
+    /// The level of the next pairs, and the most checks that a function has passed.
+    pub level: i64,
+    most_passed: usize,
+    /// The functions that have a check at that level, and for each a row operation.
+    due: Vec<usize>,
+    pairs: Vec<Pair>,
     pub footprint: usize,
     /// The checks down to the lowest that made a function grow. Once the footprint is complete they
     /// tell the errors apart, so a function that passes them all vanishes at the errors.
@@ -98,54 +97,67 @@ fn list_checks(levels: &[i64], lowest: i64, rise: i64) -> Result<Vec<Check>> {
     Ok(checks)
 }
 
+/// The operation that adds `symbol` times `from`, moved up by `offset` bytes, to `to`.
+#[inline]
+fn shifted(
+    vector: usize,
+    to: Coefficients,
+    from: Coefficients,
+    offset: usize,
+    symbol: u32,
+) -> Pair {
+    // The stores are kept aligned, and the loads start in the zeros before `from`.
+    let lead = offset & (vector - 1);
+    let len = round_up(from.bytes + lead, vector);
+    Pair { first: to.start + offset - lead, second: from.start - lead, len, symbol }
+}
+
 impl<'a> Locators<'a> {
-    /// The first `count` monomials, before any check. The module's rows have `levels`, and no pair
-    /// below `lowest` will be tried. No function gets more than `rows` rows before its last check.
+    /// The monomials of `attempt`, before any check. The module's rows have `levels`.
     pub fn new(
         calc: Calculator<'a>,
         frame: &Frame,
-        count: usize,
+        attempt: Attempt,
         levels: &[i64],
-        lowest: i64,
-        rows: usize,
     ) -> Result<Self> {
         let rise = frame.slots() as i64;
-        let checks = list_checks(levels, lowest, rise)?;
-        let pitch = calc.padded((rows + 1) * count) + 2 * calc.vector;
+        let count = attempt.counts.functions;
+        let row = count * calc.element;
+        let checks = list_checks(levels, attempt.lowest, rise)?;
+        // A function may grow one row past the attempt's, at its last check.
+        let pitch = calc.padded((attempt.rows + 1) * count) + 2 * calc.vector;
         let mut store = Buffer::zeroed((count + levels.len()) * pitch)?;
         let at = |number: usize| number * pitch + calc.vector;
-        let first = checks.first().map_or(i64::MIN / 2, |check| check.level);
+        let level = checks.first().map_or(i64::MIN / 2, |check| check.level);
         let mut locators = with_capacity(count)?;
         for (rank, function) in frame.columns.functions[..count].iter().enumerate() {
             calc.set_raw(&mut store[at(rank)..], rank, 1);
-            let rows = (function.order / rise) as usize + 1;
-            let coefficients = Coefficients { start: at(rank), rows };
+            let bytes = ((function.order / rise) as usize + 1) * row;
+            let coefficients = Coefficients { start: at(rank), bytes };
             let order = function.order;
-            locators.push(Locator { coefficients, order, passed: 0, due: first - order });
+            locators.push(Locator { coefficients, order, passed: 0, due: level - order });
         }
         let witnesses = collect((0..levels.len()).map(|class| Witness {
-            coefficients: Coefficients { start: at(count + class), rows: 0 },
+            coefficients: Coefficients { start: at(count + class), bytes: 0 },
             failed: 0,
-            inverse: 0,
+            cancels: 0,
         }))?;
-        let trials = with_capacity(count)?;
         Ok(Self {
             calc,
             rise,
+            row,
             checks,
             store,
             locators,
             witnesses,
-            trials,
+            level,
+            most_passed: 0,
+            due: with_capacity(count)?,
+            pairs: with_capacity(count)?,
             footprint: 0,
             reach: 0,
             changes: 0,
         })
-    }
-
-    /// The highest level at which a function has a check to come.
-    pub fn next_level(&self) -> i64 {
-        self.locators.iter().map(|locator| locator.due).fold(i64::MIN, i64::max)
     }
 
     /// The elements in a row of coefficients.
@@ -153,26 +165,24 @@ impl<'a> Locators<'a> {
         self.locators.len()
     }
 
-    #[inline]
-    fn discrepancy(&self, locator: usize, check: Check, syndromes: &Syndromes) -> u32 {
-        let Coefficients { start, rows } = self.locators[locator].coefficients;
-        let function = &self.store[start..][..self.calc.padded(rows * self.width())];
-        let shift = check.power as usize * self.width() * self.calc.element;
-        self.calc
-            .ops
-            .dot(function, &syndromes.bytes[check.class as usize * syndromes.pitch + shift..])
-    }
-
-    /// Takes the discrepancies at `level`.
-    pub fn measure(&mut self, level: i64, syndromes: &Syndromes) {
-        self.trials.clear();
-        for locator in 0..self.locators.len() {
-            if self.locators[locator].due == level {
-                let check = self.checks[self.locators[locator].passed];
-                let discrepancy = self.discrepancy(locator, check, syndromes);
-                self.trials.push(Trial { locator, check, discrepancy });
+    /// Takes the discrepancies at the current level.
+    pub fn measure(&mut self, syndromes: &Syndromes) {
+        self.due.clear();
+        self.pairs.clear();
+        for (number, locator) in self.locators.iter().enumerate() {
+            if locator.due == self.level {
+                let check = self.checks[locator.passed];
+                self.due.push(number);
+                self.pairs.push(Pair {
+                    first: locator.coefficients.start,
+                    second: check.class as usize * syndromes.pitch
+                        + check.power as usize * self.row,
+                    len: round_up(locator.coefficients.bytes, self.calc.vector),
+                    symbol: 0,
+                });
             }
         }
+        self.calc.ops.dots(&self.store, &syndromes.bytes, &mut self.pairs);
     }
 
     /// The multiple of a codeword to take out of the word, where that is what the discrepancies
@@ -182,13 +192,15 @@ impl<'a> Locators<'a> {
     /// pole order that it would leave behind. Each wrong vote so adds to the footprint, which is
     /// why the majority is right within half the order bound. `None` if there is no vote.
     pub fn vote(&self, codeword: &Syndromes) -> Result<Option<u32>> {
-        let mut votes = with_capacity(self.trials.len())?;
-        for &Trial { locator, check, discrepancy } in &self.trials {
-            let weight =
-                (check.power + 1).saturating_sub(self.witnesses[check.class as usize].failed);
-            if weight > 0 {
-                let unit = self.discrepancy(locator, check, codeword);
-                votes.push((self.calc.field.div(discrepancy, unit), u64::from(weight)));
+        let mut units = collect(self.pairs.iter().copied())?;
+        self.calc.ops.dots(&self.store, &codeword.bytes, &mut units);
+        let mut votes = with_capacity(self.due.len())?;
+        for (i, &number) in self.due.iter().enumerate() {
+            let check = self.checks[self.locators[number].passed];
+            let failed = self.witnesses[check.class as usize].failed;
+            if check.power >= failed {
+                let multiple = self.calc.field.div(self.pairs[i].symbol, units[i].symbol);
+                votes.push((multiple, u64::from(check.power + 1 - failed)));
             }
         }
         votes.sort_unstable();
@@ -196,75 +208,76 @@ impl<'a> Locators<'a> {
         Ok(votes.chunk_by(|a, b| a.0 == b.0).max_by_key(total).map(|same| same[0].0))
     }
 
-    /// Adds `factor` times x^`shift` times one function to another.
-    #[inline]
-    fn add_shifted(&mut self, to: Coefficients, from: Coefficients, shift: usize, factor: u32) {
-        let calc = self.calc;
-        let offset = shift * self.width() * calc.element;
-        // The stores are kept aligned, and the loads start in the zeros before `from`.
-        let lead = offset & (calc.vector - 1);
-        let len = calc.padded(from.rows * self.width() + (lead >> calc.element.ilog2()));
-        let target = to.start + offset - lead;
-        let source = from.start - lead;
-        let (to, from) = if target < source {
-            let (low, high) = self.store.split_at_mut(source);
-            (&mut low[target..], &*high)
-        } else {
-            let (low, high) = self.store.split_at_mut(target);
-            (high, &low[source..])
-        };
-        calc.ops.add_multiple(&mut to[..len], from, factor);
-    }
-
-    /// Makes each function pass the check that was just measured.
+    /// Makes each function pass the check that was just measured, and goes on to the next level.
     pub fn update(&mut self) {
-        let field = self.calc.field;
-        for number in 0..self.trials.len() {
-            let Trial { locator, check, discrepancy } = self.trials[number];
-            let mut function = self.locators[locator];
-            let witness = self.witnesses[check.class as usize];
-            function.passed += 1;
+        let Calculator { field, vector, .. } = self.calc;
+        let mut changed = 0;
+        for i in 0..self.due.len() {
+            let discrepancy = self.pairs[i].symbol;
+            let number = self.due[i];
+            let locator = &mut self.locators[number];
+            let check = self.checks[locator.passed];
+            locator.passed += 1;
             if discrepancy != 0 {
-                self.changes += 1;
-                let ratio = field.neg(field.mul(discrepancy, witness.inverse));
-                if check.power < witness.failed {
-                    let shift = (witness.failed - 1 - check.power) as usize;
-                    self.add_shifted(function.coefficients, witness.coefficients, shift, ratio);
+                let witness = &self.witnesses[check.class as usize];
+                let ratio = field.mul(discrepancy, witness.cancels);
+                self.pairs[changed] = if check.power < witness.failed {
+                    let offset = (witness.failed - 1 - check.power) as usize * self.row;
+                    shifted(vector, locator.coefficients, witness.coefficients, offset, ratio)
                 } else {
-                    function = self.grow(function, check, discrepancy, ratio);
-                }
+                    self.grow(number, check, discrepancy, ratio)
+                };
+                changed += 1;
             }
-            let next = self.checks.get(function.passed);
-            function.due = next.map_or(i64::MIN, |check| check.level - function.order);
-            self.locators[locator] = function;
         }
+        if changed > 0 {
+            self.calc.ops.add_multiples(&mut self.store, &self.pairs[..changed]);
+            self.changes += 1;
+        }
+        let mut level = i64::MIN;
+        let mut most_passed = 0;
+        for locator in &mut self.locators {
+            let next = self.checks.get(locator.passed);
+            locator.due = next.map_or(i64::MIN, |check| check.level - locator.order);
+            level = level.max(locator.due);
+            most_passed = most_passed.max(locator.passed);
+        }
+        self.level = level;
+        self.most_passed = most_passed;
     }
 
-    /// No lower function can cancel the discrepancy. So the witness gains a multiple of the
+    /// No lower function can cancel the discrepancy. So the witness is to gain a multiple of the
     /// function times a power of x, and the two change places.
-    fn grow(&mut self, function: Locator, check: Check, discrepancy: u32, ratio: u32) -> Locator {
+    fn grow(&mut self, number: usize, check: Check, discrepancy: u32, ratio: u32) -> Pair {
         let field = self.calc.field;
+        let locator = self.locators[number];
         let witness = self.witnesses[check.class as usize];
         let growth = (check.power + 1 - witness.failed) as usize;
-        let factor = if witness.failed == 0 { 1 } else { field.inv(ratio) };
-        self.add_shifted(witness.coefficients, function.coefficients, growth, factor);
-        self.witnesses[check.class as usize] = Witness {
-            coefficients: function.coefficients,
-            failed: check.power + 1,
-            inverse: field.inv(discrepancy),
-        };
         self.footprint += growth;
-        self.reach = self.reach.max(function.passed);
+        self.reach = self.reach.max(locator.passed);
+        self.witnesses[check.class as usize] = Witness {
+            coefficients: locator.coefficients,
+            failed: check.power + 1,
+            cancels: field.neg(field.inv(discrepancy)),
+        };
 
+        let offset = growth * self.row;
         let rise = growth as i64 * self.rise;
-        let rows = function.coefficients.rows + growth;
-        let earlier = &self.checks[..function.passed];
-        Locator {
-            coefficients: Coefficients { start: witness.coefficients.start, rows },
-            order: function.order + rise,
-            passed: earlier.partition_point(|other| other.level >= check.level + rise),
-            due: 0,
-        }
+        // Each run of m levels has at most one check of each class.
+        let first = locator.passed.saturating_sub(growth * self.witnesses.len() + 1);
+        let recent = &self.checks[first..locator.passed];
+        let grown = &mut self.locators[number];
+        grown.coefficients.start = witness.coefficients.start;
+        grown.coefficients.bytes += offset;
+        grown.order += rise;
+        grown.passed = first + recent.partition_point(|other| other.level >= check.level + rise);
+        let factor = if witness.failed == 0 { 1 } else { field.inv(ratio) };
+        shifted(self.calc.vector, witness.coefficients, locator.coefficients, offset, factor)
+    }
+
+    /// Whether [`Self::trusted`] has any.
+    pub fn has_trusted(&self, margin: usize) -> bool {
+        self.most_passed >= self.reach + margin
     }
 
     /// How many functions have passed `margin` more checks than they could be made to.
@@ -276,11 +289,11 @@ impl<'a> Locators<'a> {
     pub fn least(&self, count: usize) -> Result<Buffer> {
         let mut least = collect(self.locators.iter().copied())?;
         least.sort_unstable_by_key(|locator| locator.order);
-        let row = self.width() * self.calc.element;
-        let mut grid = Buffer::zeroed(least[count - 1].coefficients.rows * count * row)?;
+        let row = self.row;
+        let mut grid = Buffer::zeroed(least[count - 1].coefficients.bytes * count)?;
         for (number, locator) in least[..count].iter().enumerate() {
-            let Coefficients { start, rows } = locator.coefficients;
-            let moves = (0..rows).map(|u| ((u * count + number) * row, start + u * row));
+            let Coefficients { start, bytes } = locator.coefficients;
+            let moves = (0..bytes / row).map(|u| ((u * count + number) * row, start + u * row));
             copy_rows(&mut grid, &self.store, row, moves);
         }
         Ok(grid)

@@ -104,18 +104,18 @@ impl Search<'_> {
         }
         let wanted = Wanted { counts, rows, module: module.as_ref() };
         let mut syndromes = Syndromes::new(calc, frame, self.word, wanted)?;
-        let mut locators = Locators::new(calc, frame, counts.functions, &levels, lowest, rows)?;
+        let mut locators = Locators::new(calc, frame, attempt, &levels)?;
 
         let mut margin = MARGIN_BITS.div_ceil(calc.field.order().ilog2()) as usize;
         let mut tried = None;
         let mut votes = 0u64;
         loop {
-            let level = locators.next_level();
+            let level = locators.level;
             if level < lowest {
                 let is_corrected = self.try_zeros(&locators, 0, MANY_EXTRA_ZEROS, &mut tried)?;
                 return Ok(if is_corrected { Ending::Corrected } else { Ending::OutOfLevels });
             }
-            locators.measure(level, &syndromes);
+            locators.measure(&syndromes);
             let unknown = if level <= frame.top { frame.columns.monomial(level) } else { None };
             if let Some((column, power)) = unknown {
                 // A vote costs as much as a try, so tries come after 0, 1, 2, 4, … of them.
@@ -133,7 +133,7 @@ impl Search<'_> {
                 };
                 let factor = calc.field.neg(multiple);
                 calc.ops.add_multiple(&mut syndromes.bytes, &codeword.bytes, factor);
-                locators.measure(level, &syndromes);
+                locators.measure(&syndromes);
                 votes += 1;
                 self.votes += 1;
             }
@@ -141,7 +141,7 @@ impl Search<'_> {
             if locators.footprint > self.radius {
                 return Ok(Ending::TooManyErrors);
             }
-            if locators.footprint > 0 && locators.trusted(margin) > 0 {
+            if locators.footprint > 0 && locators.has_trusted(margin) {
                 if self.try_zeros(&locators, margin, FEW_EXTRA_ZEROS, &mut tried)? {
                     return Ok(Ending::Corrected);
                 }

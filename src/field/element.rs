@@ -123,11 +123,13 @@ impl Field {
     }
 
     /// The logarithm of `a` to the generator, and 0 for 0. Not for odd prime fields.
+    #[inline]
     pub fn log(&self, a: u32) -> u32 {
         self.log[a as usize]
     }
 
     /// The inverse of [`Self::log`], for logarithms below 2(q - 1).
+    #[inline]
     pub fn exp(&self, log: u32) -> u32 {
         self.exp[log as usize]
     }
@@ -148,10 +150,19 @@ impl Field {
         }
     }
 
+    #[inline]
     pub fn neg(&self, a: u32) -> u32 {
-        self.mul(a, self.ring.p - 1)
+        let Ring { p, e, .. } = self.ring;
+        if p == 2 || a == 0 {
+            a
+        } else if e == 1 {
+            p - a
+        } else {
+            self.mul(a, p - 1)
+        }
     }
 
+    #[inline]
     pub fn sub(&self, a: u32, b: u32) -> u32 {
         self.add(a, self.neg(b))
     }

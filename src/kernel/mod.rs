@@ -21,8 +21,9 @@ use std::fmt;
 
 pub(crate) use buffer::{Buffer, Columns, Pool};
 pub(crate) use ops::{Elements, Layers, Ops, Rows, Words};
-pub(crate) use pass::algebra::{Combination, Matrix};
+pub(crate) use pass::algebra::{Combination, Matrix, Pair};
 pub(crate) use pass::layer::{Layer, Pass, Plain, Table};
+pub(crate) use pass::layers::{Layer, Pass, Table};
 pub(crate) use pass::masks::Marks;
 pub(crate) use pass::moves::{Action, Move};
 pub(crate) use pass::tail::{Tail, TailLayer};

@@ -2,15 +2,23 @@
 
 use super::rows::Rows;
 use crate::kernel::arith::Arith;
-use crate::kernel::pass::algebra::{self, Combination, Matrix};
+use crate::kernel::pass::algebra::{self, Combination, Matrix, Pair};
 
 pub(crate) trait Algebra: Rows {
     /// The inverse of `element`.
     fn symbol(&self, element: u32) -> u32;
     /// Σ a_i b_i. `b` is at least as long as `a`.
-    fn dot(&self, a: &[u8], b: &[u8]) -> u32;
+    fn dot(&self, a: &[u8], b: &[u8]) -> u32 {
+        let mut pair = [Pair { first: 0, second: 0, len: a.len(), symbol: 0 }];
+        self.dots(a, b, &mut pair);
+        pair[0].symbol
+    }
+    /// Sets each pair's symbol to the inner product of its rows of `first` and `second`.
+    fn dots(&self, first: &[u8], second: &[u8], pairs: &mut [Pair]);
     /// Adds `symbol` times `from`, which is at least as long as `to`.
     fn add_multiple(&self, to: &mut [u8], from: &[u8], symbol: u32);
+    /// Adds to each pair's first row its symbol times its second, which lies apart from the first.
+    fn add_multiples(&self, rows: &mut [u8], pairs: &[Pair]);
     /// Adds combinations of some rows to rows of `to`.
     fn combine(&self, to: &mut [u8], job: &Combination);
     /// Adds `left` times `right` to `to`, on planes of `len` bytes.
@@ -28,8 +36,12 @@ impl<A: Arith> Algebra for A {
         if const { A::RECODED } { entered!(self, algebra::symbol(self, element)) } else { element }
     }
 
-    fn dot(&self, a: &[u8], b: &[u8]) -> u32 {
-        entered!(self, algebra::dot(self, a, b))
+    fn dots(&self, first: &[u8], second: &[u8], pairs: &mut [Pair]) {
+        entered!(self, algebra::dots(self, first, second, pairs));
+    }
+
+    fn add_multiples(&self, rows: &mut [u8], pairs: &[Pair]) {
+        entered!(self, algebra::add_multiples(self, rows, pairs));
     }
 
     fn add_multiple(&self, to: &mut [u8], from: &[u8], symbol: u32) {

@@ -27,6 +27,15 @@ pub(crate) struct Combination<'a> {
     pub len: usize,
 }
 
+/// Two rows of `len` bytes, by where they start, and a symbol.
+#[derive(Clone, Copy)]
+pub(crate) struct Pair {
+    pub first: usize,
+    pub second: usize,
+    pub len: usize,
+    pub symbol: u32,
+}
+
 /// A matrix whose entries are *planes*: rows of elements that are multiplied one by one. So it is
 /// as many matrices of field elements as a plane is long.
 #[derive(Clone, Copy)]
@@ -131,7 +140,7 @@ unsafe fn factors<A: Arith>(arith: &A, at: *const u8) -> A::Factors {
 
 /// Σ a_i b_i, as a symbol. `b` is at least as long as `a`.
 #[inline(always)]
-pub(in crate::kernel) fn dot<A: Arith>(arith: &A, a: &[u8], b: &[u8]) -> u32 {
+fn dot<A: Arith>(arith: &A, a: &[u8], b: &[u8]) -> u32 {
     assert!(a.len().is_multiple_of(A::BYTES) && a.len() <= b.len());
     let mut sums = arith.zero();
     for vector in 0..a.len() / A::BYTES {
@@ -143,6 +152,19 @@ pub(in crate::kernel) fn dot<A: Arith>(arith: &A, a: &[u8], b: &[u8]) -> u32 {
         sums = arith.add(sums, product);
     }
     total(arith, arith.unpack(arith.lower(sums)))
+}
+
+/// Sets each pair's symbol to the inner product of its rows of `first` and `second`.
+#[inline(always)]
+pub(in crate::kernel) fn dots<A: Arith>(
+    arith: &A,
+    first: &[u8],
+    second: &[u8],
+    pairs: &mut [Pair],
+) {
+    for pair in pairs {
+        pair.symbol = dot(arith, &first[pair.first..][..pair.len], &second[pair.second..]);
+    }
 }
 
 /// Adds to `to` the `N` rows at `from`, each times its symbol.
@@ -186,6 +208,18 @@ pub(in crate::kernel) fn add_multiple<A: Arith>(
     assert!(to.len().is_multiple_of(A::BYTES) && to.len() <= from.len());
     // SAFETY: just checked.
     unsafe { add_group(arith, to, from.as_ptr(), 0, &[symbol]) }
+}
+
+/// Adds to each pair's first row its symbol times its second, which lies apart from the first.
+#[inline(always)]
+pub(in crate::kernel) fn add_multiples<A: Arith>(arith: &A, rows: &mut [u8], pairs: &[Pair]) {
+    for &Pair { first, second, len, symbol } in pairs {
+        let ranges = [first..first + len, second..second + len];
+        let Ok([to, from]) = rows.get_disjoint_mut(ranges) else {
+            unreachable!("the rows overlap")
+        };
+        add_multiple(arith, to, from, symbol);
+    }
 }
 
 /// Adds each of the combinations to its target in `to`.
