@@ -264,24 +264,27 @@ agc_status agc_curve_exponents(const agc_curve *curve, uint32_t *out, size_t cou
 // Shards
 // =================================================================================================
 // Systematic erasure coding: the data shards stay as they are, parity shards are added, and lost
-// shards are rebuilt from the rest. The caller must know which are lost, so store a checksum with
-// each. All shards of a call have the same length, `shard_bytes`, from 1 up. Shards that are only
-// read may share memory. To read a set later, keep its kind and its two counts.
+// shards are rebuilt from the rest. agc_shards_recover trusts the survivors, and
+// agc_shards_correct finds the damaged ones too. All shards of a call have the same length,
+// `shard_bytes`, from 1 up. Shards that are only read may share memory. To read a set later, keep
+// its kind and its two counts.
 
 // Reed-Solomon, for up to 65,536 shards. It survives the loss of any `parity_count` of them.
 // Above 256 shards it works in GF(2^16), and `shard_bytes` must be even.
 #define AGC_SHARDS_MDS 1
 
 // A code over GF(256) on a curve of genus g <= 120, for up to 4,096 shards. Above 256 shards it is
-// not MDS: it survives any `parity_count` - g losses, and nearly every larger set of losses up to
-// `parity_count`.
+// not MDS: it survives any agc_shards_guaranteed_losses losses, at least `parity_count` - g, and
+// most larger sets. With 32 parity shards or more, about one random set in 250 fails at
+// `parity_count` losses. With 8, one in ten can fail: choose AGC_SHARDS_MDS there.
 #define AGC_SHARDS_CURVE 2
 
 // An erasure code for fixed numbers of data and parity shards.
 typedef struct agc_shards agc_shards;
 
-// Builds an erasure code. `kind` is AGC_SHARDS_MDS or AGC_SHARDS_CURVE, and has no default. Each
-// count is at least 1, and there may be more parity than data.
+// Builds an erasure code. `kind` is AGC_SHARDS_MDS or AGC_SHARDS_CURVE, and has no default. There
+// is at least one data shard. There may be more parity than data, or none, and then an array of
+// parity shards may be NULL.
 agc_status agc_shards_new(int32_t kind,
                           size_t data_count,
                           size_t parity_count,
@@ -297,6 +300,16 @@ agc_status agc_shards_encode(const agc_shards *shards,
                              uint8_t *const *parity,
                              size_t shard_bytes);
 
+// Brings `parity` up to date when data shard `index` changes from `before` to `after`. It costs
+// one pass over the parity, not an encoding. A NULL `before` stands for zeros, so updating zeroed
+// parity with each data shard, in any order, is an encoding.
+agc_status agc_shards_update(const agc_shards *shards,
+                             size_t index,
+                             const uint8_t *before,
+                             const uint8_t *after,
+                             uint8_t *const *parity,
+                             size_t shard_bytes);
+
 // Rebuilds lost shards in place. `all` and `present` have `data_count` + `parity_count` entries,
 // data first, and `present[i] == 0` marks shard i as lost. A lost shard whose pointer is NULL is
 // skipped.
@@ -307,6 +320,27 @@ agc_status agc_shards_recover(const agc_shards *shards,
                               uint8_t *const *all,
                               const uint8_t *present,
                               size_t shard_bytes);
+
+// Finds damaged shards without checksums, and repairs them and the lost ones in place. `all` and
+// `present` are as for agc_shards_recover, but `present` may be NULL if none is lost, and no two
+// shards may overlap. `damaged` is NULL, or gets a flag for each shard: 1 where a present shard has
+// been changed.
+//
+// With e shards lost, it succeeds
+//
+// - always, if at each offset t symbols are wrong, with 2t + e <= agc_shards_guaranteed_losses.
+//   The wrong symbols may lie in different shards at each offset.
+// - and but for a negligible chance, if up to `parity_count` - e - 1 shards hold unrelated garbage
+//   (`parity_count` - e - 4 on a curve) and `shard_bytes` is at least 2 * `parity_count` + 16.
+//   Past 4,096 parity shards, that search gives AGC_ERR_LIMIT.
+//
+// Otherwise it returns AGC_ERR_UNRECOVERABLE and writes nothing. After AGC_ERR_MEMORY, each symbol
+// is either repaired or as it was.
+agc_status agc_shards_correct(const agc_shards *shards,
+                              uint8_t *const *all,
+                              const uint8_t *present,
+                              size_t shard_bytes,
+                              uint8_t *damaged);
 
 // Checks a complete set of shards, data first. It returns AGC_OK if the parity matches the data,
 // and AGC_ERR_NOT_A_CODEWORD if not.

@@ -13,10 +13,12 @@ use crate::kernel::{Buffer, Combination, Pair, Shape};
 use crate::support::copy::copy_rows;
 use crate::support::error::Result;
 use crate::support::memory::{collect, filled, lazily, with_capacity};
-use crate::transform::{Context, Domain, Polynomials, vanishing, weight};
+use crate::transform::{Context, Domain, Polynomials, Walsh, vanishing, weight};
 
 /// The bytes of powers of x that are kept.
 const POWERS: usize = 32 << 10;
+/// Up to this many differences x - a are multiplied one by one.
+const FEW_FACTORS: usize = 512;
 /// The vectors of planes that a transform takes side by side.
 const BAND: usize = 2;
 
@@ -53,6 +55,7 @@ pub(super) struct Base {
     powers: Planes,
     /// For [`Route::Single`] and [`Route::Banded`].
     transforms: [OnceLock<Polynomials>; 2],
+    walsh: OnceLock<Walsh>,
     /// Z' and its inverse at the fibres.
     slopes: OnceLock<[Buffer; 2]>,
 }
@@ -148,6 +151,7 @@ impl Base {
             modulus: curve.domain.polynomial(calc.field)?,
             powers,
             transforms: Default::default(),
+            walsh: OnceLock::new(),
             slopes: OnceLock::new(),
         })
     }
@@ -156,10 +160,22 @@ impl Base {
         self.xs.len()
     }
 
+    /// Whether [`Self::vanishing`] is quick even for a few roots.
+    pub fn has_walsh(&self, calc: Calculator) -> bool {
+        Walsh::serves(calc.field, &self.domain)
+    }
+
+    fn vanishing_on_domain(&self, calc: Calculator, roots: &[u32]) -> Result<Vec<u32>> {
+        if !self.has_walsh(calc) {
+            return vanishing(calc.setup(false), &self.domain, roots);
+        }
+        lazily(&self.walsh, || Walsh::new(calc.field, &self.domain))?.vanishing(calc.field, roots)
+    }
+
     /// For each fibre, the product of x - a over the other fibres a among `roots`.
     pub fn vanishing(&self, calc: Calculator, roots: &[u32]) -> Result<Vec<u32>> {
         let field = calc.field;
-        if self.is_sparse {
+        if self.is_sparse || roots.len() * self.len() <= FEW_FACTORS {
             let mut products = filled(1, self.len())?;
             for (product, &x) in products.iter_mut().zip(&self.xs) {
                 for &root in roots {
@@ -174,12 +190,12 @@ impl Base {
             return collect(self.xs.iter().map(|&x| slope.evaluate(field, x)));
         }
         let Some(places) = &self.places else {
-            let mut values = vanishing(calc.setup(false), &self.domain, roots)?;
+            let mut values = self.vanishing_on_domain(calc, roots)?;
             values.truncate(self.len());
             return Ok(values);
         };
         let roots = collect(roots.iter().map(|&root| places[root as usize]))?;
-        let values = vanishing(calc.setup(false), &self.domain, &roots)?;
+        let values = self.vanishing_on_domain(calc, &roots)?;
         collect(places.iter().map(|&place| values[place as usize]))
     }
 

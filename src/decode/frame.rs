@@ -14,7 +14,7 @@ use crate::curve::{Curve, Staircase};
 use crate::kernel::{Buffer, Matrix, Shape};
 use crate::support::copy::copy_rows;
 use crate::support::error::Result;
-use crate::support::memory::{collect, filled, push};
+use crate::support::memory::{filled, push};
 
 /// The bytes of values of functions that are worked on at a time. A frame whose values all fit
 /// keeps them.
@@ -347,8 +347,7 @@ impl Frame {
     }
 
     /// μ at each fibre of a line.
-    pub(super) fn line_weights(&self, calc: Calculator) -> Result<Vec<u32>> {
-        let plane = self.sheet.weights.plane(0, 0);
-        collect((0..self.fibres()).map(|fibre| calc.get(plane, fibre)))
+    pub(super) fn line_weights(&self) -> &[u8] {
+        self.sheet.weights.plane(0, 0)
     }
 }

@@ -8,6 +8,7 @@
 
 use std::ops::Range;
 
+use super::block::Block;
 use super::calculator::Calculator;
 use super::frame::{Frame, Point};
 use super::planes::Planes;
@@ -68,52 +69,12 @@ pub(super) struct Replay {
     is_pivot: Vec<bool>,
 }
 
-/// The values of all the rows at one fibre's points: a short row of elements for each point.
-struct Block {
-    bytes: Buffer,
-    pitch: usize,
-    exchanged: Buffer,
-    factors: Vec<u32>,
-    targets: Vec<usize>,
-}
-
-impl Block {
-    fn read(&mut self, calc: Calculator, values: &Planes, points: Range<usize>) {
-        for (i, point) in points.enumerate() {
-            let moves = (0..values.columns).map(|row| (row * calc.element, row * values.pitch));
-            let from = &values.bytes[point * calc.element..];
-            copy_rows(&mut self.bytes[i * self.pitch..], from, calc.element, moves);
-        }
-    }
-
-    /// Solves the equation of `row` for the error at `point`, and puts that into all the others.
-    fn exchange(&mut self, calc: Calculator, count: usize, point: usize, row: usize) {
-        let own = &mut self.bytes[point * self.pitch..][..self.pitch];
-        let inverse = calc.field.inv(calc.get(own, row));
-        calc.set(own, row, 1);
-        self.exchanged.fill(0);
-        calc.ops.add_multiple(&mut self.exchanged, own, inverse);
-        own.copy_from_slice(&self.exchanged);
-
-        self.factors.clear();
-        self.targets.clear();
-        for other in (0..count).filter(|&other| other != point) {
-            let values = &mut self.bytes[other * self.pitch..];
-            self.factors.push(calc.field.neg(calc.get(values, row)));
-            self.targets.push(other * self.pitch);
-            calc.set_raw(values, row, 0);
-        }
-        if count > 1 {
-            let job = Combination {
-                entries: &self.factors,
-                targets: &self.targets,
-                from: &self.exchanged,
-                inputs: 1,
-                pitch: 0,
-                len: self.pitch,
-            };
-            calc.ops.combine(&mut self.bytes, &job);
-        }
+/// Copies the values of all the rows at `points` to the rows of `block`.
+fn read_block(calc: Calculator, block: &mut Block, values: &Planes, points: Range<usize>) {
+    for (i, point) in points.enumerate() {
+        let moves = (0..values.columns).map(|row| (row * calc.element, row * values.pitch));
+        let from = &values.bytes[point * calc.element..];
+        copy_rows(&mut block.bytes[i * block.pitch..], from, calc.element, moves);
     }
 }
 
@@ -150,13 +111,7 @@ impl Koetter {
         let xs = calc.row(points.len(), xs)?;
 
         let longest = longest_run(points);
-        let mut block = Block {
-            bytes: Buffer::zeroed(longest * calc.padded(rows))?,
-            pitch: calc.padded(rows),
-            exchanged: Buffer::zeroed(calc.padded(rows))?,
-            factors: with_capacity(longest)?,
-            targets: with_capacity(longest)?,
-        };
+        let mut block = Block::zeroed(calc, longest, rows)?;
         let mut replay = Replay::new(rows, longest.min(rows), values.pitch)?;
         let mut by_level = collect(0..rows)?;
         let mut end = points.len();
@@ -167,7 +122,7 @@ impl Koetter {
             if run.len() == 1 {
                 koetter.take_point(calc, &values, start, &mut by_level, scope.floor);
             } else {
-                block.read(calc, &values, start..end);
+                read_block(calc, &mut block, &values, start..end);
                 koetter.find_pivots(calc, &mut block, start..end, &mut by_level, scope.floor);
                 koetter.record(calc, &block, start, first_pivot, &mut replay.is_pivot);
             }
@@ -239,7 +194,7 @@ impl Koetter {
         floor: i64,
     ) {
         for i in (0..points.len()).rev() {
-            let values = &block.bytes[i * block.pitch..];
+            let values = block.row(i);
             if let Some(row) = self.take_row(by_level, floor, |row| calc.raw(values, row) != 0) {
                 block.exchange(calc, points.len(), i, row);
                 self.pivots.push(Pivot { row, point: points.start + i });
@@ -273,7 +228,7 @@ impl Koetter {
             is_pivot[pivot.row] = true;
         }
         for (column, pivot) in pivots.iter().enumerate() {
-            let values = &block.bytes[(pivot.point - start) * block.pitch..];
+            let values = block.row(pivot.point - start);
             for (i, pivot) in pivots.iter().enumerate() {
                 own[i * count + column] = calc.get(values, pivot.row);
             }

@@ -5,44 +5,32 @@
 use super::calculator::Calculator;
 use super::frame::Frame;
 use crate::support::error::Result;
-use crate::support::memory::{reserve, with_capacity};
 
-pub(crate) struct Lagrange<'a> {
-    calc: Calculator<'a>,
-    xs: &'a [u32],
-    /// μ Z at each point, and μ Z' at a lost one.
+pub(crate) struct Lagrange {
+    /// μ Z at each fibre, and μ Z' at a lost one.
     pub(super) weights: Vec<u32>,
 }
 
-impl<'a> Lagrange<'a> {
-    /// The code must have at least as many checks as there are `lost` points.
-    pub fn new(calc: Calculator<'a>, frame: &'a Frame, lost: &[u32]) -> Result<Self> {
-        let field = calc.field;
-        let xs = &frame.base.xs[..];
-        let mut weights = frame.line_weights(calc)?;
-        for &root in lost {
-            let root = xs[root as usize];
-            for (weight, &x) in weights.iter_mut().zip(xs) {
-                *weight = field.mul(*weight, field.sub(x, root).max(1));
-            }
+impl Lagrange {
+    /// The code must have at least as many checks as there are `lost` fibres.
+    pub fn new(calc: Calculator, frame: &Frame, lost: &[u32]) -> Result<Self> {
+        let mut weights = frame.base.vanishing(calc, lost)?;
+        let own = frame.line_weights();
+        for (fibre, weight) in weights.iter_mut().enumerate() {
+            *weight = calc.field.mul(*weight, calc.get(own, fibre));
         }
-        Ok(Self { calc, xs, weights })
+        Ok(Self { weights })
     }
 
-    /// Appends what the symbol at each of the surviving `points` adds to the one at `lost`.
-    pub fn extend_row(&self, lost: u32, points: &[u32], row: &mut Vec<u32>) -> Result<()> {
-        let field = self.calc.field;
-        let own = self.weights[lost as usize];
-        let mut divisors = with_capacity(points.len())?;
-        for &point in points {
-            divisors
-                .push(field.mul(own, field.sub(self.xs[lost as usize], self.xs[point as usize])));
-        }
-        self.calc.invert_all(&mut divisors)?;
-        reserve(row, points.len())?;
-        for (&point, inverse) in points.iter().zip(divisors) {
-            row.push(field.mul(self.weights[point as usize], inverse));
-        }
-        Ok(())
+    /// What the symbol at the fibre `survivor` adds to the one at `lost`.
+    #[inline]
+    pub fn entry(&self, calc: Calculator, frame: &Frame, lost: u32, survivor: u32) -> u32 {
+        let field = calc.field;
+        let xs = &frame.base.xs;
+        let difference = field.sub(xs[lost as usize], xs[survivor as usize]);
+        field.div(
+            self.weights[survivor as usize],
+            field.mul(self.weights[lost as usize], difference),
+        )
     }
 }

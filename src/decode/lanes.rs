@@ -90,9 +90,9 @@ impl<'a> SideBySide<'a> {
         let fibres = collect(survivors.iter().map(|&at| frame.point(at as usize).fibre))?;
         let lost = collect(erased.iter().map(|&at| frame.point(at as usize).fibre))?;
         let lagrange = Lagrange::new(calc, frame, &lost)?;
-        let mut fill = Vec::new();
-        for &fibre in &lost {
-            lagrange.extend_row(fibre, &fibres, &mut fill)?;
+        let mut fill = with_capacity(lost.len() * fibres.len())?;
+        for &own in &lost {
+            fill.extend(fibres.iter().map(|&survivor| lagrange.entry(calc, frame, own, survivor)));
         }
 
         let count = frame.redundancy - erased.len();

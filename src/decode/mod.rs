@@ -4,8 +4,10 @@
 //! for the errors at known points, and [`correct`] finds the points too.
 
 mod base;
+mod block;
 mod calculator;
 mod columns;
+mod dense;
 mod erasures;
 mod forney;
 mod frame;
@@ -13,20 +15,28 @@ mod koetter;
 mod lagrange;
 mod lanes;
 mod locators;
+mod long_rows;
 mod module;
 mod planes;
 mod schedule;
 mod search;
 mod sheet;
+mod span;
 mod syndromes;
 mod triangular;
 mod word;
+mod zeros;
 
 pub(crate) use calculator::Calculator;
+pub(crate) use dense::{Checks, Dense};
 pub(crate) use erasures::{Erasures, last_redundant};
-pub(crate) use frame::Frame;
+pub(crate) use forney::Forney;
+pub(crate) use frame::{Frame, Point};
+pub(crate) use lagrange::Lagrange;
 pub(crate) use lanes::{Change, SideBySide};
+pub(crate) use long_rows::{Role, Roles};
 pub(crate) use planes::Planes;
+pub(crate) use span::Span;
 pub(crate) use word::{Received, correct, read_symbol};
 
 /// For the test of the table in `docs/decoding.md`.

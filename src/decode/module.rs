@@ -9,6 +9,8 @@ use crate::support::memory::collect;
 
 /// On a line, this many points or more go by a product tree, which is quasi-linear.
 const MANY_ON_A_LINE: usize = 128;
+/// Walsh transforms do this many fibres in the time of one of Kötter's steps.
+const FIBRES_PER_STEP: usize = 64;
 
 pub(super) struct Module {
     /// The level of each row.
@@ -33,7 +35,10 @@ impl Module {
         scope: Scope,
         slopes: bool,
     ) -> Result<Self> {
-        if frame.slots() == 1 && points.len() >= MANY_ON_A_LINE && points.len() < frame.fibres() {
+        let by_walsh =
+            frame.base.has_walsh(calc) && points.len() * FIBRES_PER_STEP >= frame.fibres();
+        let are_many = by_walsh || points.len() >= MANY_ON_A_LINE;
+        if frame.slots() == 1 && are_many && points.len() < frame.fibres() {
             return Self::on_a_line(calc, frame, points, scope.floor, slopes);
         }
         let koetter = Koetter::new(calc, frame, points, scope)?;

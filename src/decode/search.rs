@@ -12,10 +12,10 @@ use super::locators::Locators;
 use super::module::Module;
 use super::planes::Planes;
 use super::schedule::{Attempt, Schedule};
-use super::sheet::Counts;
 use super::syndromes::{Syndromes, Wanted};
+use super::zeros::{Basis, common_zeros};
 use crate::support::error::Result;
-use crate::support::memory::{push, reserve};
+use crate::support::memory::reserve;
 use crate::support::{limits, refuse};
 
 /// A wrong function passes the margin of checks with a chance of about one in 2^this.
@@ -169,7 +169,7 @@ impl Search<'_> {
         loop {
             let is_last = count == trusted;
             let most = locators.footprint + if is_last { extra_zeros } else { FEW_EXTRA_ZEROS };
-            if let Some(zeros) = self.common_zeros(locators, count, most)? {
+            if let Some(zeros) = self.zeros(locators, count, most)? {
                 if zeros.is_empty() {
                     return Ok(false);
                 }
@@ -191,32 +191,11 @@ impl Search<'_> {
 
     /// The points of the word at which the `count` least functions vanish, unless there are more
     /// than `most`.
-    fn common_zeros(
-        &self,
-        locators: &Locators,
-        count: usize,
-        most: usize,
-    ) -> Result<Option<Vec<Point>>> {
+    fn zeros(&self, locators: &Locators, count: usize, most: usize) -> Result<Option<Vec<Point>>> {
         let Self { calc, frame, .. } = *self;
         let mut columns = frame.planes(calc, count, locators.width())?;
         frame.base.evaluate(calc, &mut locators.least(count)?, &mut columns)?;
-        let mut zeros = Vec::new();
-        reserve(&mut zeros, locators.footprint + self.erasures.points.len())?;
-        frame.each_chunk(calc, Counts { functions: locators.width(), checks: 0 }, |chunk| {
-            let values = columns.product(calc, chunk.functions, columns.all().transposed())?;
-            for (row, slot) in chunk.slots.enumerate() {
-                calc.each_zero(values.plane(row, 0), frame.fibres(), |fibre| {
-                    let point = Point { fibre: fibre as u32, slot: slot as u32 };
-                    let is_common = (1..count).all(|i| calc.raw(values.plane(row, i), fibre) == 0);
-                    if is_common && zeros.len() <= most && frame.position(point).is_some() {
-                        push(&mut zeros, point)?;
-                    }
-                    Ok(())
-                })?;
-            }
-            Ok(())
-        })?;
-        Ok((zeros.len() <= most).then_some(zeros))
+        common_zeros(calc, frame, Basis::Functions, &columns, most)
     }
 
     /// Tests the word with `suspects` solved as further erasures.

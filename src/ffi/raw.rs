@@ -25,7 +25,7 @@ pub(super) fn required<'a, T>(pointer: Option<&'a T>, name: &'static str) -> Out
     pointer.ok_or(Failure::Null(name))
 }
 
-/// An array whose length is the library's own figure, not the caller's.
+/// An array whose length is the library's own figure, not the caller's. An empty one may be NULL.
 ///
 /// # Safety
 /// `start` is NULL or points to `count` elements that nobody changes during `'a`.
@@ -34,9 +34,10 @@ pub(super) unsafe fn array<'a, T>(
     count: usize,
     name: &'static str,
 ) -> Outcome<&'a [T]> {
-    if start.is_null() {
-        return Err(Failure::Null(name));
+    if count == 0 {
+        return Ok(&[]);
     }
+    not_null(start, name)?;
     // SAFETY: not NULL, so the caller's promise applies.
     Ok(unsafe { slice::from_raw_parts(start, count) })
 }

@@ -1,22 +1,25 @@
 //! Shards
 //!
 //! Systematic erasure coding: the data shards stay as they are, parity shards are added, and lost
-//! shards are rebuilt from the rest. The caller must know which are lost, so store a checksum with
-//! each. All shards of a call have the same length, `shard_bytes`, from 1 up. Shards that are only
-//! read may share memory. To read a set later, keep its kind and its two counts.
+//! shards are rebuilt from the rest. agc_shards_recover trusts the survivors, and
+//! agc_shards_correct finds the damaged ones too. All shards of a call have the same length,
+//! `shard_bytes`, from 1 up. Shards that are only read may share memory. To read a set later, keep
+//! its kind and its two counts.
 
 use super::failure::{Failure, Outcome};
 use super::guard::{call, construct, destroy};
+use super::raw::{self, Region};
 use super::status::{agc_error, agc_status};
-use super::{raw, stripe};
+use super::stripe;
 use crate::{Options, ShardKind, Shards};
 
 /// Reed-Solomon, for up to 65,536 shards. It survives the loss of any `parity_count` of them.
 /// Above 256 shards it works in GF(2^16), and `shard_bytes` must be even.
 pub const AGC_SHARDS_MDS: i32 = 1;
 /// A code over GF(256) on a curve of genus g <= 120, for up to 4,096 shards. Above 256 shards it is
-/// not MDS: it survives any `parity_count` - g losses, and nearly every larger set of losses up to
-/// `parity_count`.
+/// not MDS: it survives any agc_shards_guaranteed_losses losses, at least `parity_count` - g, and
+/// most larger sets. With 32 parity shards or more, about one random set in 250 fails at
+/// `parity_count` losses. With 8, one in ten can fail: choose AGC_SHARDS_MDS there.
 pub const AGC_SHARDS_CURVE: i32 = 2;
 
 /// An erasure code for fixed numbers of data and parity shards.
@@ -39,8 +42,9 @@ impl agc_shards {
     }
 }
 
-/// Builds an erasure code. `kind` is AGC_SHARDS_MDS or AGC_SHARDS_CURVE, and has no default. Each
-/// count is at least 1, and there may be more parity than data.
+/// Builds an erasure code. `kind` is AGC_SHARDS_MDS or AGC_SHARDS_CURVE, and has no default. There
+/// is at least one data shard. There may be more parity than data, or none, and then an array of
+/// parity shards may be NULL.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn agc_shards_new(
     kind: i32,
@@ -81,6 +85,31 @@ pub unsafe extern "C" fn agc_shards_encode(
     })
 }
 
+/// Brings `parity` up to date when data shard `index` changes from `before` to `after`. It costs
+/// one pass over the parity, not an encoding. A NULL `before` stands for zeros, so updating zeroed
+/// parity with each data shard, in any order, is an encoding.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn agc_shards_update(
+    shards: Option<&agc_shards>,
+    index: usize,
+    before: *const u8,
+    after: *const u8,
+    parity: *const *mut u8,
+    shard_bytes: usize,
+) -> agc_status {
+    call(|| {
+        let code = &raw::required(shards, "shards")?.code;
+        let versions = [after, before];
+        let versions = if before.is_null() { &versions[..1] } else { &versions[..] };
+        // SAFETY: the C contract.
+        let (versions, mut parity) = unsafe {
+            let parity = raw::array(parity, code.parity_count(), "parity")?;
+            stripe::split(versions, parity, shard_bytes)?
+        };
+        Ok(code.update(index, versions.get(1).copied(), versions[0], &mut parity)?)
+    })
+}
+
 /// Rebuilds lost shards in place. `all` and `present` have `data_count` + `parity_count` entries,
 /// data first, and `present[i] == 0` marks shard i as lost. A lost shard whose pointer is NULL is
 /// skipped.
@@ -103,6 +132,49 @@ pub unsafe extern "C" fn agc_shards_recover(
             stripe::mixed(all, present.iter().map(|&flag| (flag != 0, true)), shard_bytes)?
         };
         Ok(shards.code.recover(&mut all)?)
+    })
+}
+
+/// Finds damaged shards without checksums, and repairs them and the lost ones in place. `all` and
+/// `present` are as for agc_shards_recover, but `present` may be NULL if none is lost, and no two
+/// shards may overlap. `damaged` is NULL, or gets a flag for each shard: 1 where a present shard
+/// has been changed.
+///
+/// With e shards lost, it succeeds
+///
+/// - always, if at each offset t symbols are wrong, with 2t + e <= agc_shards_guaranteed_losses.
+///   The wrong symbols may lie in different shards at each offset.
+/// - and but for a negligible chance, if up to `parity_count` - e - 1 shards hold unrelated garbage
+///   (`parity_count` - e - 4 on a curve) and `shard_bytes` is at least 2 * `parity_count` + 16.
+///   Past 4,096 parity shards, that search gives AGC_ERR_LIMIT.
+///
+/// Otherwise it returns AGC_ERR_UNRECOVERABLE and writes nothing. After AGC_ERR_MEMORY, each symbol
+/// is either repaired or as it was.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn agc_shards_correct(
+    shards: Option<&agc_shards>,
+    all: *const *mut u8,
+    present: *const u8,
+    shard_bytes: usize,
+    damaged: *mut u8,
+) -> agc_status {
+    call(|| {
+        let shards = raw::required(shards, "shards")?;
+        let count = shards.count();
+        // SAFETY: the C contract. `damaged` is written once the shards are no longer borrowed.
+        unsafe {
+            let starts = raw::array(all, count, "all")?;
+            let flags = raw::optional_flags(present, count)?;
+            let report = || Region::output(damaged, count);
+            raw::check_regions(&[report(), Region::input(present, count)])?;
+            let mut all = stripe::in_place(starts, flags.as_deref(), shard_bytes)?;
+            for shard in all.iter().filter(|shard| !damaged.is_null() && !shard.is_empty()) {
+                raw::check_regions(&[report(), Region::input(shard.as_ptr(), shard_bytes)])?;
+            }
+            let changed = shards.code.correct(&mut all, flags.as_deref())?;
+            raw::write_flags(damaged, count, &changed);
+        }
+        Ok(())
     })
 }
 

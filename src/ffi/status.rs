@@ -51,7 +51,7 @@ pub(super) fn describe(status: agc_status) -> &'static CStr {
     match status {
         AGC_OK => c"success",
         AGC_ERR_NULL => c"a required pointer is NULL",
-        AGC_ERR_LENGTH => c"wrong length",
+        AGC_ERR_LENGTH => c"wrong length (past 256 MDS shards, a shard's must be even)",
         AGC_ERR_OVERLAP => c"buffers overlap",
         AGC_ERR_SYMBOL => c"a symbol is not below the field's order",
         AGC_ERR_MEMORY => c"out of memory",

@@ -84,3 +84,23 @@ pub(super) unsafe fn mixed<'a>(
         }
     }))?)
 }
+
+/// Shards that may each be read and written. A lost one may be NULL, and is then empty.
+///
+/// # Safety
+/// As for the outputs of [`split`].
+pub(super) unsafe fn in_place<'a>(
+    all: &[*mut u8],
+    present: Option<&[bool]>,
+    bytes: usize,
+) -> Outcome<Vec<&'a mut [u8]>> {
+    let is_missing = |i: usize| all[i].is_null() && present.is_none_or(|present| present[i]);
+    if (0..all.len()).any(is_missing) {
+        return Err(Failure::Null("a shard"));
+    }
+    check(all.iter().map(|start| (start.addr(), true)), all.len(), bytes)?;
+    Ok(memory::collect(all.iter().map(|&start| {
+        // SAFETY: the caller's promise applies, and it overlaps no other shard.
+        if start.is_null() { &mut [] } else { unsafe { slice::from_raw_parts_mut(start, bytes) } }
+    }))?)
+}

@@ -23,11 +23,12 @@ pub(crate) use buffer::{Buffer, Columns, Pool};
 pub(crate) use ops::{Elements, Layers, Ops, Rows, Words};
 pub(crate) use pass::algebra::{Combination, Matrix, Pair};
 pub(crate) use pass::layer::{Layer, Pass, Plain, Table};
-pub(crate) use pass::layers::{Layer, Pass, Table};
 pub(crate) use pass::masks::Marks;
 pub(crate) use pass::moves::{Action, Move};
 pub(crate) use pass::tail::{Tail, TailLayer};
 pub(crate) use pass::transpose::Shape;
+pub(crate) use program::assemble::{Assembler, Slot};
+pub(crate) use program::cauchy::{Cauchy, TileLayers};
 pub(crate) use program::format::Program;
 pub(crate) use program::record::{Builder, Row};
 

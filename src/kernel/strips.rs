@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use crate::kernel::buffer::Pool;
 use crate::kernel::ops::Machine;
 use crate::kernel::program::format::Program;
-use crate::kernel::program::machine::Strip;
+use crate::kernel::program::operands::Strip;
 use crate::support::error::Result;
 use crate::support::memory::{ALIGN, PAGE, with_capacity};
 use crate::support::threads::{share, worthwhile};
@@ -15,22 +15,68 @@ use crate::support::threads::{share, worthwhile};
 /// Outputs of this many bytes would only push the scratch out of the caches.
 const STREAMED: usize = 8 << 20;
 
+/// The bytes of scratch that stay in a core's own cache, and in the last one.
+const OWN_CACHE: usize = 1200 << 10;
+const LAST_CACHE: usize = 9 << 19;
+/// The bytes of scratch that are worth spending on wide strips.
+const AFFORDABLE: usize = 32 << 20;
+/// A program with this many operands for each of the caller's rows mostly waits for its scratch.
+const REVISITS: usize = 16;
+/// Operations of this many products for each row outweigh the finding of their rows.
+const HEAVY: usize = 8;
+
 /// The widest strip for a program.
 ///
 /// The caller's rows want a whole page each: the hardware prefetches to the end of a page, and a
 /// narrower strip throws that away. A program that goes over its scratch many times gains more by
-/// keeping that in the last cache, if strips of eight vectors can.
+/// keeping that in a cache, if strips of a few vectors can.
 fn widest(program: &Program, vector: usize) -> usize {
-    const CACHED: usize = 9 << 19;
-    const AFFORDABLE: usize = 32 << 20;
-    let revisits = program.slots.len() >= 16 * (program.inputs + program.outputs);
-    let cached = CACHED / program.scratch;
-    let width = if revisits && cached >= 8 * vector.max(ALIGN) {
-        cached
+    let line = vector.max(ALIGN);
+    let revisits = program.slots.len() >= REVISITS * (program.inputs + program.outputs);
+    let width = if program.cauchy.is_some() {
+        let is_heavy = program.multipliers.len() >= HEAVY * program.scratch;
+        let narrowest = if is_heavy { 4 * line } else { PAGE / 4 };
+        (OWN_CACHE / program.scratch).clamp(narrowest, PAGE / 4)
+    } else if revisits && LAST_CACHE / program.scratch >= 8 * line {
+        LAST_CACHE / program.scratch
     } else {
         (AFFORDABLE / program.scratch).max(PAGE / 4)
     };
     1 << width.min(PAGE).ilog2()
+}
+
+/// How some columns are cut into strips: even ones, and a like number for each thread. The last
+/// takes any part vector too.
+struct Cut {
+    columns: Range<usize>,
+    width: usize,
+    count: usize,
+    threads: usize,
+}
+
+impl Cut {
+    fn new(program: &Program, columns: Range<usize>, vector: usize, threads: usize) -> Self {
+        let len = columns.len();
+        let line = vector.max(ALIGN);
+        let work = (program.slots.len() + program.multipliers.len()) as u64 * len as u64 / 2;
+        let threads = worthwhile(threads, work).min(len / line).max(1);
+        let least = len.div_ceil(widest(program, vector)).next_multiple_of(threads);
+        let width = len.div_ceil(least).next_multiple_of(line);
+        let count = if len % width < vector { len / width } else { len.div_ceil(width) };
+        Self { columns, width, count, threads }
+    }
+
+    /// The columns before strip number `strip`.
+    fn edge(&self, strip: usize) -> usize {
+        if strip < self.count { self.columns.start + strip * self.width } else { self.columns.end }
+    }
+
+    /// Neighbouring strips can share a cache line, so a thread takes several at a time.
+    fn jobs(&self) -> impl Iterator<Item = Range<usize>> + Send {
+        const JOBS_PER_THREAD: usize = 4;
+        let each = (self.count / self.threads / JOBS_PER_THREAD).max(1);
+        (0..self.count).step_by(each).map(move |first| self.edge(first)..self.edge(first + each))
+    }
 }
 
 /// Where row `i` of the scratch starts. The extra lines keep the rows of a tile, which are often a
@@ -94,7 +140,8 @@ impl Worker {
         columns: Range<usize>,
         streams: bool,
     ) -> bool {
-        let step = columns.start.wrapping_sub(std::mem::replace(&mut self.column, columns.start));
+        let step = columns.start.wrapping_sub(self.column);
+        self.column = columns.start;
         for row in self.rows[..program.inputs + program.outputs].iter_mut() {
             *row = row.wrapping_add(step);
         }
@@ -141,26 +188,15 @@ impl Program {
         pool: &Pool,
     ) -> Result<bool> {
         let vector = ops.vector_bytes();
-        let unit = ops.vector_bytes().max(ALIGN);
-        let work = (self.slots.len() + self.multipliers.len()) as u64 * len as u64 / 2;
         let streamed = streamed(self, &rows[self.inputs..], len, ops);
         let streams = streamed.is_some();
         let body = streamed.unwrap_or(0..len);
+        // Where a vector starts that covers what lies before the body, and after it.
         let ends = [(body.start > 0).then_some(0), (body.end < len).then(|| len - vector)];
-        let start = body.start;
-        let len = body.len();
-
-        let threads = worthwhile(threads, work).min(len / unit).max(1);
-        // Even strips, and a like number for each thread. The last takes any part vector too.
-        let count = len.div_ceil(widest(self, vector)).next_multiple_of(threads);
-        let width = len.div_ceil(count).next_multiple_of(unit);
-        let count = if len % width < vector { len / width } else { len.div_ceil(width) };
-        // Neighbouring strips can share a cache line, so a thread takes several at a time.
-        let batch = (count / threads / 4).max(1);
-        let edge = move |i: usize| start + if i < count { i * width } else { len };
-        let jobs = (0..count).step_by(batch).map(move |i| edge(i)..edge(i + batch));
+        let cut = Cut::new(self, body, vector, threads);
+        let threads = cut.threads;
         // An odd number of cache lines, or neighbouring rows would share a cache set.
-        let pitch = width | ALIGN;
+        let pitch = cut.width | ALIGN;
         let scratch = offset(self.scratch, pitch);
         pool.lend(threads * scratch, |space| {
             let mut workers = with_capacity(threads)?;
@@ -169,6 +205,10 @@ impl Program {
             }
             let zero = AtomicBool::new(true);
             let run = |worker: &mut Worker, columns, streams| {
+                // What a program writes after a failed expectation is of no use.
+                if !zero.load(Relaxed) {
+                    return;
+                }
                 // SAFETY: the caller's promise. Jobs do not overlap, and the ends come before them.
                 // Every strip of a streamed body is aligned, as the body is whole vectors.
                 zero.fetch_and(unsafe { worker.execute(ops, self, columns, streams) }, Relaxed);
@@ -176,8 +216,8 @@ impl Program {
             for at in ends.into_iter().flatten() {
                 run(&mut workers[0], at..at + vector, false);
             }
-            share(jobs, workers.into_iter(), |job, worker| {
-                for columns in strips(job, width, vector) {
+            share(cut.jobs(), workers.into_iter(), |job, worker| {
+                for columns in strips(job, cut.width, vector) {
                     run(worker, columns, streams);
                 }
             });

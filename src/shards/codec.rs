@@ -1,140 +1,159 @@
 //! What the calls on one set of shard counts share, and the programs that need no loss pattern.
 
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
-use super::layout::{Layout, NORM, ShardKind};
-use super::locator::Tables;
-use crate::Options;
+use super::layout::{BYTE_VALUES, Layout, ShardKind};
 use crate::curve::Params;
+use crate::decode::{Checks, Role, Roles};
 use crate::encode::Engine;
 use crate::field::Field;
-use crate::kernel::{Builder, Program, Row};
+use crate::kernel::{Builder, Cauchy, Program, Row};
+use crate::options::Options;
 use crate::support::error::{Error, ErrorKind, Result};
-use crate::support::memory::{collect, filled, headroom, lazily};
+use crate::support::memory::{filled, headroom, lazily};
 use crate::transform::Network;
+
+/// One thing for tiles as wide as can be, and one for narrow ones.
+type ByTiles<T> = [T; 2];
 
 pub(super) struct Codec {
     pub layout: Layout,
-    /// The code of all functions on the curve.
+    /// The code before it is shortened.
     pub engine: Engine,
-    /// Its transform with tiles as wide as can be, which suits scratch, and with narrow ones.
-    pub staged: Network,
-    narrow: Network,
     pub guaranteed_losses: usize,
-    pub tables: OnceLock<Tables>,
-    /// dy/dx on each fibre. Empty on the line.
-    slopes: Vec<u16>,
-    /// With wide tiles and with narrow.
-    encoder: [OnceLock<Program>; 2],
-    verifier: [OnceLock<Program>; 2],
+    networks: ByTiles<Network>,
+    cauchy: OnceLock<Arc<Cauchy>>,
+    encoder: ByTiles<OnceLock<Program>>,
+    verifier: ByTiles<OnceLock<Program>>,
+    syndromes: OnceLock<Program>,
 }
 
 impl Codec {
     pub fn new(kind: ShardKind, data: usize, parity: usize, options: Options) -> Result<Self> {
         headroom()?;
         let layout = Layout::new(kind, data, parity)?;
-        let field = |params: &Params| match params.q {
-            256 => Field::new(params.q, None),
-            _ => Field::of_byte_pairs(),
+        let field = |params: &Params| {
+            if params.q == BYTE_VALUES as u64 {
+                Field::new(params.q, None)
+            } else {
+                Field::of_byte_pairs()
+            }
         };
         let engine = Engine::over(field, &mut layout.params()?, options)?;
         let network = |narrow| engine.network(narrow).expect("every fibre of these curves splits");
-        let (narrow, staged) = (network(true)?, network(false)?);
-        let xs = if layout.fibre > 1 {
-            engine.curve.domain.elements(&engine.field)?
-        } else {
-            Vec::new()
-        };
-        let slopes = collect(xs.iter().map(|&x| engine.field.pow(x, NORM as u64 - 1) as u16))?;
-        let guaranteed_losses = layout.guaranteed_losses();
-        let (tables, encoder, verifier) = Default::default();
+        let networks = [network(false)?, network(true)?];
+        let guaranteed_losses = engine.distance()? as usize - 1;
         Ok(Self {
             layout,
             engine,
-            staged,
-            narrow,
             guaranteed_losses,
-            tables,
-            slopes,
-            encoder,
-            verifier,
+            networks,
+            cauchy: OnceLock::new(),
+            encoder: Default::default(),
+            verifier: Default::default(),
+            syndromes: OnceLock::new(),
         })
     }
 
-    /// The factor of the derivative's terms that come from within a fibre, or any part of the line.
-    pub fn slope(&self, fibre: usize) -> u16 {
-        self.slopes.get(fibre).copied().unwrap_or(1)
+    /// Which tiles suit work straight on shards of `len` bytes.
+    fn tiles(&self, len: usize) -> usize {
+        usize::from(self.engine.ops.wants_narrow(len))
     }
 
-    /// 1 / a, and 0 for 0.
-    pub fn invert(&self, a: u16) -> u16 {
-        self.engine.field.inv(a.into()) as u16
+    pub fn network(&self, len: usize) -> &Network {
+        &self.networks[self.tiles(len)]
     }
 
-    /// The transform for work straight on shards of `len` bytes, and the number of its programs.
-    fn direct(&self, len: usize) -> (&Network, usize) {
-        if self.engine.ops.wants_narrow(len) { (&self.narrow, 1) } else { (&self.staged, 0) }
+    pub fn checks(&self) -> Checks<'_> {
+        let layout = &self.layout;
+        Checks { network: &self.networks[0], is_check: &layout.is_check, fibre: layout.fibre }
     }
 
-    /// From `rows` that are mostly shards of about `len` bytes to their coefficients.
-    pub fn interpolate(&self, program: &mut Builder, rows: &mut [Row], len: usize) -> Result<()> {
-        let (network, _) = self.direct(len);
-        network.transform(program, rows, &network.whole(), true)
+    pub fn cauchy(&self) -> Result<&Arc<Cauchy>> {
+        lazily(&self.cauchy, || {
+            let layers = (self.layout.len() / self.layout.fibre).ilog2() as usize;
+            let plan = self.networks[0].cauchy(layers, self.engine.ops.tile_layers())?;
+            headroom()?;
+            Ok(Arc::new(plan))
+        })
     }
 
-    /// The word that has the program's inputs at the `present` shards' positions, and zeros elsewhere.
-    pub fn place(&self, program: &Builder, present: &[bool]) -> Result<Vec<Row>> {
+    /// A program reads the `present` shards in order, and writes those that are `wanted`.
+    pub fn roles(&self, present: &[bool], wanted: &[bool]) -> Result<Roles> {
+        let mut roles =
+            Roles { of: filled(Role::Absent, self.layout.len())?, inputs: 0, outputs: 0 };
+        for (shard, &position) in self.layout.positions.iter().enumerate() {
+            if present[shard] {
+                roles.of[position as usize] = Role::Read(roles.inputs as u32);
+                roles.inputs += 1;
+            } else if wanted[shard] {
+                roles.of[position as usize] = Role::Written(roles.outputs as u32);
+                roles.outputs += 1;
+            }
+        }
+        Ok(roles)
+    }
+
+    /// A program whose inputs are the first `count` shards, and the word that has those and zeros.
+    fn start(&self, count: usize) -> Result<(Builder, Vec<Row>)> {
+        let program = Builder::new(count, 0)?;
         let mut word = filled(Row::ZERO, self.layout.len())?;
-        let positions = self.layout.positions.iter().zip(present).filter(|&(_, &present)| present);
-        positions
-            .enumerate()
-            .for_each(|(i, (&position, _))| word[position as usize] = program.input(i));
-        Ok(word)
+        for (shard, &position) in self.layout.positions[..count].iter().enumerate() {
+            word[position as usize] = program.input(shard);
+        }
+        Ok((program, word))
     }
 
-    /// From the data shards to the parity shards: the values are given at the data's positions, and
-    /// the coefficients, zero, at the others.
+    /// From the data shards to the parity shards by a truncated transform: the values are given at
+    /// the data's positions, and the coefficients, zero, at the others.
     pub fn encoder(&self, len: usize) -> Result<&Program> {
-        let (network, number) = self.direct(len);
-        lazily(&self.encoder[number], || {
-            let (layout, mut program) = (&self.layout, Builder::new(self.layout.data, 0)?);
-            let mut word = self.place(&program, &filled(true, layout.data)?)?;
+        lazily(&self.encoder[self.tiles(len)], || {
+            let layout = &self.layout;
+            let network = self.network(len);
+            let (mut program, mut word) = self.start(layout.data)?;
             network.solve(&mut program, &mut word, &network.whole(), &layout.is_check)?;
-            layout.positions[layout.data..]
-                .iter()
-                .try_for_each(|&position| program.output(word[position as usize]))?;
+            for &position in &layout.positions[layout.data..] {
+                program.output(word[position as usize])?;
+            }
             program.finish_streaming()
         })
     }
 
+    /// Hands `each` the checks of all the shards.
+    fn check_all(
+        &self,
+        network: &Network,
+        each: fn(&mut Builder, Row) -> Result<()>,
+    ) -> Result<Program> {
+        let (mut program, mut word) = self.start(self.layout.positions.len())?;
+        network.transform_each(&mut program, &mut word, true, |program, at, row| {
+            if self.layout.is_check[at] { each(program, row) } else { Ok(()) }
+        })?;
+        program.finish()
+    }
+
     /// Expects every check of all the shards to be zero.
     pub fn verifier(&self, len: usize) -> Result<&Program> {
-        let (network, number) = self.direct(len);
-        lazily(&self.verifier[number], || {
-            let (layout, mut program) =
-                (&self.layout, Builder::new(self.layout.positions.len(), 0)?);
-            let mut word = self.place(&program, &filled(true, layout.positions.len())?)?;
-            network.transform_each(&mut program, &mut word, true, |program, at, row| {
-                if layout.is_check[at] { program.expect_zero(row) } else { Ok(()) }
-            })?;
-            program.finish()
-        })
+        let build = || self.check_all(self.network(len), Builder::expect_zero);
+        lazily(&self.verifier[self.tiles(len)], build)
+    }
+
+    /// From all the shards to a row for each check.
+    pub fn syndromes(&self) -> Result<&Program> {
+        lazily(&self.syndromes, || self.check_all(&self.networks[0], Builder::output))
     }
 
     pub fn check_count(&self, count: usize) -> Result<()> {
         if count == self.layout.positions.len() {
-            Ok(())
-        } else {
-            Err(Error::new(
-                ErrorKind::Length,
-                "the list must have an entry for every data and parity shard",
-            ))
+            return Ok(());
         }
+        let cause = "the list must have an entry for every data and parity shard";
+        Err(Error::new(ErrorKind::Length, cause))
     }
 
-    /// The length that all of `lengths` share, if there are any.
-    pub fn shard_bytes(&self, mut lengths: impl Iterator<Item = usize>) -> Result<Option<usize>> {
-        let Some(len) = lengths.next() else { return Ok(None) };
+    /// The length that all of `lengths` share, or 0 if there are none.
+    pub fn shard_bytes(&self, mut lengths: impl Iterator<Item = usize>) -> Result<usize> {
+        let Some(len) = lengths.next() else { return Ok(0) };
         let cause = if lengths.any(|other| other != len) {
             "the shards differ in length"
         } else if len == 0 {
@@ -142,11 +161,12 @@ impl Codec {
         } else if !len.is_multiple_of(self.engine.field.symbol_bytes()) {
             "more than 256 MDS shards must have an even length"
         } else {
-            return Ok(Some(len));
+            return Ok(len);
         };
         Err(Error::new(ErrorKind::Length, cause))
     }
 
+    /// Runs on the first `len` bytes of each row. Returns whether all that should be zero is.
     pub fn run<'a>(
         &self,
         program: &Program,

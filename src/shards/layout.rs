@@ -1,13 +1,13 @@
 //! Which code holds a set of shards, and at which point each shard sits. See `docs/format.md`.
 
-use crate::curve::{Basis, Family, Params, Size};
+use crate::curve::{Family, Params, Size};
 use crate::support::error::Result;
 use crate::support::limits;
 use crate::support::memory::{collect, filled};
 use crate::support::refuse;
 
 /// The degree of u(x) = x^17, the norm from GF(256) to GF(16).
-pub(super) const NORM: usize = 17;
+const NORM: usize = 17;
 /// The elements of GF(256).
 pub(super) const BYTE_VALUES: usize = 256;
 
@@ -28,8 +28,6 @@ pub(super) struct Layout {
     pub parity: usize,
     /// The points in a fibre: 1 on the line.
     pub fibre: usize,
-    /// The highest pole order in the code.
-    pub lambda: usize,
     /// The position of each shard, data first.
     pub positions: Vec<u32>,
     /// For each position, whether it holds parity. The coefficients with the same indices are those
@@ -56,11 +54,8 @@ impl SplitMix64 {
 
 impl Layout {
     pub fn new(kind: ShardKind, data: usize, parity: usize) -> Result<Self> {
-        if data == 0 || parity == 0 {
-            refuse!(
-                Parameter,
-                "{data} data and {parity} parity shards: there must be at least one of each"
-            );
+        if data == 0 {
+            refuse!(Parameter, "0 data shards: there must be at least one");
         }
         let total = data.saturating_add(parity);
         let on_curve = kind == ShardKind::Curve;
@@ -76,13 +71,12 @@ impl Layout {
         if total > limits::MDS_SHARDS {
             refuse!(Limit, "{data} + {parity} shards are past the limit of {}", limits::MDS_SHARDS);
         }
-        let n = total.next_power_of_two();
+        let n = total.next_power_of_two().max(2);
         let fibre = if on_curve { n.div_ceil(BYTE_VALUES) } else { 1 };
         let mut layout = Self {
             data,
             parity,
             fibre,
-            lambda: 0,
             positions: collect(0..n as u32)?,
             is_check: filled(false, n)?,
         };
@@ -90,7 +84,6 @@ impl Layout {
         let mut positions = std::mem::take(&mut layout.positions);
         positions.sort_unstable_by_key(|&position| layout.pole_order(position as usize));
         let (free, checks) = positions.split_at_mut(n - parity);
-        layout.lambda = layout.pole_order(free[free.len() - 1] as usize);
         for &position in &*checks {
             layout.is_check[position as usize] = true;
         }
@@ -112,7 +105,7 @@ impl Layout {
     }
 
     /// That of the coefficient at `index`.
-    pub fn pole_order(&self, index: usize) -> usize {
+    fn pole_order(&self, index: usize) -> usize {
         let exponent = index & (self.fibre - 1);
         index - exponent + NORM * exponent
     }
@@ -121,12 +114,12 @@ impl Layout {
         (self.fibre - 1) * (NORM - 1) / 2
     }
 
-    /// All the functions on the curve, in the monomial basis.
+    /// The code before it is shortened.
     pub fn params(&self) -> Result<Params> {
         let n = self.len();
         let q = if self.fibre == 1 && n > BYTE_VALUES { 1 << 16 } else { BYTE_VALUES };
-        let mut params = Params::new(Family::ReedSolomon, q as u64, Size::Dimension(n as u64));
-        params.basis = Basis::Monomial;
+        let size = Size::Dimension((n - self.parity) as u64);
+        let mut params = Params::new(Family::ReedSolomon, q as u64, size);
         params.domain = Some((n / self.fibre) as u64);
         if self.fibre > 1 {
             // y² + y composed with itself r times: its terms follow Pascal's triangle modulo 2.
@@ -137,26 +130,5 @@ impl Layout {
             params.u = collect((0..=NORM).map(|degree| u32::from(degree == NORM)))?;
         }
         Ok(params)
-    }
-
-    /// The order bound of Feng and Rao, less one.
-    ///
-    /// The code is the dual of the span of the first `parity` monomials. A word whose first nonzero
-    /// syndrome has pole order ρ weighs at least the number of ways to write ρ as a sum of two
-    /// pole orders, which is ρ + 1 - 2g once ρ reaches 4g.
-    pub fn guaranteed_losses(&self) -> usize {
-        let m = self.fibre;
-        let g = self.genus();
-        let last = self.len() - 1;
-        // 17 is 1 modulo m, so a pole order's residue is its exponent of y.
-        let is_pole_order = |order: usize| order >= NORM * (order % m);
-        let ways = |order: usize| {
-            if order >= 4 * g {
-                return order + 1 - 2 * g;
-            }
-            (0..=order).filter(|&a| is_pole_order(a) && is_pole_order(order - a)).count()
-        };
-        let beyond = (0..=last).filter(|&i| !self.is_check[last - i]);
-        beyond.map(|i| ways(self.pole_order(i))).min().expect("there is data") - 1
     }
 }

@@ -26,6 +26,8 @@ pub(crate) const COUNTING_WORK: u64 = 1 << 25;
 /// Multiplications in each stage of decoding one word, and symbols in its tables.
 pub(crate) const DECODING_WORK: u64 = 1 << 35;
 pub(crate) const DECODING_MEMORY: u64 = 1 << 28;
+/// The cube of the parity count, where shards are searched for garbage: 4,096 parity shards.
+pub(crate) const SPAN_WORK: u64 = 1 << 36;
 /// Shards of the curve kind.
 pub(crate) const CURVE_SHARDS: usize = 4096;
 /// Shards of the MDS kind.

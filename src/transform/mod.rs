@@ -24,6 +24,7 @@ mod testing;
 mod tree;
 mod truncated;
 mod vanishing;
+mod walsh;
 
 pub(crate) use additive::{Additive, Solver};
 pub(crate) use basis::Expansion;
@@ -37,7 +38,8 @@ pub(crate) use line::{Line, evaluate};
 pub(crate) use newton::Newton;
 pub(crate) use polynomials::Polynomials;
 pub(crate) use subset::Subset;
-pub(crate) use symbolic::{Network, View};
+pub(crate) use symbolic::Network;
 pub(crate) use tree::transform_multiplications;
 pub(crate) use truncated::{Fit, Truncated};
 pub(crate) use vanishing::vanishing;
+pub(crate) use walsh::Walsh;

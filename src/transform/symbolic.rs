@@ -8,9 +8,9 @@ use std::ops::Range;
 use super::context::Setup;
 use super::group::Cosets;
 use super::tables::Nodes;
-use crate::kernel::{Builder, Row};
+use crate::kernel::{Builder, Cauchy, Row, TileLayers};
 use crate::support::error::Result;
-use crate::support::memory::{collect, push};
+use crate::support::memory::push;
 
 /// Runs `$body` with `$size` as the rows of a view of one tile. A recovery records thousands of
 /// tiles on each call, several times as fast for knowing their size.
@@ -49,18 +49,13 @@ pub(crate) struct View {
 }
 
 impl View {
-    pub fn rows(&self) -> impl Iterator<Item = usize> + use<> {
+    fn rows(&self) -> impl Iterator<Item = usize> + use<> {
         let Self { start, stride, .. } = *self;
         (0..1 << self.layers.len()).map(move |i| start + i * stride)
     }
 
-    /// The number of its block within its top layer.
-    pub fn block(&self) -> usize {
-        self.block
-    }
-
     /// What the `top` highest layers act on, one view for each column.
-    pub fn columns(&self, top: usize) -> impl Iterator<Item = Self> + use<> {
+    fn columns(&self, top: usize) -> impl Iterator<Item = Self> + use<> {
         let Self { ref layers, block, start, stride } = *self;
         let first = layers.start;
         let below = layers.len() - top;
@@ -73,7 +68,7 @@ impl View {
     }
 
     /// What the layers below those act on.
-    pub fn blocks(&self, top: usize) -> impl Iterator<Item = Self> + use<> {
+    fn blocks(&self, top: usize) -> impl Iterator<Item = Self> + use<> {
         let Self { ref layers, block, start, stride } = *self;
         let first = layers.start + top;
         let end = layers.end;
@@ -130,15 +125,9 @@ impl Network {
     }
 
     /// How many of `layers` go in the upper half, when each half is whole tiles.
-    pub fn upper(&self, layers: usize) -> usize {
+    fn upper(&self, layers: usize) -> usize {
         let tiles = layers.div_ceil(self.fused).max(1);
         layers - (layers * tiles.div_ceil(2)).div_ceil(tiles)
-    }
-
-    /// On the block with this number and the layers of `view`, the value of the polynomial that
-    /// vanishes on block 0. The group must have a Cantor basis.
-    pub fn level(&self, view: &View, block: usize) -> u16 {
-        self.twiddles[view.layers.start - 1][block / 2] ^ (block % 2) as u16
     }
 
     /// Those of a tile, indexed by node.
@@ -270,116 +259,27 @@ impl Network {
         Ok(())
     }
 
-    /// From values, each first multiplied by its factor, to coefficients.
-    pub fn scaled_inverse(
-        &self,
-        program: &mut Builder,
-        rows: &mut [Row],
-        factors: &[u16],
-        view: &View,
-    ) -> Result<()> {
-        let layers = view.layers.len();
-        if layers > self.fused {
-            let top = self.upper(layers);
-            for block in view.blocks(top) {
-                self.scaled_inverse(program, rows, factors, &block)?;
-            }
-            return view
-                .columns(top)
-                .try_for_each(|column| self.transform(program, rows, &column, true));
-        }
-        with_tile!(view, |R| view.set(
-            program.scaled_inverse::<R>(view.get(rows), self.twiddles(view), view.get(factors))?,
-            rows
-        ));
-        Ok(())
+    /// Its layers: the bits of a position.
+    pub fn layers(&self) -> usize {
+        self.twiddles.len()
     }
 
-    /// An inverse transform that leaves its `values` as they are.
-    pub fn interpolate(
-        &self,
-        program: &mut Builder,
-        values: &[Row],
-        coefficients: &mut [Row],
-        view: &View,
-    ) -> Result<()> {
-        for at in view.rows() {
-            coefficients[at] = values[at];
-        }
-        self.transform(program, coefficients, view, true)
+    /// The rows that a whole transform computes, tile after tile.
+    pub fn rows_computed(&self) -> usize {
+        self.layers().div_ceil(self.fused) << self.layers()
     }
 
-    /// From `values` to their `coefficients`, and to the values of the derivative's terms that come
-    /// from the view's layers. Those go in `slopes`, which start as zeros.
-    pub fn differentiate(
-        &self,
-        program: &mut Builder,
-        values: &[Row],
-        coefficients: &mut [Row],
-        slopes: &mut [Row],
-        view: &View,
-    ) -> Result<()> {
-        let layers = view.layers.len();
-        if layers <= self.fused {
-            self.interpolate(program, values, coefficients, view)?;
-            return self.derive(program, coefficients, 1, slopes, view, true);
-        }
-        let top = self.upper(layers);
-        for block in view.blocks(top) {
-            self.interpolate(program, values, coefficients, &block)?;
-        }
-        let kept = collect(view.rows().map(|at| coefficients[at]))?;
-        for column in view.columns(top) {
-            self.transform(program, coefficients, &column, true)?;
-            self.derive(program, coefficients, 1, slopes, &column, true)?;
-        }
-        // The blocks' terms need their own coefficients back for a while.
-        let whole = collect(
-            view.rows().zip(kept).map(|(at, row)| std::mem::replace(&mut coefficients[at], row)),
-        )?;
-        for block in view.blocks(top) {
-            self.derive(program, coefficients, 1, slopes, &block, true)?;
-        }
-        for (at, row) in view.rows().zip(whole) {
-            coefficients[at] = row;
-        }
-        Ok(())
+    /// The inverse transform takes the value at `position` to each coefficient times a product,
+    /// with this factor for each `bit` that the coefficient's index lacks.
+    #[inline]
+    pub fn inverse_factor(&self, bit: usize, position: u32) -> u32 {
+        let twiddle = self.twiddles[self.layers() - 1 - bit][position as usize >> (bit + 1)];
+        u32::from(twiddle) ^ (!position >> bit & 1)
     }
 
-    /// Adds to `sums` the terms of the derivative of `coefficients` that come from the view's
-    /// layers, times `factor`, and then evaluates them if asked. The group must have a Cantor
-    /// basis.
-    pub fn derive(
-        &self,
-        program: &mut Builder,
-        coefficients: &[Row],
-        factor: u16,
-        sums: &mut [Row],
-        view: &View,
-        evaluate: bool,
-    ) -> Result<()> {
-        let layers = view.layers.len();
-        if layers > self.fused {
-            let top = self.upper(layers);
-            for block in view.blocks(top) {
-                self.derive(program, coefficients, factor, sums, &block, false)?;
-            }
-            for column in view.columns(top) {
-                self.derive(program, coefficients, factor, sums, &column, evaluate)?;
-            }
-            return view
-                .blocks(top)
-                .filter(|_| evaluate)
-                .try_for_each(|block| self.transform(program, sums, &block, false));
-        }
-        with_tile!(view, |R| {
-            let twiddles = evaluate.then(|| self.twiddles(view));
-            view.set(
-                program.derive::<R>(view.get(coefficients), factor, view.get(sums), twiddles)?,
-                sums,
-            )
-        });
-        Ok(())
+    /// The Cauchy sums on the domain of its top `layers`, which must have a Cantor basis.
+    pub fn cauchy(&self, layers: usize, tiles: TileLayers) -> Result<Cauchy> {
+        Cauchy::new(&self.twiddles[..layers], tiles)
     }
 }
 

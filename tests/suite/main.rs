@@ -17,6 +17,7 @@ mod layouts;
 mod random_curves;
 mod refusals;
 mod shard_calls;
+mod shard_correction;
 mod shard_recovery;
 mod streaming;
 mod vectors;

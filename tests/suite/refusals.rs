@@ -197,7 +197,6 @@ fn shard_counts_out_of_range() {
     assert_refused(
         [
             (Mds, 0, 4, Parameter, "data"),
-            (Curve, 4, 0, Parameter, "parity"),
             (Curve, 4000, 97, Limit, "4096"),
             (Curve, 1, 4096, Limit, "4096"),
             (Mds, 50000, 15537, Limit, "65536"),

@@ -2,7 +2,7 @@
 
 use std::ops::{Deref, DerefMut};
 
-use super::pages::prefer_huge_pages;
+use super::pages::{HUGE, prefer_huge_pages};
 use crate::support::error::Result;
 use crate::support::memory::{ALIGN, exhausted, with_capacity};
 
@@ -15,9 +15,24 @@ pub(crate) struct Buffer {
 
 impl Buffer {
     pub(crate) fn zeroed(len: usize) -> Result<Self> {
-        let mut bytes: Vec<u8> = with_capacity(len.checked_add(ALIGN).ok_or_else(exhausted)?)?;
-        let start = bytes.as_ptr().addr().wrapping_neg() % ALIGN;
-        prefer_huge_pages(bytes.spare_capacity_mut());
+        Self::aligned(len, ALIGN)
+    }
+
+    /// At least `len` bytes that will be gone over many times. From half the size of a core's own
+    /// cache they lie wholly on huge pages, memory allowing: small pages fill its sets unevenly.
+    pub(super) fn for_scratch(len: usize) -> Result<Self> {
+        if (HUGE / 4..=isize::MAX as usize).contains(&len)
+            && let Ok(buffer) = Self::aligned(len.next_multiple_of(HUGE), HUGE)
+        {
+            return Ok(buffer);
+        }
+        Self::zeroed(len)
+    }
+
+    fn aligned(len: usize, align: usize) -> Result<Self> {
+        let mut bytes: Vec<u8> = with_capacity(len.checked_add(align).ok_or_else(exhausted)?)?;
+        let start = bytes.as_ptr().addr().wrapping_neg() % align;
+        prefer_huge_pages(&mut bytes.spare_capacity_mut()[start..start + len]);
         bytes.resize(start + len, 0);
         Ok(Self { bytes, start })
     }

@@ -2,10 +2,12 @@
 
 use std::mem::MaybeUninit;
 
+/// The bytes in a huge page.
+pub(super) const HUGE: usize = 2 << 20;
+
 /// Asks for huge pages under `memory`, before it is first touched. Butterflies stride across a
 /// buffer, so with small pages nearly every row misses the TLB.
 pub(super) fn prefer_huge_pages(memory: &mut [MaybeUninit<u8>]) {
-    const HUGE: usize = 2 << 20;
     let start = memory.as_ptr().addr().wrapping_neg() % HUGE;
     let len = memory.len().saturating_sub(start) / HUGE * HUGE;
     if len > 0 {

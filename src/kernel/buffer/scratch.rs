@@ -58,7 +58,7 @@ impl Pool {
 
     fn take(&self, len: usize) -> Result<Buffer> {
         let kept = self.0.lock().unwrap_or_else(PoisonError::into_inner).pop();
-        kept.filter(|buffer| buffer.len() >= len).map_or_else(|| Buffer::zeroed(len), Ok)
+        kept.filter(|buffer| buffer.len() >= len).map_or_else(|| Buffer::for_scratch(len), Ok)
     }
 
     /// With no room to keep it, the buffer is freed and the next call allocates again.

@@ -15,11 +15,6 @@ pub(crate) trait Rows: Elements {
     }
     /// Multiplies by `by` plus a constant element.
     fn multiply_shifted(&self, data: &mut [u8], by: &[u8], shift: u32);
-    /// Adds `multipliers[i]` times `from` to row i of `to`. Rows are `pitch` bytes apart, and
-    /// `from` is whole vectors. For GF(2^e) up to 2^16.
-    fn spread(&self, to: &mut [u8], pitch: usize, multipliers: &[u16], from: &[u8]);
-    /// Adds to `to` each `multipliers[j]` times row j of `from`, on the same terms.
-    fn gather(&self, to: &mut [u8], pitch: usize, multipliers: &[u16], from: &[u8]);
 
     fn is_zero(&self, elements: &[u8]) -> bool {
         // In every field, zero is the element whose bytes are all zero.
@@ -38,13 +33,5 @@ impl<A: Arith> Rows for A {
 
     fn multiply_shifted(&self, data: &mut [u8], by: &[u8], shift: u32) {
         entered!(self, rows::multiply_shifted(self, data, by, shift));
-    }
-
-    fn spread(&self, to: &mut [u8], pitch: usize, multipliers: &[u16], from: &[u8]) {
-        short_binary!(entered!(self, rows::spread(self, to, pitch, multipliers, from)));
-    }
-
-    fn gather(&self, to: &mut [u8], pitch: usize, multipliers: &[u16], from: &[u8]) {
-        short_binary!(entered!(self, rows::gather(self, to, pitch, multipliers, from)));
     }
 }

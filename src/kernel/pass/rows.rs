@@ -1,7 +1,6 @@
-//! Loops along plain rows of any length: sums, products and matrices.
+//! Loops along plain rows of any length: sums and products.
 
 use crate::kernel::arith::Arith;
-use crate::kernel::isa::simd::Simd;
 
 /// The most bytes in a vector.
 pub(super) const MAX_VECTOR: usize = 256;
@@ -19,9 +18,6 @@ macro_rules! each_vector {
     }};
 }
 pub(in crate::kernel) use each_vector;
-
-/// The rows that [`spread`] takes at a time, to share the work that depends on its source alone.
-const SPREAD_ROWS: usize = 4;
 
 /// Sets each vector a of `to` to `f(a, b)`, b being its partner in `from`, or itself if there is
 /// none.
@@ -135,127 +131,4 @@ pub(in crate::kernel) fn multiply_shifted<A: Arith>(
             arith.lower(arith.mul(arith.lift(a), &factors))
         },
     );
-}
-
-/// Adds `multipliers[i]` times `from` to row i of `to`. Rows are `pitch` bytes apart, and as long
-/// as `from`: a whole number of vectors.
-#[inline(always)]
-pub(in crate::kernel) fn spread<A: Arith>(
-    arith: &A,
-    to: &mut [u8],
-    pitch: usize,
-    multipliers: &[u16],
-    from: &[u8],
-) {
-    #[inline(always)]
-    fn rows<A: Arith, const N: usize>(
-        arith: &A,
-        to: &mut [u8],
-        pitch: usize,
-        multipliers: &[u16],
-        from: &[u8],
-    ) {
-        let mut constants = [arith.constant(multipliers[0].into()); N];
-        for i in 1..N {
-            constants[i] = arith.constant(multipliers[i].into());
-        }
-        let to = to[..(N - 1) * pitch + from.len()].as_mut_ptr();
-        each_vector!(A, 0..from.len(), |at| {
-            // SAFETY: `from` is whole vectors, and `to` was cut to hold that many in each row.
-            unsafe {
-                let b = arith.pack(arith.load(from.as_ptr().add(at)));
-                for i in 0..N {
-                    let product = arith.unpack(arith.scale(b, &constants[i]));
-                    let sum = to.add(i * pitch + at);
-                    arith.store(sum, arith.add(arith.load(sum), product));
-                }
-            }
-        });
-    }
-    assert!(from.len().is_multiple_of(A::BYTES));
-    let mut done = 0;
-    while done + SPREAD_ROWS <= multipliers.len() {
-        rows::<A, SPREAD_ROWS>(arith, &mut to[done * pitch..], pitch, &multipliers[done..], from);
-        done += SPREAD_ROWS;
-    }
-    for i in done..multipliers.len() {
-        rows::<A, 1>(arith, &mut to[i * pitch..], pitch, &multipliers[i..], from);
-    }
-}
-
-/// Adds to `to` each `multipliers[j]` times row j of `from`, with rows as for [`spread`].
-#[inline(always)]
-pub(in crate::kernel) fn gather<A: Arith>(
-    arith: &A,
-    to: &mut [u8],
-    pitch: usize,
-    multipliers: &[u16],
-    from: &[u8],
-) {
-    each_vector!(A, 0..to.len(), |at| {
-        let mut sum = arith.pack(arith.vector(&to[at..], 0));
-        for j in 0..multipliers.len() {
-            let row = arith.pack(arith.vector(&from[j * pitch + at..], 0));
-            sum = arith.add(sum, arith.scale(row, &arith.constant(multipliers[j].into())));
-        }
-        // SAFETY: a vector was read from here.
-        unsafe { arith.store(to.as_mut_ptr().add(at), arith.unpack(sum)) };
-    });
-}
-
-/// Row i of the output gets Σ_j `multipliers[i * inputs + j]` times row j of the input, over `len`
-/// bytes. The rows are packed.
-///
-/// # Safety
-/// Every row has `len` bytes, a whole number of vectors, and an output overlaps no other row.
-#[inline(always)]
-pub(in crate::kernel) unsafe fn matrix<A: Arith>(
-    arith: &A,
-    multipliers: &[u16],
-    inputs: usize,
-    input: impl Fn(usize) -> *const u8,
-    output: impl Fn(usize) -> *mut u8,
-    len: usize,
-) {
-    // A patch of sums stays in registers. At an edge it repeats the last row or column.
-    const MOST: usize = 4;
-    // A column of the patch takes `MOST` registers for sums, and leaves as many for the rest.
-    const COLUMN_REGISTERS: usize = 2 * MOST;
-    let height = MOST.div_ceil(A::ELEMENT);
-    let width = A::Simd::REGISTERS.div_ceil(COLUMN_REGISTERS);
-    let outputs = multipliers.len() / inputs;
-    for top in 0..outputs.div_ceil(height) {
-        let mut rows = [multipliers; MOST];
-        let mut to = [std::ptr::null_mut(); MOST];
-        for i in 0..height {
-            let row = (top * height + i).min(outputs - 1);
-            rows[i] = &multipliers[row * inputs..][..inputs];
-            to[i] = output(row);
-        }
-        for left in 0..len.div_ceil(width * A::BYTES) {
-            let at = |k: usize| ((left * width + k) * A::BYTES).min(len - A::BYTES);
-            let mut sums = [[arith.zero(); MOST]; MOST];
-            // SAFETY: the caller's promise, as `at` stays a vector short of `len`.
-            unsafe {
-                for j in 0..inputs {
-                    let from = input(j);
-                    let mut v = [arith.zero(); MOST];
-                    for k in 0..width {
-                        v[k] = arith.load(from.add(at(k)));
-                    }
-                    for i in 0..height {
-                        let constant = arith.constant(rows[i][j].into());
-                        for k in 0..width {
-                            sums[i][k] = arith.add(sums[i][k], arith.scale(v[k], &constant));
-                        }
-                    }
-                }
-                for i in 0..height {
-                    for k in 0..width {
-                        arith.store(to[i].add(at(k)), sums[i][k]);
-                    }
-                }
-            }
-        }
-    }
 }

@@ -1,25 +1,36 @@
 //! What a program is: operations, and the slots and multipliers that they name.
 
 use std::num::NonZeroU32;
+use std::sync::Arc;
+
+use super::cauchy::Cauchy;
+
+/// The scratch rows that every program has: the zeros, and the one that nobody reads.
+pub(super) const RESERVED: usize = 2;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(in crate::kernel) enum Kind {
     /// A tile of butterflies, with a multiplier for each node.
     Forward,
     Inverse,
-    /// An inverse tile, with a second set of multipliers to multiply its inputs by.
-    ScaledInverse,
-    /// The second half of the inputs, plus the multiplier times the derivative of the first half.
-    Derive,
-    /// That, and then a forward tile.
-    DeriveForward,
+    /// Cauchy sums, in place on the scratch rows from its one slot on.
+    Cauchy,
     /// Of two inputs.
     Sum,
     /// The first input plus the multiplier times the second.
     MulAdd,
+    /// The outputs become the matrix times the inputs, or gain that. They lie apart from the
+    /// inputs.
     Matrix,
+    AddMatrix,
     /// Fails the run unless all its inputs are zero.
     ExpectZero,
+}
+
+impl Kind {
+    pub fn is_matrix(self) -> bool {
+        matches!(self, Self::Matrix | Self::AddMatrix)
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -38,7 +49,7 @@ pub(in crate::kernel) struct Op {
     pub multipliers: u32,
     /// Where the next operation's slots start, if it reads at least as many rows as this one
     /// writes, and those are unlikely to be cached. Hardware does not prefetch many short rows
-    /// well.
+    /// well. For a matrix, where as many later slots start as it has operands.
     pub ahead: Option<NonZeroU32>,
 }
 
@@ -51,4 +62,5 @@ pub(crate) struct Program {
     pub(in crate::kernel) inputs: usize,
     pub(in crate::kernel) outputs: usize,
     pub(in crate::kernel) scratch: usize,
+    pub(in crate::kernel) cauchy: Option<Arc<Cauchy>>,
 }

@@ -40,7 +40,8 @@ impl Builder {
         let ops = with_capacity(rows / ROWS_PER_OP)?;
         let slots = with_capacity(SLOTS_PER_ROW * rows)?;
         let multipliers = with_capacity(MULTIPLIERS_PER_ROW * rows)?;
-        let program = Program { ops, slots, multipliers, inputs, outputs: 0, scratch: 0 };
+        let program =
+            Program { ops, slots, multipliers, inputs, outputs: 0, scratch: 0, cauchy: None };
         Ok(Self { program, rows: 1 + inputs as u32, outputs: Vec::new(), in_scratch: Vec::new() })
     }
 
@@ -54,53 +55,32 @@ impl Builder {
     fn emit(
         &mut self,
         kind: Kind,
-        inputs: &[&[Row]],
-        multipliers: &[&[u16]],
+        inputs: &[Row],
+        multipliers: &[u16],
         outputs: usize,
     ) -> Result<Row> {
         let program = &mut self.program;
-        let count: usize = inputs.iter().map(|part| part.len()).sum();
         let first = self.rows;
         let outputs = outputs as u32;
-        let are_bytes = |part: &&[u16]| part.iter().fold(0, |any, each| any | each) <= 0xff;
         let op = Op {
             kind,
-            bytewise: multipliers.iter().all(are_bytes),
+            bytewise: multipliers.iter().fold(0, |any, each| any | each) <= 0xff,
             is_final: false,
             trivial: 0,
-            inputs: count as u32,
+            inputs: inputs.len() as u32,
             outputs,
             slots: program.slots.len() as u32,
             multipliers: program.multipliers.len() as u32,
             ahead: None,
         };
         push(&mut program.ops, op)?;
-        reserve(&mut program.slots, count + outputs as usize)?;
-        reserve(&mut program.multipliers, multipliers.iter().map(|part| part.len()).sum())?;
-        for part in inputs {
-            program.slots.extend(part.iter().map(|row| row.0));
-        }
+        reserve(&mut program.slots, inputs.len() + outputs as usize)?;
+        reserve(&mut program.multipliers, multipliers.len())?;
+        program.slots.extend(inputs.iter().map(|row| row.0));
         program.slots.extend(first..first + outputs);
-        for part in multipliers {
-            program.multipliers.extend_from_slice(part);
-        }
+        program.multipliers.extend_from_slice(multipliers);
         self.rows += outputs;
         Ok(Row(first))
-    }
-
-    /// Records an operation on a tile, whose nodes in `trivial` need no multiplication.
-    #[inline(always)]
-    fn tile<const R: usize>(
-        &mut self,
-        kind: Kind,
-        inputs: &[&[Row]],
-        multipliers: &[&[u16]],
-        trivial: u16,
-    ) -> Result<[Row; R]> {
-        const { assert!(matches!(R, 2 | 4 | 8 | 16)) };
-        let first = self.emit(kind, inputs, multipliers, R)?;
-        self.program.ops.last_mut().expect("just emitted").trivial = trivial;
-        Ok(from_fn(|i| Row(first.0 + i as u32)))
     }
 
     /// A tile of butterflies on `rows`, with `twiddles` indexed by node.
@@ -111,6 +91,7 @@ impl Builder {
         rows: [Row; R],
         twiddles: impl FnOnce() -> [u16; R],
     ) -> Result<[Row; R]> {
+        const { assert!(matches!(R, 2 | 4 | 8 | 16)) };
         let nonzero = bits(rows.iter().map(|&row| row != Row::ZERO));
         if nonzero == 0 || nonzero == 1 && !inverse {
             return Ok([rows[0]; R]);
@@ -122,51 +103,15 @@ impl Builder {
             false => nodes_missing(R, nonzero, Half::High),
         };
         let kind = if inverse { Kind::Inverse } else { Kind::Forward };
-        self.tile(kind, &[&rows], &[&twiddles], zero_nodes(&twiddles) | idle)
-    }
-
-    /// An inverse tile on `rows` times their `factors`.
-    pub fn scaled_inverse<const R: usize>(
-        &mut self,
-        rows: [Row; R],
-        twiddles: [u16; R],
-        factors: [u16; R],
-    ) -> Result<[Row; R]> {
-        if rows == [Row::ZERO; R] {
-            return Ok(rows);
-        }
-        self.tile(Kind::ScaledInverse, &[&rows], &[&twiddles, &factors], 0)
-    }
-
-    /// `sums` plus the derivative of a tile's `coefficients` times `factor`, and with `twiddles`
-    /// then a forward tile. In a Cantor basis, coefficient i of the derivative is the sum of those
-    /// with one more bit in their index.
-    pub fn derive<const R: usize>(
-        &mut self,
-        mut coefficients: [Row; R],
-        factor: u16,
-        sums: [Row; R],
-        twiddles: Option<[u16; R]>,
-    ) -> Result<[Row; R]> {
-        coefficients[0] = Row::ZERO;
-        let inputs = [&coefficients[..], &sums];
-        match (factor == 0 || coefficients == [Row::ZERO; R], twiddles) {
-            (true, None) => Ok(sums),
-            (true, Some(twiddles)) => self.butterflies(false, sums, || twiddles),
-            (false, None) => self.tile(Kind::Derive, &inputs, &[&[factor]], 0),
-            (false, Some(twiddles)) => self.tile(
-                Kind::DeriveForward,
-                &inputs,
-                &[&[factor], &twiddles[1..]],
-                zero_nodes(&twiddles),
-            ),
-        }
+        let first = self.emit(kind, &rows, &twiddles, R)?;
+        self.program.ops.last_mut().expect("just emitted").trivial = zero_nodes(&twiddles) | idle;
+        Ok(from_fn(|i| Row(first.0 + i as u32)))
     }
 
     pub fn sum(&mut self, a: Row, b: Row) -> Result<Row> {
         match (a, b) {
             (only, Row::ZERO) | (Row::ZERO, only) => Ok(only),
-            _ => self.emit(Kind::Sum, &[&[a, b]], &[], 1),
+            _ => self.emit(Kind::Sum, &[a, b], &[], 1),
         }
     }
 
@@ -175,12 +120,12 @@ impl Builder {
         match factor {
             _ if factor == 0 || b == Row::ZERO => Ok(a),
             1 => self.sum(a, b),
-            _ => self.emit(Kind::MulAdd, &[&[a, b]], &[&[factor]], 1),
+            _ => self.emit(Kind::MulAdd, &[a, b], &[factor], 1),
         }
     }
 
     fn copy(&mut self, row: Row) -> Result<Row> {
-        self.emit(Kind::Sum, &[&[row, Row::ZERO]], &[], 1)
+        self.emit(Kind::Sum, &[row, Row::ZERO], &[], 1)
     }
 
     /// Sets `products[i]` to Σ_j `entries[i * rows.len() + j]` × `rows[j]`.
@@ -196,7 +141,7 @@ impl Builder {
         for row in rows.iter_mut().filter(|row| inputs.contains(&row.0)) {
             *row = self.copy(*row)?;
         }
-        let first = self.emit(Kind::Matrix, &[rows], &[entries], products.len())?;
+        let first = self.emit(Kind::Matrix, rows, entries, products.len())?;
         for (row, number) in products.iter_mut().zip(first.0..) {
             *row = Row(number);
         }
@@ -208,7 +153,7 @@ impl Builder {
 
     pub fn expect_zero(&mut self, row: Row) -> Result<()> {
         if row != Row::ZERO {
-            self.emit(Kind::ExpectZero, &[&[row]], &[], 0)?;
+            self.emit(Kind::ExpectZero, &[row], &[], 0)?;
         }
         Ok(())
     }

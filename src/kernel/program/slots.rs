@@ -7,7 +7,7 @@
 
 use std::num::NonZeroU32;
 
-use super::format::{Kind, Op, Program};
+use super::format::{Kind, Op, Program, RESERVED};
 use super::nodes::{Half, bits, nodes_missing, nodes_without};
 use crate::support::copy::with_length;
 use crate::support::error::Result;
@@ -17,9 +17,6 @@ use crate::support::memory::{collect, filled};
 pub(super) const UNUSED: u32 = u32::MAX;
 /// A row has left the caches once this many more have been written.
 const STALE: u32 = 8192;
-
-/// The scratch rows that every program has: the zeros, and the one that nobody reads.
-const RESERVED: usize = 2;
 
 /// The state of the walk.
 struct Slots<'a> {
@@ -101,11 +98,10 @@ pub(super) fn allocate(program: &mut Program, of_row: &mut [u32]) -> Result<()> 
         let mut op = ops[index];
         let operands = &mut slots[op.slots as usize..];
         let inputs = op.inputs as usize;
-        // Rows are numbered as they are written. A derivative does not use its first.
-        let is_stale = op.outputs > 2 && operands[inputs] - operands[1] > STALE;
+        // Rows are numbered as they are written.
+        let is_stale = op.outputs > 2 && operands[inputs] - operands[0] > STALE;
         let is_needed = with_length!(op.outputs as usize, |outputs| match inputs {
             _ if inputs == outputs => walk.place(&mut op, operands, outputs, outputs),
-            _ if inputs == 2 * outputs => walk.place(&mut op, operands, 2 * outputs, outputs),
             _ => walk.place(&mut op, operands, inputs, outputs),
         });
         if is_needed {

@@ -1,0 +1,164 @@
+//! Forney's formula as a program, for words that lie side by side in long rows.
+//!
+//! It is three passes: a matrix on each fibre's survivors, Cauchy sums along x on each of the m
+//! results, and a matrix for each fibre that has something to rebuild. Only the matrices depend on
+//! the pattern. It needs a binary field, and a full fibre over every point of the domain.
+
+use std::sync::Arc;
+
+use super::calculator::Calculator;
+use super::forney::Forney;
+use super::planes::Planes;
+use crate::kernel::{Assembler, Buffer, Cauchy, Program, Shape, Slot};
+use crate::support::error::Result;
+use crate::support::memory::with_capacity;
+
+/// The part of a position's symbol in a program.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Role {
+    /// It is this input, or this output.
+    Read(u32),
+    Written(u32),
+    /// It is zero, or lost and not wanted.
+    Absent,
+}
+
+/// The role of each position, and how many are read and written.
+pub(crate) struct Roles {
+    pub of: Vec<Role>,
+    pub inputs: usize,
+    pub outputs: usize,
+}
+
+/// A matrix for each fibre, with each one's entries together.
+fn by_fibre(calc: Calculator, planes: &Planes, fibres: usize) -> Result<Buffer> {
+    let each = planes.count() * calc.element;
+    let mut matrices = Buffer::zeroed(fibres * each)?;
+    let shape = Shape { rows: planes.count(), columns: fibres, pitch: planes.pitch };
+    calc.ops.transpose(shape, &planes.bytes, &mut matrices, each);
+    Ok(matrices)
+}
+
+/// Some of the caller's rows, each with its slot in their fibre.
+struct Operands {
+    rows: Vec<Slot>,
+    slots: Vec<usize>,
+}
+
+impl Operands {
+    fn new(m: usize) -> Result<Self> {
+        Ok(Self { rows: with_capacity(m)?, slots: with_capacity(m)? })
+    }
+
+    /// Takes the rows for the slots with a role that `row` knows.
+    #[inline]
+    fn pick(&mut self, roles: &[Role], row: impl Fn(Role) -> Option<Slot>) {
+        self.rows.clear();
+        self.slots.clear();
+        for (slot, &role) in roles.iter().enumerate() {
+            if let Some(row) = row(role) {
+                self.rows.push(row);
+                self.slots.push(slot);
+            }
+        }
+    }
+}
+
+impl Role {
+    fn input(self, program: &Assembler) -> Option<Slot> {
+        if let Self::Read(index) = self { Some(program.input(index as usize)) } else { None }
+    }
+
+    fn output(self, program: &Assembler) -> Option<Slot> {
+        if let Self::Written(index) = self { Some(program.output(index as usize)) } else { None }
+    }
+}
+
+impl Forney {
+    pub fn program(
+        &self,
+        calc: Calculator,
+        cauchy: &Arc<Cauchy>,
+        roles: &Roles,
+    ) -> Result<Program> {
+        let m = self.values.rows;
+        let fibres = roles.of.len() / m;
+        let entries = m * (roles.inputs + 2 * roles.outputs);
+        let mut program = Assembler::new(roles.inputs, roles.outputs, m * fibres, entries)?;
+        if m == 1 {
+            self.on_a_line(calc, &mut program, cauchy, &roles.of)?;
+        } else {
+            self.on_a_curve(calc, &mut program, cauchy, &roles.of)?;
+        }
+        Ok(program.finish())
+    }
+
+    /// A fibre has a survivor or a loss, never both, and its matrices are single entries.
+    fn on_a_line(
+        &self,
+        calc: Calculator,
+        program: &mut Assembler,
+        cauchy: &Arc<Cauchy>,
+        roles: &[Role],
+    ) -> Result<()> {
+        for (fibre, role) in roles.iter().enumerate() {
+            let value = calc.raw(&self.values.bytes, fibre);
+            program.scale(role.input(program), program.scratch(fibre), value)?;
+        }
+        program.cauchy(cauchy, 0)?;
+        for (fibre, role) in roles.iter().enumerate().rev() {
+            if let Some(output) = role.output(program) {
+                let inverse = calc.raw(&self.inverse.bytes, fibre);
+                program.scale(Some(program.scratch(fibre)), output, inverse)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// For a field of bytes.
+    fn on_a_curve(
+        &self,
+        calc: Calculator,
+        program: &mut Assembler,
+        cauchy: &Arc<Cauchy>,
+        roles: &[Role],
+    ) -> Result<()> {
+        assert_eq!(calc.element, 1);
+        let m = self.values.rows;
+        let fibres = roles.len() / m;
+        // What the survivors add to the sums, and below that, straight to their fibre's losses.
+        // Doing both at once reads the survivors only once.
+        let mut first = self.values.like(calc, 2 * m, m)?;
+        first.bytes[..self.values.bytes.len()].copy_from_slice(&self.values.bytes);
+        first.add_product_at(calc, (m, 0), self.inverse.all(), self.slopes.all());
+        let first = by_fibre(calc, &first, fibres)?;
+        let last = by_fibre(calc, &self.inverse, fibres)?;
+
+        let mut from = Operands::new(m)?;
+        let mut to = Operands::new(m)?;
+        let mut rows = with_capacity(2 * m)?;
+        for (fibre, roles) in roles.chunks_exact(m).enumerate() {
+            from.pick(roles, |role| role.input(program));
+            to.pick(roles, |role| role.output(program));
+            rows.clear();
+            rows.extend((0..m).map(|row| program.scratch(row * fibres + fibre)));
+            rows.extend_from_slice(&to.rows);
+            let matrix = &first[fibre * 2 * m * m..][..2 * m * m];
+            let row_of = |i: usize| if i < m { i } else { m + to.slots[i - m] };
+            program
+                .matrix(&from.rows, &rows, |i, j| matrix[row_of(i) * m + from.slots[j]].into())?;
+        }
+        for row in 0..m {
+            program.cauchy(cauchy, row * fibres)?;
+        }
+        // Backwards, since the rows that were written last are the likeliest to be cached.
+        for (fibre, roles) in roles.chunks_exact(m).enumerate().rev() {
+            to.pick(roles, |role| role.output(program));
+            rows.clear();
+            rows.extend((0..m).map(|row| program.scratch(row * fibres + fibre)));
+            let matrix = &last[fibre * m * m..][..m * m];
+            program.add_matrix(&rows, &to.rows, |i, j| matrix[to.slots[i] * m + j].into())?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,157 @@
+//! Programs of matrices and Cauchy sums, on rows that their author places.
+//!
+//! Unlike a recorded program, nothing is folded or allocated, so one is cheap enough to make for
+//! each pattern of losses.
+
+use std::num::NonZeroU32;
+use std::sync::Arc;
+
+use super::cauchy::Cauchy;
+use super::format::{Kind, Op, Program, RESERVED};
+use crate::support::error::Result;
+use crate::support::memory::{push, reserve, with_capacity};
+
+/// The most rows that one operation reads. The hardware follows few more streams.
+const STREAMS: usize = 20;
+/// How many slots ahead rows are fetched, at the least.
+const LEAD: usize = 16;
+
+/// A row of one program.
+#[derive(Clone, Copy)]
+pub(crate) struct Slot(u32);
+
+pub(crate) struct Assembler(Program);
+
+impl Assembler {
+    /// With so many rows of each kind, and room for about so many entries of matrices.
+    pub fn new(inputs: usize, outputs: usize, scratch: usize, entries: usize) -> Result<Self> {
+        Ok(Self(Program {
+            ops: Vec::new(),
+            slots: with_capacity(2 * (inputs + outputs + scratch))?,
+            multipliers: with_capacity(entries)?,
+            inputs,
+            outputs,
+            scratch: RESERVED + scratch,
+            cauchy: None,
+        }))
+    }
+
+    pub fn input(&self, index: usize) -> Slot {
+        assert!(index < self.0.inputs);
+        Slot(index as u32)
+    }
+
+    pub fn output(&self, index: usize) -> Slot {
+        assert!(index < self.0.outputs);
+        Slot((self.0.inputs + index) as u32)
+    }
+
+    pub fn scratch(&self, index: usize) -> Slot {
+        Slot((self.0.inputs + self.0.outputs + RESERVED + index) as u32)
+    }
+
+    /// Adds an operation whose multipliers come next.
+    fn emit(&mut self, kind: Kind, from: &[Slot], to: &[Slot]) -> Result<()> {
+        let program = &mut self.0;
+        let end = (program.inputs + program.outputs + program.scratch) as u32;
+        assert!(from.iter().all(|slot| slot.0 < end));
+        assert!(to.iter().all(|slot| (program.inputs as u32..end).contains(&slot.0)));
+        let op = Op {
+            kind,
+            bytewise: false,
+            is_final: false,
+            trivial: 0,
+            inputs: from.len() as u32,
+            outputs: to.len() as u32,
+            slots: program.slots.len() as u32,
+            multipliers: program.multipliers.len() as u32,
+            ahead: None,
+        };
+        push(&mut program.ops, op)?;
+        reserve(&mut program.slots, from.len() + to.len())?;
+        program.slots.extend(from.iter().chain(to).map(|slot| slot.0));
+        reserve(&mut program.multipliers, from.len() * to.len())
+    }
+
+    /// Sets row i of `to` to Σ_j `entry(i, j)` × row j of `from`. The two lie apart. In a field
+    /// of more than a byte, neither may mix scratch with the caller's rows.
+    #[inline]
+    pub fn matrix(
+        &mut self,
+        from: &[Slot],
+        to: &[Slot],
+        entry: impl Fn(usize, usize) -> u32,
+    ) -> Result<()> {
+        let (first, rest) = from.split_at(from.len().div_ceil(from.len().div_ceil(STREAMS).max(1)));
+        self.product(Kind::Matrix, first, to, &entry)?;
+        for (number, group) in rest.chunks(first.len().max(1)).enumerate() {
+            self.add_matrix(group, to, |i, j| entry(i, (number + 1) * first.len() + j))?;
+        }
+        Ok(())
+    }
+
+    /// As `matrix`, but it adds to rows that have been set.
+    #[inline]
+    pub fn add_matrix(
+        &mut self,
+        from: &[Slot],
+        to: &[Slot],
+        entry: impl Fn(usize, usize) -> u32,
+    ) -> Result<()> {
+        self.product(Kind::AddMatrix, from, to, entry)
+    }
+
+    #[inline(always)]
+    fn product(
+        &mut self,
+        kind: Kind,
+        from: &[Slot],
+        to: &[Slot],
+        entry: impl Fn(usize, usize) -> u32,
+    ) -> Result<()> {
+        if to.is_empty() {
+            return Ok(());
+        }
+        self.emit(kind, from, to)?;
+        let multipliers = &mut self.0.multipliers;
+        let start = multipliers.len();
+        multipliers.resize(start + from.len() * to.len(), 0);
+        for i in 0..to.len() {
+            let row = &mut multipliers[start + i * from.len()..][..from.len()];
+            for (j, multiplier) in row.iter_mut().enumerate() {
+                *multiplier = entry(i, j) as u16;
+            }
+        }
+        Ok(())
+    }
+
+    /// Sets `to` to `factor` × `from`, or to zero if there is no `from`.
+    pub fn scale(&mut self, from: Option<Slot>, to: Slot, factor: u32) -> Result<()> {
+        let zeros = Slot((self.0.inputs + self.0.outputs) as u32);
+        self.emit(Kind::MulAdd, &[zeros, from.unwrap_or(zeros)], &[to])?;
+        push(&mut self.0.multipliers, factor as u16)
+    }
+
+    /// Takes the Cauchy sums of the scratch rows from number `first` on. A program has one `plan`.
+    pub fn cauchy(&mut self, plan: &Arc<Cauchy>, first: usize) -> Result<()> {
+        assert!(RESERVED + first + plan.rows <= self.0.scratch);
+        assert!(Arc::ptr_eq(self.0.cauchy.get_or_insert_with(|| Arc::clone(plan)), plan));
+        self.emit(Kind::Cauchy, &[], &[self.scratch(first)])
+    }
+
+    pub fn finish(mut self) -> Program {
+        // Without scratch the strips are wide, and the hardware prefetches them.
+        if self.0.scratch == RESERVED {
+            return self.0;
+        }
+        let Program { ops, slots, .. } = &mut self.0;
+        for op in ops.iter_mut().filter(|op| op.kind.is_matrix()) {
+            let operands = op.inputs + op.outputs;
+            let ahead = op.slots + (LEAD as u32).max(operands);
+            if (ahead + operands) as usize <= slots.len() {
+                op.ahead = NonZeroU32::new(ahead);
+            }
+        }
+        self.0
+    }
+}

@@ -1,0 +1,131 @@
+//! Which route is the quickest for a pattern of losses.
+//!
+//! Times are in products of one vector of bytes, which is about a cycle. They were fitted on
+//! AVX-512, and need only be right where two routes are close.
+
+use super::codec::Codec;
+
+/// Reading a vector of the caller's, or writing one.
+const TOUCH: f64 = 2.0;
+/// A vector's share of one layer of butterflies, beside its half of a product.
+const LAYER: f64 = 0.4;
+/// The passes over scratch that are not butterflies, for each vector.
+const TRANSFORM_PASSES: f64 = 2.0;
+const FORNEY_PASSES: f64 = 12.0;
+/// Planning, for each entry of a matrix on the line and on a curve.
+const LINE_ENTRY: f64 = 8.0;
+const CURVE_ENTRY: f64 = 12.0;
+/// Planning, for each position: recording a transform, and Forney's matrices for each slot.
+const TO_RECORD: f64 = 50.0;
+const FORNEY_POSITION: f64 = 60.0;
+const FORNEY_SLOT: f64 = 30.0;
+/// Planning, for each pair of lost shards in a dense inverse, and for each lost one on a curve.
+const DENSE_PAIR: f64 = 14.0;
+const KOETTER_POINT: f64 = 600.0;
+/// What Forney's plan takes however small.
+const FORNEY_START: f64 = 8000.0;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Route {
+    /// One matrix, from the survivors straight to the lost shards.
+    Matrix,
+    /// A few syndromes by a transform, and a dense inverse.
+    Syndromes,
+    Forney,
+}
+
+/// A pattern of losses, and how much data its plan serves.
+#[derive(Clone, Copy)]
+pub(super) struct Job {
+    pub lost: usize,
+    pub wanted: usize,
+    pub len: usize,
+}
+
+/// The sizes of a code, for arithmetic on times.
+struct Sizes {
+    n: f64,
+    m: f64,
+    data: f64,
+    total: f64,
+    /// The products of bytes in a product of symbols, for each byte.
+    product: f64,
+}
+
+impl Sizes {
+    fn of(codec: &Codec) -> Self {
+        let layout = &codec.layout;
+        Self {
+            n: layout.len() as f64,
+            m: layout.fibre as f64,
+            data: layout.data as f64,
+            total: layout.positions.len() as f64,
+            product: codec.engine.field.symbol_bytes() as f64,
+        }
+    }
+
+    /// For each vector of a row: so many layers of butterflies on `rows` rows.
+    fn layers(&self, rows: f64, layers: f64) -> f64 {
+        rows * layers * (self.product / 2.0 + LAYER)
+    }
+
+    /// For each vector of a row: a matrix with so many columns and rows.
+    fn matrix(&self, inputs: f64, outputs: f64) -> f64 {
+        inputs * outputs * self.product + (inputs + outputs) * TOUCH
+    }
+
+    /// For each vector of a row: a transform that gives `checks` checks.
+    fn syndromes(&self, checks: f64) -> f64 {
+        self.total * (TOUCH + TRANSFORM_PASSES) + self.layers(self.total, checks.log2())
+    }
+}
+
+/// The bytes that count as a vector in these times.
+fn vectors(codec: &Codec, len: usize) -> f64 {
+    let register = codec.engine.ops.vector_bytes() / codec.engine.ops.element_bytes();
+    len.div_ceil(register) as f64
+}
+
+pub(super) fn quickest(codec: &Codec, job: Job) -> Route {
+    let sizes = Sizes::of(codec);
+    let Sizes { n, m, data, total, product } = sizes;
+    let lost = job.lost as f64;
+    let wanted = job.wanted as f64;
+    let survivors = total - lost;
+    let vectors = vectors(codec, job.len);
+    let dense = lost * lost * (DENSE_PAIR + lost * product / vectors_per_row(codec));
+
+    let matrix = if m == 1.0 {
+        vectors * sizes.matrix(data, wanted) + data * wanted * LINE_ENTRY
+    } else {
+        vectors * sizes.matrix(survivors, wanted) + survivors * wanted * CURVE_ENTRY + dense
+    };
+    let syndromes =
+        vectors * (sizes.syndromes(lost) + sizes.matrix(lost, wanted)) + n * TO_RECORD + dense;
+    let fibres = n / m;
+    let passes = product * (m * survivors + wanted * (m + survivors / fibres));
+    let sums = sizes.layers(n, 2.0 * fibres.log2()) + n * FORNEY_PASSES;
+    let koetter = if m == 1.0 { 0.0 } else { lost * KOETTER_POINT };
+    let plan = FORNEY_START + n * (FORNEY_POSITION + m * FORNEY_SLOT) + koetter;
+    let forney = vectors * (passes + sums + total * TOUCH) + plan;
+
+    if matrix <= syndromes && matrix <= forney {
+        Route::Matrix
+    } else if syndromes <= forney {
+        Route::Syndromes
+    } else {
+        Route::Forney
+    }
+}
+
+/// The elements that one product takes along a row of a matrix being inverted.
+fn vectors_per_row(codec: &Codec) -> f64 {
+    codec.engine.ops.vector_elements() as f64 / 2.0
+}
+
+/// Whether a matrix encodes more quickly than the truncated transform.
+pub(super) fn encodes_by_matrix(codec: &Codec) -> bool {
+    let sizes = Sizes::of(codec);
+    let parity = sizes.total - sizes.data;
+    parity == 0.0 || sizes.matrix(sizes.data, parity) <= sizes.syndromes(parity)
+}
