@@ -230,6 +230,7 @@ int main(void) {
     }
     for (size_t i = 0; reshaped_spec(i); i++) {
         sweep_curve(reshaped_spec(i), 1, 0);
+        sweep_curve(reshaped_spec(i), 70, 0);
     }
     sweep_curve("reed-solomon q=256 n=255 k=223 layout=systematic", 70, 0);
     sweep_curve("hermitian q=256 k=3072 layout=systematic", 70, 0);

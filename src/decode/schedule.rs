@@ -10,6 +10,9 @@ use crate::support::limits;
 
 /// The monomials of the first attempt. On a plane curve they find a dozen errors or more.
 const FIRST_MONOMIALS: usize = 8;
+/// The powers of x in a probe beyond twice its reach, and the fewest checks that it must spare.
+const PROBE_MARGIN: usize = 16;
+const PROBE_CHECKS: usize = 8;
 
 #[derive(Clone, Copy)]
 pub(super) struct Attempt {
@@ -63,7 +66,16 @@ fn last_that(range: std::ops::RangeInclusive<i64>, holds: impl Fn(i64) -> bool) 
     range.contains(&low).then_some(low)
 }
 
+/// A quick way to learn that a word has more errors than any attempt can find. One function and one
+/// check see only the sum over each fibre, but with many powers of x they count the wrong fibres.
+pub(super) struct Probe {
+    pub attempt: Attempt,
+    /// The most errors that the attempts can find.
+    pub reach: usize,
+}
+
 /// The attempts that are within the limits, in order.
+#[derive(Clone)]
 pub(super) struct Schedule<'a> {
     frame: &'a Frame,
     highest: i64,
@@ -98,6 +110,23 @@ impl<'a> Schedule<'a> {
     /// Whether the attempts so far find every pattern within the radius.
     pub fn is_complete(&self) -> bool {
         self.reached == self.needed
+    }
+
+    /// `None` unless the limits cut the attempts short, and a probe is cheaper than the last one.
+    pub fn probe(&self) -> Option<Probe> {
+        let mut rest = self.clone();
+        let last = rest.by_ref().last()?;
+        if rest.is_complete() {
+            return None;
+        }
+        // The footprint lies among the attempt's monomials, of which each has a row to spare.
+        let reach = last.counts.functions * (last.rows + 1);
+        let rows = 2 * reach + PROBE_MARGIN;
+        let lowest = self.highest - ((rows - 1) * self.frame.slots()) as i64;
+        let attempt = Attempt { lowest, counts: Counts { functions: 1, checks: 1 }, rows };
+        let pays = last.counts.checks >= PROBE_CHECKS && attempt.is_within_limits(self.frame);
+        // Below the code's own checks, the sums would hold the message too.
+        (pays && lowest > self.frame.top).then_some(Probe { attempt, reach })
     }
 
     /// The largest radius at which no word without erasures meets the limits.

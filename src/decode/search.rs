@@ -11,7 +11,7 @@ use super::koetter::Scope;
 use super::locators::Locators;
 use super::module::Module;
 use super::planes::Planes;
-use super::schedule::{Attempt, Schedule};
+use super::schedule::{Attempt, Probe, Schedule};
 use super::syndromes::{Syndromes, Wanted};
 use super::zeros::{Basis, common_zeros};
 use crate::support::error::Result;
@@ -65,6 +65,9 @@ impl Search<'_> {
         let highest = erased.then(|| self.erasures.highest_level(frame));
         let mut schedule = Schedule::new(frame, highest, self.radius);
         let mut ending = Ending::OutOfLevels;
+        if let Some(probe) = schedule.probe() {
+            ending = self.probe(probe)?;
+        }
         while ending == Ending::OutOfLevels {
             let Some(attempt) = schedule.next() else { break };
             ending = self.attempt(attempt)?;
@@ -86,22 +89,53 @@ impl Search<'_> {
         self.work <= limits::DECODING_WORK
     }
 
+    /// The levels of an attempt's checks that vanish at the erasures. If there are erasures, also
+    /// how those combine the frame's checks.
+    fn checks(&self, attempt: Attempt) -> Result<(Vec<i64>, Option<Planes>)> {
+        let checks = attempt.counts.checks;
+        let erased = &self.erasures.points[..];
+        if erased.is_empty() {
+            return Ok((self.frame.columns.levels(checks)?, None));
+        }
+        let scope = Scope { checks, floor: attempt.lowest - 1, keep_pivots: false };
+        let module = Module::new(self.calc, self.frame, erased, scope, false)?;
+        Ok((module.levels, Some(module.matrix)))
+    }
+
+    fn can_start(&self, attempt: Attempt) -> bool {
+        let erased = self.erasures.points.len();
+        Module::work(self.frame, attempt.counts.checks, erased) <= limits::DECODING_WORK
+    }
+
+    /// Ends as an attempt would, but never corrects.
+    fn probe(&self, probe: Probe) -> Result<Ending> {
+        let Self { calc, frame, .. } = *self;
+        let Attempt { lowest, counts, rows } = probe.attempt;
+        if !self.can_start(probe.attempt) {
+            return Ok(Ending::OutOfWork);
+        }
+        let (levels, module) = self.checks(probe.attempt)?;
+        let wanted = Wanted { counts, rows, module: module.as_ref() };
+        let syndromes = Syndromes::new(calc, frame, self.word, wanted)?;
+        let mut locators = Locators::new(calc, frame, probe.attempt, &levels)?;
+        while locators.level >= lowest {
+            locators.measure(&syndromes);
+            locators.update();
+        }
+        Ok(match locators.footprint {
+            errors if errors > self.radius => Ending::TooManyErrors,
+            errors if errors > probe.reach => Ending::OutOfWork,
+            _ => Ending::OutOfLevels,
+        })
+    }
+
     fn attempt(&mut self, attempt: Attempt) -> Result<Ending> {
         let Self { calc, frame, .. } = *self;
         let Attempt { lowest, counts, rows } = attempt;
-        let erased = &self.erasures.points[..];
-        let module_work = Module::work(frame, counts.checks, erased.len());
-        if module_work > limits::DECODING_WORK || !self.spend(attempt.table_work(frame)) {
+        if !self.can_start(attempt) || !self.spend(attempt.table_work(frame)) {
             return Ok(Ending::OutOfWork);
         }
-        let mut levels = frame.columns.levels(counts.checks)?;
-        let mut module = None;
-        if !erased.is_empty() {
-            let scope = Scope { checks: counts.checks, floor: lowest - 1, keep_pivots: false };
-            let found = Module::new(calc, frame, erased, scope, false)?;
-            levels = found.levels;
-            module = Some(found.matrix);
-        }
+        let (levels, module) = self.checks(attempt)?;
         let wanted = Wanted { counts, rows, module: module.as_ref() };
         let mut syndromes = Syndromes::new(calc, frame, self.word, wanted)?;
         let mut locators = Locators::new(calc, frame, attempt, &levels)?;

@@ -76,6 +76,8 @@ impl Scattered {
         let width = calc.field.symbol_bytes();
         let mut word = filled(0, self.points * width)?;
         let mut output = filled(0, to.len() / lanes)?;
+        // Any lane may run out of memory, so the caller's buffer waits for the last.
+        let mut outputs = filled(0, to.len())?;
         for lane in 0..lanes {
             // Where each symbol lies in the whole word, and in the caller's.
             let places = self.order.iter().enumerate();
@@ -99,8 +101,9 @@ impl Scattered {
                 return Ok(false);
             }
             let moves = (0..output.len() / width).map(|i| ((i * lanes + lane) * width, i * width));
-            copy_rows(to, &output, width, moves);
+            copy_rows(&mut outputs, &output, width, moves);
         }
+        to.copy_from_slice(&outputs);
         Ok(true)
     }
 }
