@@ -163,7 +163,7 @@ static void shards_and_repairs(void) {
     }
     for (int32_t kind = AGC_SHARDS_MDS; kind <= AGC_SHARDS_CURVE; kind++) {
         BAD_SHARDS(AGC_ERR_PARAMETER, "data", kind, 0, 1);
-        BAD_SHARDS(AGC_ERR_PARAMETER, "parity", kind, 1, 0);
+        BAD_SHARDS(AGC_ERR_PARAMETER, "data", kind, 0, 0);
         BAD_SHARDS(AGC_ERR_LIMIT, "limit", kind, SIZE_MAX, 3);
         BAD_SHARDS(AGC_ERR_LIMIT, "limit", kind, 3, SIZE_MAX);
     }

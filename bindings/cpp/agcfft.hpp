@@ -102,11 +102,15 @@ concept Symbols = detail::RangeOf<R, std::uint8_t, std::uint16_t, std::uint32_t,
 template <class R>
 concept OutputSymbols = Symbols<R> && detail::Writable<R>;
 
+/// One shard, such as std::vector<std::uint8_t> or std::string_view.
+template <class R>
+concept Shard = detail::RangeOf<R, std::uint8_t, char, std::byte>;
+
 /// Shards, such as std::vector<std::vector<std::uint8_t>> or std::span<std::span<std::byte>>.
 /// A view must not make them on the fly, or they would be gone before the call.
 template <class R>
 concept ShardList = std::ranges::input_range<R> && std::ranges::borrowed_range<detail::Item<R>> &&
-                    detail::RangeOf<detail::Item<R>, std::uint8_t, char, std::byte>;
+                    Shard<detail::Item<R>>;
 template <class R>
 concept OutputShardList = ShardList<R> && detail::Writable<detail::Item<R>>;
 
@@ -165,6 +169,15 @@ std::vector<std::uint8_t> marks(R &&list, std::size_t count) {
     return bytes;
 }
 
+/// The positions of the nonzero flags, in order.
+inline std::vector<std::size_t> marked(std::span<const std::uint8_t> flags) {
+    std::vector<std::size_t> positions;
+    for (std::size_t i = 0; i < flags.size(); i++) {
+        if (flags[i]) positions.push_back(i);
+    }
+    return positions;
+}
+
 /// The pointers to shards of one length. Only a lost shard may be empty, and it goes as NULL.
 template <class Byte>
 struct Table {
@@ -180,7 +193,12 @@ struct Table {
             expect_count("bytes in a shard", size, bytes);
         }
         expect_count("shards", pointers.size(), count);
-        if (bytes == 0) throw Error(AGC_ERR_UNRECOVERABLE, "every shard is lost");
+        if (count > 0 && bytes == 0) throw Error(AGC_ERR_UNRECOVERABLE, "every shard is lost");
+    }
+
+    /// Requires the length of the call's other shards, unless the list is empty.
+    void expect_bytes(const char *what, std::size_t wanted) const {
+        if (!pointers.empty()) expect_count(what, bytes, wanted);
     }
 
     std::vector<Byte *> pointers;
@@ -368,14 +386,9 @@ private:
                                           std::size_t max_errors) const {
         const agc_curve *curve = detail::live(curve_);
         std::vector<std::uint8_t> changed(length());
-        std::size_t errors = 0;
         detail::check(agc_correct(curve, std::ranges::data(word), checked_bytes(word), erased,
-                                  max_errors, changed.data(), &errors));
-        std::vector<std::size_t> wrong;
-        for (std::size_t at = 0; wrong.size() < errors; at++) {
-            if (changed[at]) wrong.push_back(at);
-        }
-        return wrong;
+                                  max_errors, changed.data(), nullptr));
+        return detail::marked(changed);
     }
 
     std::size_t decode_word(auto &word, auto &message, const std::uint8_t *erased,
@@ -441,7 +454,7 @@ public:
         const agc_shards *shards = detail::live(shards_);
         const detail::Table<const std::uint8_t> in(data, data_count());
         const detail::Table<std::uint8_t> out(parity, parity_count());
-        detail::expect_count("bytes in a parity shard", out.bytes, in.bytes);
+        out.expect_bytes("bytes in a parity shard", in.bytes);
         detail::check(agc_shards_encode(shards, in.pointers.data(), out.pointers.data(), in.bytes));
     }
 
@@ -449,7 +462,21 @@ public:
     void encode(OutputShardList auto &&all) const {
         const agc_shards *shards = detail::live(shards_);
         const detail::Table<std::uint8_t> table(all, total_count());
-        detail::check(agc_shards_encode(shards, table.pointers.data(), &table.pointers[data_count()], table.bytes));
+        std::uint8_t *const *data = table.pointers.data();
+        detail::check(agc_shards_encode(shards, data, data + data_count(), table.bytes));
+    }
+
+    /// Brings the parity up to date when data shard `index` changes from `before` to `after`.
+    void update(std::size_t index, Shard auto &&before, Shard auto &&after,
+                OutputShardList auto &&parity) const {
+        detail::expect_count("bytes in the old shard", std::ranges::size(before),
+                             std::ranges::size(after));
+        update_from(index, start(before), after, parity);
+    }
+
+    /// The same from a shard of zeros. On zeroed parity, once for each data shard, it encodes.
+    void update(std::size_t index, Shard auto &&after, OutputShardList auto &&parity) const {
+        update_from(index, nullptr, after, parity);
     }
 
     /// Whether the parity of a complete stripe matches its data.
@@ -468,6 +495,23 @@ public:
         const auto here = detail::marks(present, total_count());
         const detail::Table<std::uint8_t> table(all, total_count(), here);
         detail::check(agc_shards_recover(shards, table.pointers.data(), here.data(), table.bytes));
+    }
+
+    /// Finds damaged shards without checksums, repairs them in place, and returns them in order.
+    /// With too much damage it throws AGC_ERR_UNRECOVERABLE, and writes nothing.
+    std::vector<std::size_t> correct(OutputShardList auto &&all) const {
+        return correct(all, std::vector<bool>(total_count(), true));
+    }
+
+    /// The same, and it rebuilds the shards that are not present as recover does.
+    std::vector<std::size_t> correct(OutputShardList auto &&all, Marks auto &&present) const {
+        const agc_shards *shards = detail::live(shards_);
+        const auto here = detail::marks(present, total_count());
+        const detail::Table<std::uint8_t> table(all, total_count(), here);
+        std::vector<std::uint8_t> damaged(total_count());
+        detail::check(agc_shards_correct(shards, table.pointers.data(), here.data(), table.bytes,
+                                         damaged.data()));
+        return detail::marked(damaged);
     }
 
     /// Prepares to rebuild every shard that is not present.
@@ -494,6 +538,21 @@ public:
     const agc_shards *get() const noexcept { return shards_.get(); }
 
 private:
+    static const std::uint8_t *start(Shard auto &shard) {
+        return reinterpret_cast<const std::uint8_t *>(std::ranges::data(shard));
+    }
+
+    void update_from(std::size_t index, const std::uint8_t *before, Shard auto &after,
+                     OutputShardList auto &parity) const {
+        const agc_shards *shards = detail::live(shards_);
+        const std::size_t bytes = std::ranges::size(after);
+        if (bytes == 0) throw Error(AGC_ERR_LENGTH, "the new shard is empty");
+        const detail::Table<std::uint8_t> out(parity, parity_count());
+        out.expect_bytes("bytes in a parity shard", bytes);
+        detail::check(
+            agc_shards_update(shards, index, before, start(after), out.pointers.data(), bytes));
+    }
+
     detail::Owner<agc_shards> shards_;
 };
 

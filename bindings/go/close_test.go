@@ -19,6 +19,7 @@ func TestUseAfterCloseIsAnError(t *testing.T) {
 	for _, err := range []error{
 		code.Encode(message, codeword), code.Unencode(codeword, message), failure(code.Points()), failure(code.Exponents()),
 		shards.Encode(stripe), failure(shards.Verify(stripe)), shards.Reconstruct(stripe),
+		shards.Update(0, nil, stripe[0], stripe[1:]), failure(shards.Correct(stripe)),
 		failure(shards.Plan(allBut(2), nil)), repair.Run(stripe),
 		new(agcfft.Code).Encode(message, codeword), failure(new(agcfft.Shards).Split(message)), new(agcfft.Repair).Run(stripe),
 	} {

@@ -9,7 +9,8 @@ import (
 )
 
 // Reconstruct rebuilds every lost shard. It writes into a lost shard's capacity where that is
-// enough, and allocates otherwise. It trusts the surviving shards, so empty any that is damaged.
+// enough, and allocates otherwise. It trusts the surviving shards: if any may be damaged, use
+// [Shards.Correct].
 //
 // If they do not determine the data it returns [ErrUnrecoverable], and changes nothing.
 func (s *Shards) Reconstruct(shards [][]byte) error {
@@ -22,7 +23,7 @@ func (s *Shards) ReconstructData(shards [][]byte) error {
 }
 
 // ReconstructSome is [Shards.Reconstruct] for the shards marked in required, which has TotalCount
-// or DataCount entries.
+// or DataCount entries. If none of them is lost it succeeds, however many others are.
 func (s *Shards) ReconstructSome(shards [][]byte, required []bool) error {
 	if len(required) != s.data {
 		if err := counted("marks in required", len(required), s.TotalCount()); err != nil {
@@ -34,17 +35,58 @@ func (s *Shards) ReconstructSome(shards [][]byte, required []bool) error {
 
 func (s *Shards) reconstruct(shards [][]byte, wanted func(int) bool) error {
 	return s.handle.use(func(code *C.agc_shards) error {
-		if err := counted("shards", len(shards), s.TotalCount()); err != nil {
+		l, err := s.lossesOf(shards, wanted)
+		if err != nil {
 			return err
 		}
-		present := make([]bool, len(shards))
-		for i, shard := range shards {
-			present[i] = len(shard) != 0
+		if len(l.targets) == 0 && !slices.Contains(l.present, true) {
+			return nil
 		}
-		return newLosses(present, wanted, s.symbolBytes).rebuild(shards, func(all **C.uint8_t, size C.size_t) C.agc_status {
-			return C.agc_shards_recover(code, all, marks(present), size)
+		return l.rebuild(shards, func(all **C.uint8_t, size C.size_t) C.agc_status {
+			if len(l.targets) == 0 {
+				return C.AGC_OK
+			}
+			return C.agc_shards_recover(code, all, marks(l.present), size)
 		})
 	})
+}
+
+// Correct finds damaged shards without checksums, repairs them in place, and returns them in
+// order. It also rebuilds the lost shards, as [Shards.Reconstruct] does.
+//
+// With e shards lost, it always succeeds if at each offset t symbols are wrong, with
+// 2t + e <= GuaranteedLosses. But for a negligible chance it also finds up to ParityCount - e - 1
+// shards of unrelated garbage (ParityCount - e - 4 on a curve), if a shard has at least
+// 2*ParityCount + 16 bytes. When it returns [ErrUnrecoverable] it has changed nothing.
+func (s *Shards) Correct(shards [][]byte) (damaged []int, err error) {
+	changed := make([]bool, len(shards))
+	err = s.handle.use(func(code *C.agc_shards) error {
+		l, err := s.lossesOf(shards, func(int) bool { return true })
+		if err != nil {
+			return err
+		}
+		return l.rebuild(shards, func(all **C.uint8_t, size C.size_t) C.agc_status {
+			return C.agc_shards_correct(code, all, marks(l.present), size, marks(changed))
+		})
+	})
+	for i, mark := range changed {
+		if mark {
+			damaged = append(damaged, i)
+		}
+	}
+	return damaged, err
+}
+
+// lossesOf takes the empty shards of a stripe for lost.
+func (s *Shards) lossesOf(shards [][]byte, wanted func(int) bool) (losses, error) {
+	if err := counted("shards", len(shards), s.TotalCount()); err != nil {
+		return losses{}, err
+	}
+	present := make([]bool, len(shards))
+	for i, shard := range shards {
+		present[i] = len(shard) != 0
+	}
+	return newLosses(present, wanted, s.symbolBytes), nil
 }
 
 // A Repair is the work for one pattern of losses, done once for many stripes.

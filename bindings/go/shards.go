@@ -3,7 +3,10 @@ package agcfft
 // #include <agcfft.h>
 import "C"
 
-import "errors"
+import (
+	"errors"
+	"unsafe"
+)
 
 // A ShardKind chooses the code behind [Shards].
 type ShardKind int32
@@ -33,7 +36,8 @@ type Shards struct {
 	kernel                                               Kernel
 }
 
-// NewShards builds the code of a kind for the given numbers of data and parity shards.
+// NewShards builds the code of a kind for the given numbers of data and parity shards. There may
+// be no parity.
 func NewShards(kind ShardKind, data, parity int, options ...Option) (*Shards, error) {
 	if data < 0 || parity < 0 {
 		return nil, refuse(ErrParameter, "%d data and %d parity shards: a count is negative", data, parity)
@@ -91,8 +95,58 @@ func (s *Shards) Threads() int { return s.threads }
 // Encode overwrites the parity shards, which must already have the length of the data shards.
 func (s *Shards) Encode(shards [][]byte) error {
 	return s.complete(shards, func(code *C.agc_shards, all []*C.uint8_t, size C.size_t) C.agc_status {
-		return C.agc_shards_encode(code, &all[0], &all[s.data], size)
+		return C.agc_shards_encode(code, &all[0], unsafe.SliceData(all[s.data:]), size)
 	})
+}
+
+// Update brings the ParityCount shards of parity up to date when data shard index changes from
+// before to after. It costs one pass over the parity, not an encoding.
+//
+// An empty before stands for zeros. So updating zeroed parity with each data shard, in any order,
+// is an encoding.
+func (s *Shards) Update(index int, before, after []byte, parity [][]byte) error {
+	return s.handle.use(func(code *C.agc_shards) error {
+		if index < 0 || index >= s.data {
+			return refuse(ErrParameter, "there is no data shard %d among %d", index, s.data)
+		}
+		size, err := s.updateSize(before, after, parity)
+		if err != nil {
+			return err
+		}
+		// One spare entry, since a table is never empty.
+		return withTable(len(parity)+1, func(t *table) error {
+			for i, shard := range parity {
+				t.set(i, shard)
+			}
+			var old *C.uint8_t
+			if len(before) != 0 {
+				old = (*C.uint8_t)(&before[0])
+			}
+			return check(C.agc_shards_update(code, C.size_t(index), old, (*C.uint8_t)(&after[0]),
+				&t.pointers[0], C.size_t(size)))
+		})
+	})
+}
+
+// updateSize returns the one length of the shards of an update.
+func (s *Shards) updateSize(before, after []byte, parity [][]byte) (int, error) {
+	if len(after) == 0 {
+		return 0, refuse(ErrLength, "the new shard is empty")
+	}
+	if len(before) != 0 {
+		if err := counted("bytes in the old shard", len(before), len(after)); err != nil {
+			return 0, err
+		}
+	}
+	if err := counted("parity shards", len(parity), s.parity); err != nil {
+		return 0, err
+	}
+	for _, shard := range parity {
+		if err := counted("bytes in a parity shard", len(shard), len(after)); err != nil {
+			return 0, err
+		}
+	}
+	return commonSize([][]byte{after}, nil, s.symbolBytes)
 }
 
 // Verify reports whether the parity of a complete stripe matches its data.

@@ -109,6 +109,106 @@ func TestTooManyLossesChangeNothing(t *testing.T) {
 	refused(t, failure(code.Plan(allBut(6, 0, 1, 5), nil)), agcfft.ErrUnrecoverable, "")
 }
 
+func TestNothingAskedForIsNoError(t *testing.T) {
+	code := newShards(t, agcfft.ShardsMDS, 4, 2)
+	whole := encoded(t, code, 5)
+	stripe := without(whole, 0, 1, 5)
+	ok(t, code.ReconstructSome(stripe, allBut(4, 0, 1)))
+	ok(t, code.ReconstructSome(make([][]byte, 6), make([]bool, 6)))
+	refused(t, code.ReconstructSome(stripe, allBut(4, 0)), agcfft.ErrUnrecoverable, "")
+	sameStripe(t, stripe, without(whole, 0, 1, 5))
+}
+
+var kinds = []agcfft.ShardKind{agcfft.ShardsMDS, agcfft.ShardsCurve}
+
+func TestUpdatesMatchAnEncoding(t *testing.T) {
+	for _, kind := range kinds {
+		code := newShards(t, kind, 300, 40)
+		whole := encoded(t, code, 10)
+		stripe := without(whole)
+		parity := stripe[300:]
+		for _, shard := range parity {
+			clear(shard)
+		}
+		for i, shard := range slices.Backward(whole[:300]) {
+			ok(t, code.Update(i, [][]byte{nil, shard[:0]}[i%2], shard, parity))
+		}
+		sameStripe(t, stripe, whole)
+		stripe[7] = []byte("0123456789")
+		ok(t, code.Update(7, whole[7], stripe[7], parity))
+		if !verifies(t, code, stripe) {
+			t.Error("the parity is out of date")
+		}
+	}
+}
+
+func TestUpdateRefusesBadInput(t *testing.T) {
+	code := newShards(t, agcfft.ShardsMDS, 2, 1)
+	shard := []byte{1}
+	parity := [][]byte{{9}}
+	refused(t, code.Update(-1, nil, shard, parity), agcfft.ErrParameter, "shard -1")
+	refused(t, code.Update(2, nil, shard, parity), agcfft.ErrParameter, "shard 2")
+	refused(t, code.Update(0, shard, nil, parity), agcfft.ErrLength, "new shard is empty")
+	refused(t, code.Update(0, []byte{1, 2}, shard, parity), agcfft.ErrLength, "old shard")
+	refused(t, code.Update(0, nil, shard, nil), agcfft.ErrLength, "got 0 parity shards")
+	refused(t, code.Update(0, nil, []byte{1, 2}, parity), agcfft.ErrLength, "in a parity shard")
+	refused(t, code.Update(0, parity[0], shard, parity), agcfft.ErrOverlap, "")
+	sameStripe(t, parity, [][]byte{{9}})
+	wide := newShards(t, agcfft.ShardsMDS, 300, 1)
+	refused(t, wide.Update(0, nil, shard, parity), agcfft.ErrLength, "even")
+}
+
+func TestCorrectFindsDamagedShards(t *testing.T) {
+	for _, kind := range kinds {
+		code := newShards(t, kind, 300, 40)
+		whole := encoded(t, code, 100)
+		for _, lost := range [][]int{nil, {0, 320}} {
+			stripe := without(whole, lost...)
+			stripe[2][99] ^= 1
+			clear(stripe[339])
+			damaged, err := code.Correct(stripe)
+			ok(t, err)
+			sameStripe(t, stripe, whole)
+			if !slices.Equal(damaged, []int{2, 339}) {
+				t.Errorf("shards %v were found damaged", damaged)
+			}
+		}
+	}
+}
+
+func TestTooMuchDamageChangesNothing(t *testing.T) {
+	code := newShards(t, agcfft.ShardsMDS, 4, 2)
+	stripe := without(encoded(t, code, 50), 0)
+	stripe[1][0] ^= 1
+	before := without(stripe)
+	damaged, err := code.Correct(stripe)
+	refused(t, err, agcfft.ErrUnrecoverable, "")
+	sameStripe(t, stripe, before)
+	if damaged != nil {
+		t.Errorf("shards %v were found damaged", damaged)
+	}
+	refused(t, failure(code.Correct(nil)), agcfft.ErrLength, "got 0 shards")
+}
+
+func TestWorksWithoutParity(t *testing.T) {
+	for _, kind := range kinds {
+		code := newShards(t, kind, 3, 0)
+		stripe, err := code.Split([]byte("abcdef"))
+		ok(t, err)
+		plan, err := code.Plan(allBut(3), nil)
+		owned(t, plan, err)
+		ok(t, errors.Join(code.Encode(stripe), code.Update(0, nil, stripe[0], nil),
+			code.Reconstruct(stripe), code.ReconstructData(stripe), plan.Run(stripe),
+			code.ReconstructSome(stripe, allBut(3)), failure(code.Correct(stripe))))
+		var joined bytes.Buffer
+		ok(t, code.Join(&joined, stripe, 6))
+		if joined.String() != "abcdef" || !verifies(t, code, stripe) {
+			t.Errorf("got %q", stripe)
+		}
+		refused(t, code.Reconstruct(without(stripe, 1)), agcfft.ErrUnrecoverable, "")
+	}
+}
+
 func TestPlanServesManyStripesAndOutlivesItsCode(t *testing.T) {
 	code := newShards(t, agcfft.ShardsCurve, 300, 40)
 	stripes := [][][]byte{encoded(t, code, 1), encoded(t, code, 100)}

@@ -70,6 +70,52 @@ void a_plan_serves_many_stripes_and_outlives_its_code() {
     }
 }
 
+void updates_match_an_encoding(const Shards &shards) {
+    const Stripe whole = encoded(shards, 10);
+    Stripe stripe = whole;
+    const std::span parity = std::span(stripe).subspan(shards.data_count());
+    for (Bytes &shard : parity) shard.assign(10, 0);
+    for (std::size_t i = shards.data_count(); i-- > 0;) shards.update(i, whole[i], parity);
+    CHECK(stripe == whole);
+    shards.update(1, whole[1], std::string_view("xxxxxxxxxx"), parity);
+    stripe[1].assign(10, 'x');
+    CHECK(shards.verify(stripe));
+}
+
+void finds_damaged_shards(const Shards &shards) {
+    using Indices = std::vector<std::size_t>;
+    const Stripe whole = encoded(shards, 10);
+    Stripe stripe = whole;
+    CHECK(shards.correct(stripe).empty());
+    stripe[2][9] ^= 1;
+    stripe.back()[0] ^= 1;
+    CHECK(shards.correct(stripe) == Indices({2, stripe.size() - 1}) && stripe == whole);
+
+    std::vector<bool> present(stripe.size(), true);
+    present[0] = present[1] = false;
+    stripe[0].clear();
+    stripe[1].assign(10, 0xee);
+    stripe[5][3] ^= 1;
+    CHECK(shards.correct(stripe, present) == Indices{5} && stripe[0].empty());
+    stripe[0] = whole[0];
+    CHECK(stripe == whole);
+}
+
+void works_without_parity(ShardKind kind) {
+    const Shards shards(kind, 2, 0);
+    const Stripe whole{{1}, {2}};
+    Stripe stripe = whole;
+    const std::array present{true, true};
+    shards.encode(stripe);
+    shards.encode(stripe, Stripe{});
+    shards.update(0, stripe[0], stripe[1], Stripe{});
+    shards.recover(stripe, present);
+    shards.plan(present).run(stripe);
+    CHECK(shards.correct(stripe).empty() && shards.verify(stripe) && stripe == whole);
+    REFUSED(AGC_ERR_UNRECOVERABLE, "", shards.recover(stripe, std::array{true, false}))
+    REFUSED(AGC_ERR_LENGTH, "got 1 shards, not 0", shards.encode(stripe, Stripe{{3}}))
+}
+
 void refuses_bad_input() {
     REFUSED(AGC_ERR_LIMIT, "", Shards(ShardKind::curve, 4000, 97))
     Shards shards(ShardKind::mds, 2, 1);
@@ -84,10 +130,20 @@ void refuses_bad_input() {
     REFUSED(AGC_ERR_LENGTH, "got 2 bytes in a shard, not 1", shards.encode(Stripe{{1}, {2, 3}, {4}}))
     REFUSED(AGC_ERR_LENGTH, "parity", shards.encode(std::span(stripe).first(2), Stripe{{1, 2}}))
     REFUSED(AGC_ERR_OVERLAP, "", shards.encode(std::span(stripe).first(2), std::span(stripe).first(1)))
+    const std::span parity = std::span(stripe).last(1);
+    REFUSED(AGC_ERR_PARAMETER, "", shards.update(2, stripe[0], parity))
+    REFUSED(AGC_ERR_LENGTH, "old shard", shards.update(0, Bytes{}, stripe[0], parity))
+    REFUSED(AGC_ERR_LENGTH, "new shard is empty", shards.update(0, Bytes{}, parity))
+    REFUSED(AGC_ERR_LENGTH, "parity", shards.update(0, Bytes(2), parity))
+    REFUSED(AGC_ERR_OVERLAP, "", shards.update(0, stripe[2], parity))
+    REFUSED(AGC_ERR_UNRECOVERABLE, "", shards.correct(stripe))
+    REFUSED(AGC_ERR_LENGTH, "got 2 marks, not 3", shards.correct(stripe, std::array{0, 1}))
     CHECK(stripe == before);
 
     const Shards taken = std::move(shards);
     REFUSED(AGC_ERR_NULL, "moved from", shards.encode(stripe))
+    REFUSED(AGC_ERR_NULL, "moved from", shards.update(0, stripe[0], parity))
+    REFUSED(AGC_ERR_NULL, "moved from", shards.correct(stripe))
 }
 
 }  // namespace
@@ -98,5 +154,10 @@ void shards_suite() {
     takes_views_and_strings();
     passes_over_empty_lost_shards();
     a_plan_serves_many_stripes_and_outlives_its_code();
+    for (const ShardKind kind : {ShardKind::mds, ShardKind::curve}) {
+        updates_match_an_encoding({kind, 300, 40});
+        finds_damaged_shards({kind, 300, 40});
+        works_without_parity(kind);
+    }
     refuses_bad_input();
 }
