@@ -122,12 +122,13 @@ static void table(const agc_curve *curve, size_t rows,
     free(out);
 }
 
-// The parity is lost, so all three calls that write have the same inputs and outputs.
+// The parity is lost, so these calls all have the same inputs and outputs.
 static void writers_give(agc_status expected, const agc_shards *shards, const agc_repair *repair,
                          stripe s) {
     GIVES(expected, encode_stripe(shards, s));
     GIVES(expected, recover_stripe(shards, s));
     GIVES(expected, agc_repair_run(repair, s.all, s.bytes));
+    GIVES(expected, agc_shards_correct(shards, s.all, s.present, s.bytes, NULL));
 }
 
 // Points shard `i` at `start` for the length of one check.
@@ -140,6 +141,38 @@ static void moved(agc_status expected, const agc_shards *shards, const agc_repai
         GIVES(expected, agc_shards_verify(shards, inputs(s), s.bytes));
     }
     s.all[i] = own;
+}
+
+static void bad_updates(const agc_shards *shards, stripe s) {
+    const uint8_t *before = s.all[0];
+    const uint8_t *after = s.all[1];
+    uint8_t **parity = s.all + s.data;
+    GIVES(AGC_ERR_NULL, agc_shards_update(NULL, 0, before, after, parity, s.bytes));
+    GIVES(AGC_ERR_NULL, agc_shards_update(shards, 0, before, NULL, parity, s.bytes));
+    GIVES(AGC_ERR_NULL, agc_shards_update(shards, 0, before, after, NULL, s.bytes));
+    GIVES(AGC_ERR_PARAMETER, agc_shards_update(shards, s.data, before, after, parity, s.bytes));
+    GIVES(AGC_ERR_PARAMETER, agc_shards_update(shards, SIZE_MAX, before, after, parity, s.bytes));
+    GIVES(AGC_ERR_OVERLAP, agc_shards_update(shards, 0, parity[1], after, parity, s.bytes));
+    GIVES(AGC_ERR_OVERLAP, agc_shards_update(shards, 0, NULL, parity[0] + 9, parity, s.bytes));
+    uint8_t *own = parity[1];
+    parity[1] = NULL;
+    GIVES(AGC_ERR_NULL, agc_shards_update(shards, 0, before, after, parity, s.bytes));
+    parity[1] = parity[0];
+    GIVES(AGC_ERR_OVERLAP, agc_shards_update(shards, 0, before, after, parity, s.bytes));
+    parity[1] = own;
+}
+
+static void bad_corrections(const agc_shards *shards, stripe s) {
+    GIVES(AGC_ERR_NULL, agc_shards_correct(shards, NULL, s.present, s.bytes, NULL));
+    GIVES(AGC_ERR_OVERLAP, agc_shards_correct(shards, s.all, s.present, s.bytes, s.present));
+    GIVES(AGC_ERR_OVERLAP, agc_shards_correct(shards, s.all, s.present, s.bytes, s.all[0]));
+    // Any shard may be written, so not even two present ones may share memory.
+    uint8_t *own = s.all[1];
+    s.all[1] = s.all[0];
+    GIVES(AGC_ERR_OVERLAP, agc_shards_correct(shards, s.all, s.present, s.bytes, NULL));
+    s.all[1] = NULL;
+    GIVES(AGC_ERR_NULL, agc_shards_correct(shards, s.all, NULL, s.bytes, NULL));
+    s.all[1] = own;
 }
 
 static void stripes(layout l) {
@@ -169,6 +202,8 @@ static void stripes(layout l) {
         bad.bytes = i < COUNT(impossible) ? impossible[i] : s.bytes - 1;
         writers_give(AGC_ERR_LENGTH, shards, repair, bad);
         GIVES(AGC_ERR_LENGTH, agc_shards_verify(shards, inputs(s), bad.bytes));
+        GIVES(AGC_ERR_LENGTH,
+              agc_shards_update(shards, 0, NULL, s.all[0], s.all + s.data, bad.bytes));
     }
     moved(AGC_ERR_LENGTH, shards, repair, s, 0, UINTPTR_MAX - 1);
 
@@ -180,6 +215,8 @@ static void stripes(layout l) {
             moved(AGC_ERR_OVERLAP, shards, repair, s, pairs[i][0], start);
         }
     }
+    bad_updates(shards, s);
+    bad_corrections(shards, s);
     CHECK(as_lost(s));
     agc_repair_free(repair);
     free_stripe(s);

@@ -27,6 +27,21 @@ static void repair_patterns(const agc_shards *shards, stripe s, int patterns) {
     }
 }
 
+// Damage that correction cannot remember symbol by symbol, and then damage past the radius.
+static void correct_heavy_damage(const agc_shards *shards, stripe s) {
+    uint8_t *damaged = garbage(s.count);
+    restore(s);
+    for (size_t at = 0; at < s.bytes; at += 8) {
+        s.all[random_below(s.count)][at] ^= 1;
+    }
+    correct_stripe(shards, s, damaged);
+    for (size_t i = 0; i <= agc_shards_parity_count(shards) / 2; i++) {
+        spoil(s, i);
+    }
+    correct_stripe(shards, s, damaged);
+    free(damaged);
+}
+
 static void stays_flat(layout l) {
     CONTEXT("kind %d, %zu + %zu shards", (int)l.kind, l.data, l.parity);
     agc_shards *shards = open_shards(l, AGC_KERNEL_AUTO, 0);
@@ -40,6 +55,7 @@ static void stays_flat(layout l) {
     // The scratch stops growing at shards of a page.
     s = new_stripe(shards, 4096);
     exercise(shards, s);
+    correct_heavy_damage(shards, s);
     free_stripe(s);
 
     // With 2 MiB to spare, a copy of even the parity would not fit.
@@ -48,6 +64,7 @@ static void stays_flat(layout l) {
     agc_shards_free(other);
     cap_memory(address_space() + (2 << 20));
     exercise(shards, s);
+    correct_heavy_damage(shards, s);
     cap_memory(RLIM_INFINITY);
     free_stripe(s);
     agc_shards_free(shards);

@@ -112,6 +112,7 @@ static void stripes(layout l, int32_t kernel) {
         stripe known = new_stripe(portable, lengths[n] * agc_shards_symbol_bytes(shards)),
                s = known;
         fences f = new_fences(s.count, s.bytes);
+        fences flags = new_fences(1, s.count);
         s.all = garbage(s.count * sizeof *s.all);
         // Shard i is i positions ahead, so a long stripe covers them all in a few rounds.
         size_t stride = s.count > 2 * OFFSETS ? 43 : 1;
@@ -122,11 +123,14 @@ static void stripes(layout l, int32_t kernel) {
                 s.all[i] = place(f, i, position + i);
             }
             exercise(shards, s);
+            uint8_t *damaged = place(flags, 0, position);
+            exercise_correction(shards, s, damaged);
+            check_and_clear(flags, 0, damaged);
             for (size_t i = 0; i < s.count; i++) {
                 check_and_clear(f, i, s.all[i]);
             }
         }
-        CHECK(munmap(f.base, extent(f)) == 0);
+        CHECK(munmap(f.base, extent(f)) == 0 && munmap(flags.base, extent(flags)) == 0);
         free(s.all);
         free_stripe(known);
     }

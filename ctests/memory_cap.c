@@ -8,7 +8,9 @@
 
 enum { SUCCEEDED = 40, REFUSED };
 
-typedef enum { BUILD, ENCODE, UNENCODE, POINTS, VERIFY, RECOVER, PLAN, RUN, CORRECT, DECODE } job;
+typedef enum {
+    BUILD, ENCODE, UNENCODE, POINTS, VERIFY, RECOVER, PLAN, RUN, CORRECT, DECODE, UPDATE
+} job;
 
 // Leaves malloc `room` bytes: it takes up what is free inside the heap, and caps further growth.
 static void squeeze(size_t room) {
@@ -129,6 +131,51 @@ static bool shards_job(job what, size_t room) {
     return refused;
 }
 
+// Takes the first data shard out of the parity.
+static bool update_job(job what, size_t room) {
+    CHECK(what == UPDATE);
+    restore(set);
+    uint8_t **parity = set.all + set.data;
+    squeeze(room);
+    bool refused = starved(agc_shards_update(shards, 0, NULL, set.all[0], parity, set.bytes));
+    if (refused) {
+        CHECK(intact(set));
+        OK(agc_shards_update(shards, 0, NULL, set.all[0], parity, set.bytes));
+    }
+    memset(set.all[0], 0, set.bytes);
+    OK(agc_shards_verify(shards, inputs(set), set.bytes));
+    return refused;
+}
+
+// How many shards correction_job spoils.
+static size_t spoilt;
+
+static bool correction_job(job what, size_t room) {
+    CHECK(what == CORRECT);
+    restore(set);
+    lose(set, set.count - 1);
+    for (size_t i = 0; i < spoilt; i++) {
+        spoil(set, i);
+    }
+    uint8_t *before = garbage(set.count * set.bytes);
+    for (size_t i = 0; i < set.count; i++) {
+        memcpy(before + i * set.bytes, set.all[i], set.bytes);
+    }
+    uint8_t *flags = garbage(set.count);
+    squeeze(room);
+    bool refused = starved(agc_shards_correct(shards, set.all, set.present, set.bytes, flags));
+    if (refused) {
+        CHECK(untouched(flags, set.count));
+        for (size_t at = 0; at < set.count * set.bytes; at++) {
+            uint8_t now = set.all[at / set.bytes][at % set.bytes];
+            CHECK(now == before[at] || now == set.copy[at]);
+        }
+        correct_stripe(shards, set, flags);
+    }
+    CHECK(intact(set));
+    return refused;
+}
+
 static void sweep(const char *subject, bool (*attempt)(job, size_t), job what) {
     for (size_t room = 0;; room += 4096 + room / 8) {
         CONTEXT("%s, job %d, %zu bytes of room", subject, (int)what, room);
@@ -182,7 +229,19 @@ static void sweep_shards(layout l, size_t losses) {
     for (size_t i = 0; i < COUNT(jobs); i++) {
         sweep(l.kind == AGC_SHARDS_MDS ? "MDS shards" : "curve shards", shards_job, jobs[i]);
     }
+    sweep("updating shards", update_job, UPDATE);
     agc_repair_free(repair);
+    agc_shards_free(shards);
+    free_stripe(set);
+}
+
+static void sweep_correction(layout l, size_t garbage_shards) {
+    agc_shards *used = open_shards(l, AGC_KERNEL_AUTO, 0);
+    set = new_stripe(used, 200);
+    agc_shards_free(used);
+    shards = open_shards(l, AGC_KERNEL_AUTO, 0);
+    spoilt = garbage_shards;
+    sweep("correcting shards", correction_job, CORRECT);
     agc_shards_free(shards);
     free_stripe(set);
 }
@@ -246,6 +305,11 @@ int main(void) {
     sweep_shards((layout){AGC_SHARDS_MDS, 3000, 1000}, 1000);
     sweep_shards((layout){AGC_SHARDS_CURVE, 3072, 1024}, 3);
     sweep_shards((layout){AGC_SHARDS_CURVE, 3072, 1024}, 1000);
+    // Within the radius, and past it.
+    sweep_correction((layout){AGC_SHARDS_MDS, 10, 4}, 1);
+    sweep_correction((layout){AGC_SHARDS_MDS, 300, 40}, 30);
+    sweep_correction((layout){AGC_SHARDS_CURVE, 300, 40}, 5);
+    sweep_correction((layout){AGC_SHARDS_CURVE, 300, 40}, 30);
     refusals_need_no_memory();
     return 0;
 }

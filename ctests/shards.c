@@ -11,6 +11,7 @@ static void damage_fails_verification(const agc_shards *shards, stripe s) {
 static void too_many_losses_write_nothing(const agc_shards *shards, stripe s) {
     lose_at_random(s, agc_shards_parity_count(shards) + 1);
     GIVES(AGC_ERR_UNRECOVERABLE, recover_stripe(shards, s));
+    GIVES(AGC_ERR_UNRECOVERABLE, agc_shards_correct(shards, s.all, s.present, s.bytes, NULL));
     CHECK(as_lost(s));
 }
 
@@ -61,6 +62,69 @@ static void any_arrangement_will_do(const agc_shards *shards, stripe s) {
     free(bytes);
 }
 
+static void updates_from_zero_are_an_encoding(const agc_shards *shards, stripe s) {
+    restore(s);
+    for (size_t i = s.data; i < s.count; i++) {
+        memset(s.all[i], 0, s.bytes);
+    }
+    for (size_t i = s.data; i-- > 0;) {
+        OK(agc_shards_update(shards, i, NULL, s.all[i], s.all + s.data, s.bytes));
+    }
+    CHECK(intact(s));
+}
+
+// `most` shards of garbage are found, and `parity` of them are refused with nothing written.
+static void garbage_is_found_or_left(layout l, size_t most) {
+    CONTEXT("garbage in %zu + %zu shards", l.data, l.parity);
+    agc_shards *shards = open_shards(l, AGC_KERNEL_AUTO, 0);
+    stripe s = new_stripe(shards, 2 * l.parity + 16);
+    uint8_t *damaged = garbage(s.count);
+    for (size_t i = 0; i < most; i++) {
+        spoil(s, i * s.count / most);
+    }
+    correct_stripe(shards, s, damaged);
+
+    // Both arrays of flags are optional, and so is a lost shard's buffer.
+    spoil(s, 1);
+    OK(agc_shards_correct(shards, s.all, NULL, s.bytes, NULL));
+    CHECK(intact(s));
+    uint8_t *first = s.all[0];
+    s.all[0] = NULL;
+    s.present[0] = 0;
+    spoil(s, 1);
+    OK(agc_shards_correct(shards, s.all, s.present, s.bytes, NULL));
+    s.all[0] = first;
+    CHECK(intact(s));
+
+    lose(s, 0);
+    for (size_t i = 1; i < l.parity; i++) {
+        spoil(s, i);
+        memcpy(s.copy + i * s.bytes, s.all[i], s.bytes);
+    }
+    memset(damaged, GARBAGE, s.count);
+    GIVES(AGC_ERR_UNRECOVERABLE, agc_shards_correct(shards, s.all, s.present, s.bytes, damaged));
+    CHECK(as_lost(s) && untouched(damaged, s.count));
+    free(damaged);
+    free_stripe(s);
+    agc_shards_free(shards);
+}
+
+static void there_may_be_no_parity(layout l) {
+    CONTEXT("kind %d, %zu shards and no parity", (int)l.kind, l.data);
+    agc_shards *shards = open_shards(l, AGC_KERNEL_AUTO, 0);
+    stripe s = new_stripe(shards, 10);
+    CHECK(agc_shards_guaranteed_losses(shards) == 0);
+    OK(agc_shards_encode(shards, inputs(s), NULL, s.bytes));
+    OK(agc_shards_update(shards, 0, NULL, s.all[0], NULL, s.bytes));
+    OK(agc_shards_verify(shards, inputs(s), s.bytes));
+    OK(agc_shards_correct(shards, s.all, NULL, s.bytes, NULL));
+    OK(recover_stripe(shards, s));
+    CHECK(intact(s));
+    too_many_losses_write_nothing(shards, s);
+    free_stripe(s);
+    agc_shards_free(shards);
+}
+
 static void a_plan_outlives_its_code(layout l) {
     agc_shards *shards = open_shards(l, AGC_KERNEL_AUTO, 0);
     stripe stripes[] = {new_stripe(shards, 2), new_stripe(shards, 200), new_stripe(shards, 66)};
@@ -109,11 +173,20 @@ int main(void) {
         damage_fails_verification(shards, s);
         too_many_losses_write_nothing(shards, s);
         only_what_is_asked_for_is_rebuilt(shards, s);
+        updates_from_zero_are_an_encoding(shards, s);
         any_arrangement_will_do(shards, s);
         free_stripe(s);
         agc_shards_free(shards);
     }
     a_plan_outlives_its_code((layout){AGC_SHARDS_CURVE, 300, 100});
     a_plan_outlives_its_code((layout){AGC_SHARDS_MDS, 300, 100});
+    garbage_is_found_or_left((layout){AGC_SHARDS_MDS, 8, 6}, 5);
+    garbage_is_found_or_left((layout){AGC_SHARDS_MDS, 300, 40}, 39);
+    garbage_is_found_or_left((layout){AGC_SHARDS_CURVE, 300, 40}, 36);
+    for (int32_t kind = AGC_SHARDS_MDS; kind <= AGC_SHARDS_CURVE; kind++) {
+        there_may_be_no_parity((layout){kind, 1, 0});
+        there_may_be_no_parity((layout){kind, 256, 0});
+        there_may_be_no_parity((layout){kind, 300, 0});
+    }
     return 0;
 }

@@ -269,6 +269,52 @@ static inline void lose_at_random(stripe s, size_t losses) {
     }
 }
 
+// Fills shard `i` with unrelated bytes, and leaves it marked as present.
+static inline void spoil(stripe s, size_t i) {
+    for (size_t j = 0; j < s.bytes; j++) {
+        s.all[i][j] = (uint8_t)random_below(256);
+    }
+}
+
+// Corrects the stripe, and checks that just the damaged shards are flagged in `damaged`.
+static inline void correct_stripe(const agc_shards *shards, stripe s, uint8_t *damaged) {
+    uint8_t *expected = garbage(s.count);
+    for (size_t i = 0; i < s.count; i++) {
+        expected[i] = s.present[i] && !shard_intact(s, i);
+    }
+    OK(agc_shards_correct(shards, s.all, s.present, s.bytes, damaged));
+    CHECK(intact(s) && same(damaged, expected, s.count));
+    free(expected);
+}
+
+// Some losses, then a spoilt shard and a flipped bit, as far as the guarantee allows.
+static inline void exercise_correction(const agc_shards *shards, stripe s, uint8_t *damaged) {
+    size_t guaranteed = agc_shards_guaranteed_losses(shards);
+    size_t losses = guaranteed / 3;
+    size_t radius = (guaranteed - losses) / 2;
+    lose_at_random(s, losses);
+    if (radius >= 1) {
+        s.all[random_below(s.count)][s.bytes - 1] ^= 1;
+    }
+    if (radius >= 2) {
+        spoil(s, random_below(s.count));
+    }
+    correct_stripe(shards, s, damaged);
+}
+
+// Changes a data shard to zeros and back. To add a shard is also to take it away.
+static inline void exercise_update(const agc_shards *shards, stripe s) {
+    size_t i = random_below(s.data);
+    const uint8_t *original = s.copy + i * s.bytes;
+    restore(s);
+    OK(agc_shards_update(shards, i, NULL, s.all[i], s.all + s.data, s.bytes));
+    memset(s.all[i], 0, s.bytes);
+    OK(agc_shards_verify(shards, inputs(s), s.bytes));
+    OK(agc_shards_update(shards, i, s.all[i], original, s.all + s.data, s.bytes));
+    memcpy(s.all[i], original, s.bytes);
+    CHECK(intact(s));
+}
+
 // Checks that every shard call on `shards` agrees with the stripe's copy.
 static inline void exercise(const agc_shards *shards, stripe s) {
     lose_parity(s);
@@ -287,6 +333,11 @@ static inline void exercise(const agc_shards *shards, stripe s) {
     OK(agc_repair_run(repair, s.all, s.bytes));
     CHECK(intact(s));
     agc_repair_free(repair);
+
+    exercise_update(shards, s);
+    uint8_t *damaged = garbage(s.count);
+    exercise_correction(shards, s, damaged);
+    free(damaged);
 }
 
 // The exit code of a child process. To end by a signal, as an abort does, is a failure.
