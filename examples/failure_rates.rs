@@ -8,16 +8,33 @@
 #[path = "../tests/support/rng.rs"]
 mod rng;
 
-use std::collections::BTreeSet;
 use std::error::Error;
 
 use agcfft::{ErrorKind, ShardKind, Shards};
 use rng::Rng;
 
+/// Mostly short sets for their genus, where two losses are likeliest to share a fibre.
+const LITTLE_PARITY: [(usize, usize); 13] = [
+    (1000, 5),
+    (300, 8),
+    (250, 8),
+    (250, 10),
+    (250, 12),
+    (250, 16),
+    (510, 16),
+    (1020, 16),
+    (2040, 16),
+    (250, 32),
+    (2040, 32),
+    (250, 64),
+    (2040, 64),
+];
 const COUNTS: [(usize, usize); 5] = [(448, 64), (768, 256), (1792, 256), (4000, 96), (3584, 512)];
+/// Failures are counted at `parity` losses, and at one, two and three fewer.
+const COLUMNS: usize = 4;
 
-/// Up to `trials` different sets of `count` lost shards.
-fn patterns(name: &str, total: usize, count: usize, trials: usize) -> BTreeSet<Vec<usize>> {
+/// Up to `trials` sets of `count` lost shards.
+fn patterns(name: &str, total: usize, count: usize, trials: usize) -> Vec<Vec<usize>> {
     let mut rng = Rng::new(count as u64);
     let order: Vec<_> = match name {
         "random" => return (0..trials).map(|_| rng.subset(total, count)).collect(),
@@ -29,32 +46,54 @@ fn patterns(name: &str, total: usize, count: usize, trials: usize) -> BTreeSet<V
     rng.subset(total, trials).into_iter().map(run).collect()
 }
 
+fn is_recoverable(shards: &Shards, lost: &[usize]) -> Result<bool, Box<dyn Error>> {
+    let mut present = vec![true; shards.data_count() + shards.parity_count()];
+    for &shard in lost {
+        present[shard] = false;
+    }
+    match shards.plan(&present, None) {
+        Ok(_) => Ok(true),
+        Err(error) if error.kind() == ErrorKind::Unrecoverable => Ok(false),
+        Err(error) => Err(error.into()),
+    }
+}
+
+/// Prints one row: how many sets of the pattern `name` fail, whole and without their last losses.
+fn row(shards: &Shards, name: &str, trials: usize) -> Result<(), Box<dyn Error>> {
+    let data = shards.data_count();
+    let parity = shards.parity_count();
+    let sets = patterns(name, data + parity, parity, trials);
+    let mut failures = [0; COLUMNS];
+    for lost in &sets {
+        for (spared, count) in failures.iter_mut().enumerate() {
+            // Every part of a recoverable set is recoverable.
+            if is_recoverable(shards, &lost[..parity - spared])? {
+                break;
+            }
+            *count += 1;
+        }
+    }
+    let genus = shards.genus();
+    let guaranteed = shards.guaranteed_losses();
+    let tried = sets.len();
+    let cells = failures.map(|count| count.to_string()).join(" | ");
+    println!("| {data} + {parity} | {genus} | {guaranteed} | {name} | {tried} | {cells} |");
+    Ok(())
+}
+
 fn main() -> Result<(), Box<dyn Error>> {
     let trials = std::env::args().nth(1).map_or(Ok(1000), |trials| trials.parse())?;
-    println!(
-        "| Data + parity | Genus | Guaranteed | Losses | Sets tried | parity | parity - 1 | parity - 2 | parity - 3 |"
-    );
+    print!("| Data + parity | Genus | Guaranteed | Losses | Sets tried ");
+    println!("| parity | parity - 1 | parity - 2 | parity - 3 |");
     println!("|{}", " --- |".repeat(9));
+    for (data, parity) in LITTLE_PARITY {
+        // These are cheap to plan, so they get more trials.
+        row(&Shards::new(ShardKind::Curve, data, parity)?, "random", 10 * trials)?;
+    }
     for (data, parity) in COUNTS {
-        let (shards, total) = (Shards::new(ShardKind::Curve, data, parity)?, data + parity);
-        let (genus, guaranteed) = (shards.genus(), shards.guaranteed_losses());
+        let shards = Shards::new(ShardKind::Curve, data, parity)?;
         for name in ["random", "burst", "every 16th"] {
-            let (mut tried, mut cells) = (0, String::new());
-            for count in (parity - 3..=parity).rev() {
-                let (sets, mut failures) = (patterns(name, total, count, trials), 0);
-                tried = sets.len();
-                for lost in sets {
-                    let mut present = vec![true; total];
-                    lost.into_iter().for_each(|shard| present[shard] = false);
-                    match shards.plan(&present, None) {
-                        Ok(_) => {}
-                        Err(error) if error.kind() == ErrorKind::Unrecoverable => failures += 1,
-                        Err(error) => return Err(error.into()),
-                    }
-                }
-                cells += &format!(" {failures} |");
-            }
-            println!("| {data} + {parity} | {genus} | {guaranteed} | {name} | {tried} |{cells}");
+            row(&shards, name, trials)?;
         }
     }
     Ok(())

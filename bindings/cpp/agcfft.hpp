@@ -45,6 +45,9 @@ enum class Basis : std::int32_t { fft = AGC_BASIS_FFT, monomial = AGC_BASIS_MONO
 enum class Form : std::int32_t { automatic = 0, artin_schreier = AGC_FORM_ARTIN_SCHREIER, kummer = AGC_FORM_KUMMER };
 enum class Points : std::int32_t { all = AGC_POINTS_ALL, split = AGC_POINTS_SPLIT };
 enum class Layout : std::int32_t { plain = AGC_LAYOUT_PLAIN, systematic = AGC_LAYOUT_SYSTEMATIC };
+/// `mds` survives any parity_count() losses. Past 256 shards `curve` survives any
+/// guaranteed_losses(), and most larger sets. It is a sound choice from 16 parity shards, where
+/// about one random set of parity_count() losses in 250 fails. With 8, one in ten can fail.
 enum class ShardKind : std::int32_t { mds = AGC_SHARDS_MDS, curve = AGC_SHARDS_CURVE };
 
 /// As `max_errors`: as many as the code can correct.
@@ -442,7 +445,8 @@ private:
     detail::Owner<agc_repair> repair_;
 };
 
-/// A systematic erasure code. A stripe is total_count() shards of one length, data first.
+/// A systematic erasure code. A stripe is total_count() shards of one length, data first. The
+/// parity count may be 0.
 class Shards {
 public:
     Shards(ShardKind kind, std::size_t data, std::size_t parity, Options options = {})

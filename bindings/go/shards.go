@@ -15,8 +15,10 @@ const (
 	// ShardsMDS is Reed-Solomon. It survives the loss of any ParityCount shards, and takes up to
 	// 65,536 in all. Past 256 their length must be even.
 	ShardsMDS ShardKind = C.AGC_SHARDS_MDS
-	// ShardsCurve stays in GF(256) up to 4,096 shards. It survives any GuaranteedLosses, and nearly
-	// every larger set of losses up to ParityCount.
+	// ShardsCurve stays in GF(256) up to 4,096 shards. Past 256 it is not MDS: it survives any
+	// GuaranteedLosses, and most larger sets. It is a sound choice from 16 parity shards, where
+	// about one random set of ParityCount losses in 250 fails. With 8, one in ten can fail, and two
+	// losses can be too many: choose ShardsMDS there.
 	ShardsCurve ShardKind = C.AGC_SHARDS_CURVE
 )
 
