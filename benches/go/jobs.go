@@ -33,6 +33,11 @@ func (r row) losses() [][]int {
 	for i := range list {
 		list[i] = random.Perm(r.data + r.parity)[:r.lost]
 	}
+	if r.repeated {
+		// One that loses data, since lost parity is only encoded again.
+		losesData := func(lost []int) bool { return r.lost == 0 || slices.Min(lost) < r.data }
+		return slices.Repeat([][]int{list[slices.IndexFunc(list, losesData)]}, patterns)
+	}
 	return list
 }
 
@@ -114,10 +119,11 @@ func arrangements(r row) []*entrant {
 	}
 	var field []*entrant
 	for name, option := range codes {
-		// Every pattern stands for a new one, so none may be remembered. Held to one goroutine,
-		// klauspost leaves GFNI unused above ten inputs: GOMAXPROCS keeps two on one thread.
+		// Unless the row repeats its pattern, each stands for a new one and may not be remembered.
+		// Held to one goroutine, klauspost leaves GFNI unused above ten inputs: GOMAXPROCS keeps
+		// two on one thread.
 		code, err := reedsolomon.New(r.data, r.parity, option,
-			reedsolomon.WithMaxGoroutines(2), reedsolomon.WithInversionCache(false))
+			reedsolomon.WithMaxGoroutines(2), reedsolomon.WithInversionCache(r.repeated))
 		must(err)
 		s := newSet(r, code)
 		field = append(field, s.entrant(name+", whole shards", r.width))

@@ -25,6 +25,8 @@ type row struct {
 	// The shards to recover. With none, the job is encoding.
 	lost   int
 	target float64
+	// Whether every call loses the same shards, so that a library may remember the pattern.
+	repeated bool
 }
 
 func (r row) String() string {
@@ -82,7 +84,22 @@ func allRows() []row {
 		shape := row{kind: agcfft.ShardsMDS, data: c.data, parity: c.parity, width: narrow}
 		rows = append(rows, shape.encoding(1.1), shape.recovery("parity", c.parity, 1.1))
 	}
-	return rows
+	for _, c := range []counts{{4, 2}, {10, 4}, {17, 3}, {29, 51}, {50, 20}, {200, 56}} {
+		rows = append(rows, everydayRows(c, 64<<10)...)
+		rows = append(rows, everydayRows(c, 1<<20)...)
+	}
+	return append(rows, everydayRows(counts{10, 4}, 4<<10)...)
+}
+
+// everydayRows returns the rows for a small code, where one failed disk repeats its pattern.
+func everydayRows(c counts, width int) []row {
+	shape := row{kind: agcfft.ShardsMDS, data: c.data, parity: c.parity, width: width}
+	shape.repeated = true
+	return []row{
+		shape.encoding(1),
+		shape.recovery("one, repeated", 1, 1),
+		shape.recovery("parity, repeated", c.parity, 1),
+	}
 }
 
 // measure prints the row's line, and reports whether its target is met.

@@ -11,7 +11,8 @@ use workload::damage::Damage;
 use workload::data::Shape;
 use workload::jobs::{self, ShardSet, Words};
 use workload::sizes::{
-    CORRECTIONS, CURVE_COUNTS, Correction, HERMITIAN, MDS_COUNTS, NARROW, SYSTEMATIC, WIDE,
+    CORRECTED, CORRECTIONS, CURVE_COUNTS, Correction, GARBAGE_COUNTS, HERMITIAN, MDS_COUNTS,
+    NARROW, SYSTEMATIC, WIDE,
 };
 
 type Group<'a> = criterion::BenchmarkGroup<'a, criterion::measurement::WallTime>;
@@ -121,6 +122,21 @@ fn shards(criterion: &mut Criterion) {
                 bench(&mut group, &name, || set().recovery(shape.losses(count, true)));
             }
         }
+    }
+    damaged_shards(criterion);
+}
+
+fn damaged_shards(criterion: &mut Criterion) {
+    let Shape { data, parity, width } = CORRECTED;
+    let mut group = group(criterion, &format!("mds {data}+{parity} damaged"));
+    let set = || ShardSet::new(ShardKind::Mds, CORRECTED, Options::default());
+    for count in GARBAGE_COUNTS {
+        let losses = || CORRECTED.losses(count, true);
+        bench(&mut group, &format!("correct {count}/{width} bytes"), || {
+            set().correction(losses().into_iter().map(|loss| loss.wanted).collect())
+        });
+        let name = format!("verify and recover {count}/{width} bytes");
+        bench(&mut group, &name, || set().verified_recovery(losses()));
     }
 }
 

@@ -175,6 +175,21 @@ pub fn shards<L: Library>(
     )
 }
 
+/// Finding and repairing `garbage` MDS shards, against verifying the set and recovering the same
+/// shards with their places known.
+pub fn correcting_shards(shape: Shape, garbage: usize) -> Contest {
+    let new_set = || ShardSet::new(ShardKind::Mds, shape, Options::default());
+    let set = new_set();
+    if garbage == 0 {
+        let ours = Entrant::new("correct", new_set().correction(vec![Vec::new()]));
+        return Contest::internal(ours, Entrant::new("our verify", move || set.verify()));
+    }
+    let losses = shape.losses(garbage, true);
+    let ours = new_set().correction(losses.iter().map(|loss| loss.wanted.clone()).collect());
+    let rival = set.verified_recovery(losses);
+    Contest::internal(Entrant::new("correct", ours), Entrant::new("our verify and recover", rival))
+}
+
 /// Two threads against one, which must give the same bytes.
 fn threads<T, J: FnMut() + 'static>(
     make: impl Fn(Options) -> T,

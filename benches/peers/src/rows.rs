@@ -10,7 +10,8 @@ use crate::report::{Outcome, Target};
 use crate::workload::data::Shape;
 use crate::workload::series;
 use crate::workload::sizes::{
-    CLASSIC, CORRECTIONS, CURVE_COUNTS, Correction, HERMITIAN, MDS_COUNTS, NARROW, SYSTEMATIC, WIDE,
+    CLASSIC, CORRECTED, CORRECTIONS, CURVE_COUNTS, Correction, GARBAGE_COUNTS, HERMITIAN,
+    MDS_COUNTS, NARROW, SYSTEMATIC, WIDE,
 };
 
 const LONGEST: &str = "hermitian q=65536 k=8388608";
@@ -54,6 +55,7 @@ fn shard_name(kind: ShardKind, shape: Shape, lost: Option<usize>) -> String {
     let job = match lost {
         None => "encode".into(),
         Some(count) if count == shape.one_percent() => "recover 1%".into(),
+        Some(count) if count == shape.parity / 3 => "recover parity/3".into(),
         Some(count) if count == shape.parity => "recover parity".into(),
         Some(count) => format!("recover parity-{}", shape.parity - count),
     };
@@ -144,11 +146,12 @@ impl Rows {
         self.section = "shards";
         let options = Options::default();
         for (data, parity) in CURVE_COUNTS {
-            for (width, encoding) in [(NARROW, 2.0), (WIDE, 1.5)] {
+            for (width, encoding, heavy) in [(NARROW, 2.0, 1.5), (WIDE, 1.5, 2.0)] {
                 let shape = Shape { data, parity, width };
                 let few = Some(shape.one_percent());
                 let many = Some(parity - 4);
-                for (lost, ratio) in [(None, encoding), (few, 3.0), (many, 1.5)] {
+                let third = Some(parity / 3);
+                for (lost, ratio) in [(None, encoding), (few, 3.0), (third, 1.5), (many, heavy)] {
                     self.shard::<Commonware>(ShardKind::Curve, shape, lost, ratio, options);
                 }
             }
@@ -158,6 +161,13 @@ impl Rows {
             for lost in [None, Some(parity)] {
                 self.shard::<Commonware>(ShardKind::Mds, shape, lost, 1.1, options);
             }
+        }
+        let Shape { data, parity, width } = CORRECTED;
+        for garbage in [0].into_iter().chain(GARBAGE_COUNTS) {
+            let name = format!("mds {data}+{parity} correct {garbage} garbage, {}KiB", width >> 10);
+            let ratio = if garbage == 0 { 1.2 } else { 3.0 };
+            let contest = move || contest::correcting_shards(CORRECTED, garbage);
+            self.race(name, Target::Within(ratio), contest);
         }
     }
 

@@ -103,9 +103,14 @@ impl ShardSet {
         let code = Shards::with_options(kind, shape.data, shape.parity, options).expect("shards");
         let mut set = Self { code, shape, shards: shape.shards() };
         set.encode();
-        let all: Vec<_> = set.shards.chunks_exact(shape.width).collect();
-        assert!(set.code.verify(&all).expect("verify"), "the parity is wrong");
+        set.verify();
         set
+    }
+
+    /// Panics unless the parity matches the data.
+    pub fn verify(&self) {
+        let all: Vec<_> = self.shards.chunks_exact(self.shape.width).collect();
+        assert!(self.code.verify(&all).expect("verify"), "the parity is wrong");
     }
 
     /// Writes the parity.
@@ -118,12 +123,44 @@ impl ShardSet {
 
     /// A job that recovers from the next of `losses` at each call, with no plan kept.
     pub fn recovery(self, losses: Vec<Loss>) -> impl FnMut() {
+        self.recovery_after(|_| {}, losses)
+    }
+
+    /// The same, verifying the set first.
+    pub fn verified_recovery(self, losses: Vec<Loss>) -> impl FnMut() {
+        self.recovery_after(Self::verify, losses)
+    }
+
+    /// A job that overwrites the next of `patterns` with garbage at each call, and corrects the
+    /// set. The overwriting is timed too, which counts against the correction.
+    pub fn correction(mut self, patterns: Vec<Vec<usize>>) -> impl FnMut() {
+        let width = self.shape.width;
+        let garbage = Buffer::symbols(patterns[0].len() * width, 1, 256);
+        let correct = move |set: &mut Self, spoilt: &[usize]| {
+            let mut all: Vec<_> = set.shards.chunks_exact_mut(width).collect();
+            for (&i, bytes) in spoilt.iter().zip(garbage.chunks_exact(width)) {
+                all[i].copy_from_slice(bytes);
+            }
+            assert_eq!(set.code.correct(&mut all, None).expect("correct"), spoilt);
+        };
+        let intact = self.shards.to_vec();
+        correct(&mut self, &patterns[0]);
+        assert!(*self.shards == *intact, "a shard was corrected wrongly");
+        let mut turn = 0;
+        move || {
+            turn = (turn + 1) % patterns.len();
+            correct(&mut self, &patterns[turn]);
+        }
+    }
+
+    fn recovery_after(self, first: fn(&Self), losses: Vec<Loss>) -> impl FnMut() {
         let mut rebuilt = Buffer::zeroed(self.shape.parity * self.shape.width);
         self.recover(&losses[0], &mut rebuilt);
         losses[0].check(&self.shards, &rebuilt);
         let mut turn = 0;
         move || {
             turn = (turn + 1) % losses.len();
+            first(&self);
             self.recover(&losses[turn], &mut rebuilt);
         }
     }

@@ -1,5 +1,7 @@
 //! The codes and sizes that every benchmark times.
 
+use super::data::Shape;
+
 /// The [4096, 2048] Hermitian code over GF(256).
 pub const HERMITIAN: &str = "hermitian q=256 k=2048";
 /// The data and parity counts at which curve shards are timed.
@@ -10,6 +12,10 @@ pub const MDS_COUNTS: [(usize, usize); 3] = [(200, 56), (3072, 1024), (32768, 32
 pub const NARROW: usize = 1 << 10;
 /// One at which they do not.
 pub const WIDE: usize = 1 << 14;
+/// The MDS shards that are corrected.
+pub const CORRECTED: Shape = Shape { data: 200, parity: 56, width: 64 << 10 };
+/// How many of them hold garbage: one, as many as are sure to be found, and well past that.
+pub const GARBAGE_COUNTS: [usize; 3] = [1, 28, 50];
 /// The [4096, 3072] Hermitian code.
 pub const HIGH_RATE: &str = "hermitian q=256 k=3072";
 /// The same with the message at the start of each codeword.
