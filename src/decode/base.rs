@@ -172,6 +172,25 @@ impl Base {
         lazily(&self.walsh, || Walsh::new(calc.field, &self.domain))?.vanishing(calc.field, roots)
     }
 
+    /// Z' at each fibre.
+    fn domain_slopes(&self, calc: Calculator) -> Result<Vec<u32>> {
+        let field = calc.field;
+        let slope = self.modulus.derivative(field)?;
+        let constant = self.modulus.coefficient(0);
+        if self.modulus.terms().count() != 2 || constant == 0 {
+            return collect(self.xs.iter().map(|&x| slope.evaluate(field, x)));
+        }
+        // Where x^n = c, n x^(n - 1) is n c / x, which spares a long power at every fibre.
+        let power = field.div(field.neg(constant), self.modulus.coefficient(self.modulus.degree()));
+        let numerator = field.mul(slope.coefficient(slope.degree()), power);
+        let mut slopes = collect(self.xs.iter().copied())?;
+        calc.invert_all(&mut slopes)?;
+        for slope in &mut slopes {
+            *slope = field.mul(*slope, numerator);
+        }
+        Ok(slopes)
+    }
+
     /// For each fibre, the product of x - a over the other fibres a among `roots`.
     pub fn vanishing(&self, calc: Calculator, roots: &[u32]) -> Result<Vec<u32>> {
         let field = calc.field;
@@ -186,8 +205,7 @@ impl Base {
             return Ok(products);
         }
         if roots.len() == self.domain.size() {
-            let slope = self.modulus.derivative(field)?;
-            return collect(self.xs.iter().map(|&x| slope.evaluate(field, x)));
+            return self.domain_slopes(calc);
         }
         let Some(places) = &self.places else {
             let mut values = self.vanishing_on_domain(calc, roots)?;
@@ -215,7 +233,7 @@ impl Base {
             return Ok(());
         }
         let both = lazily(&self.slopes, || {
-            let mut values = collect(self.xs.iter().map(|&x| slope.evaluate(calc.field, x)))?;
+            let mut values = self.domain_slopes(calc)?;
             let slopes = calc.row(self.len(), values.iter().copied())?;
             calc.invert_all(&mut values)?;
             Ok([slopes, calc.row(self.len(), values)?])
