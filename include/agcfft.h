@@ -275,8 +275,8 @@ agc_status agc_curve_exponents(const agc_curve *curve, uint32_t *out, size_t cou
 
 // A code over GF(256) on a curve of genus g <= 120, for up to 4,096 shards. Above 256 shards it is
 // not MDS: it survives any agc_shards_guaranteed_losses losses, at least `parity_count` - g, and
-// most larger sets. With 32 parity shards or more, about one random set in 250 fails at
-// `parity_count` losses. With 8, one in ten can fail: choose AGC_SHARDS_MDS there.
+// most larger sets. With 16 parity shards or more, about one random set in 250 fails at
+// `parity_count` losses. With fewer, one in ten can fail: choose AGC_SHARDS_MDS there.
 #define AGC_SHARDS_CURVE 2
 
 // An erasure code for fixed numbers of data and parity shards.
