@@ -186,8 +186,10 @@ static void sweep(const char *subject, bool (*attempt)(job, size_t), job what) {
         }
         int outcome = exit_code(child);
         if (outcome != REFUSED) {
-            // Success with no room at all would mean that nothing had been tested.
-            CHECK(outcome == SUCCEEDED && room > 0);
+            // Success with no room at all would mean that the cap had no effect, except for one
+            // word's transform, whose scratch may fit on the stack.
+            bool is_transform = attempt == curve_job && (what == ENCODE || what == UNENCODE);
+            CHECK(outcome == SUCCEEDED && (room > 0 || (is_transform && words.lanes == 1)));
             return;
         }
     }
