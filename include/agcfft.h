@@ -334,8 +334,9 @@ agc_status agc_shards_recover(const agc_shards *shards,
 //   (`parity_count` - e - 4 on a curve) and `shard_bytes` is at least 2 * `parity_count` + 16.
 //   Past 4,096 parity shards, that search gives AGC_ERR_LIMIT.
 //
-// Otherwise it returns AGC_ERR_UNRECOVERABLE and writes nothing. After AGC_ERR_MEMORY, each symbol
-// is either repaired or as it was.
+// Where it cannot account for the damage it returns AGC_ERR_UNRECOVERABLE and writes nothing. But
+// damage past those bounds can pass for lighter damage to other data. After AGC_ERR_MEMORY, each
+// symbol is either repaired or as it was.
 agc_status agc_shards_correct(const agc_shards *shards,
                               uint8_t *const *all,
                               const uint8_t *present,

@@ -148,8 +148,9 @@ pub unsafe extern "C" fn agc_shards_recover(
 ///   (`parity_count` - e - 4 on a curve) and `shard_bytes` is at least 2 * `parity_count` + 16.
 ///   Past 4,096 parity shards, that search gives AGC_ERR_LIMIT.
 ///
-/// Otherwise it returns AGC_ERR_UNRECOVERABLE and writes nothing. After AGC_ERR_MEMORY, each symbol
-/// is either repaired or as it was.
+/// Where it cannot account for the damage it returns AGC_ERR_UNRECOVERABLE and writes nothing. But
+/// damage past those bounds can pass for lighter damage to other data. After AGC_ERR_MEMORY, each
+/// symbol is either repaired or as it was.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn agc_shards_correct(
     shards: Option<&agc_shards>,
