@@ -149,7 +149,7 @@ impl<'a> SideBySide<'a> {
 
     /// Each lane's shortest recurrence for its syndromes, which lie last first, as its coefficients
     /// and its length. The coefficients are right where the length is within the radius.
-    fn recurrences(&self, syndromes: &Planes, lanes: usize) -> Result<(Planes, Vec<usize>)> {
+    fn recurrences(&self, syndromes: &Planes, lanes: usize) -> Result<(Planes, Vec<u32>)> {
         let calc = self.calc;
         let count = self.check_count();
         let size = self.radius + 1;
@@ -159,21 +159,21 @@ impl<'a> SideBySide<'a> {
         // starting it one row earlier.
         let mut witness = syndromes.like(calc, count + size, 1)?;
         calc.fill_with_ones(witness.plane_mut(count, 0));
-        let mut lengths = filled(0, lanes)?;
+        let mut lengths = filled(0u32, lanes)?;
         let mut discrepancies = syndromes.like(calc, 1, 1)?;
         let mut inverses = syndromes.like(calc, 1, 1)?;
-        let mut symbols = filled(0, lanes)?;
         for step in 0..count {
             let start = count - 1 - step;
             let used = size.min(step + 2);
             discrepancies.bytes.fill(0);
             let recent = syndromes.part(start..start + used, 0..1).transposed();
             discrepancies.add_product_at(calc, (0, 0), recent, locator.part(0..used, 0..1));
-            for (lane, (length, symbol)) in lengths.iter_mut().zip(&mut symbols).enumerate() {
-                let discrepancy = calc.get(&discrepancies.bytes, lane);
-                let grows = discrepancy != 0 && 2 * *length <= step;
-                *length = if grows { step + 1 - *length } else { *length };
-                *symbol = if grows { discrepancy } else { 0 };
+            // Only the lanes whose recurrence grows keep their discrepancy here.
+            let mut symbols = calc.ops.symbols(&discrepancies.bytes[..lanes * calc.element])?;
+            for (length, symbol) in lengths.iter_mut().zip(&mut symbols) {
+                let grows = (*symbol != 0) & (2 * *length <= step as u32);
+                *length = if grows { step as u32 + 1 - *length } else { *length };
+                *symbol = if grows { *symbol } else { 0 };
             }
             calc.scale(&mut discrepancies.bytes, calc.field.neg(1));
             let shifted = witness.part(start..start + used, 0..1);
@@ -247,7 +247,7 @@ impl<'a> SideBySide<'a> {
         &self,
         syndromes: &Planes,
         locator: &Planes,
-        lengths: &[usize],
+        lengths: &[u32],
         found: &mut Vec<Change>,
     ) -> Result<()> {
         let calc = self.calc;
@@ -255,16 +255,22 @@ impl<'a> SideBySide<'a> {
         let Some((survivor, weight)) = self.origin else { return Ok(()) };
         let first = self.check_count() - 1;
         let weights = &self.checks[first * self.survivors.len()..];
-        let mut left =
-            collect((0..lengths.len()).map(|lane| calc.get(syndromes.plane(first, 0), lane)))?;
+        let mut left = filled(None, lengths.len())?;
+        for (lane, &length) in lengths.iter().enumerate() {
+            let length = length as usize;
+            if length <= self.radius && calc.raw(locator.plane(length, 0), lane) == 0 {
+                left[lane] = Some(calc.get(syndromes.plane(first, 0), lane));
+            }
+        }
         for other in &*found {
-            let left = &mut left[other.lane as usize];
-            *left = field.sub(*left, field.mul(other.symbol, weights[other.row as usize]));
+            if let Some(left) = &mut left[other.lane as usize] {
+                *left = field.sub(*left, field.mul(other.symbol, weights[other.row as usize]));
+            }
         }
         let inverse = field.inv(weight);
-        for (lane, &length) in lengths.iter().enumerate() {
-            if length <= self.radius && calc.raw(locator.plane(length, 0), lane) == 0 {
-                let symbol = field.mul(left[lane], inverse);
+        for (lane, left) in left.into_iter().enumerate() {
+            if let Some(left) = left {
+                let symbol = field.mul(left, inverse);
                 push(found, Change { row: survivor as u32, lane: lane as u32, symbol })?;
             }
         }
@@ -290,7 +296,7 @@ impl<'a> SideBySide<'a> {
                 counts[change.lane as usize] += 1;
             }
             for (lane, errors) in errors.iter_mut().enumerate() {
-                let length = lengths[lane];
+                let length = lengths[lane] as usize;
                 *errors = (length <= self.radius && counts[lane] == length).then_some(length);
             }
             changes.retain(|change| errors[change.lane as usize].is_some());

@@ -60,9 +60,11 @@ fn symbols_of(ops: &dyn Elements, elements: &[u8]) -> Result<Vec<u32>> {
     let width = ops.element_bytes();
     let mut bytes = Buffer::zeroed(elements.len())?;
     ops.export(elements, &mut bytes, width);
-    let little_endian =
-        |symbol: &[u8]| symbol.iter().rev().fold(0, |sum, &byte| sum << 8 | u32::from(byte));
-    collect(bytes.chunks_exact(width).map(little_endian))
+    match width {
+        1 => collect(bytes.iter().map(|&byte| u32::from(byte))),
+        2 => collect(bytes.as_chunks().0.iter().map(|&two| u32::from(u16::from_le_bytes(two)))),
+        _ => collect(bytes.as_chunks().0.iter().map(|&four| u32::from_le_bytes(four))),
+    }
 }
 
 impl<A: Arith> Elements for A {
