@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use super::direct::Word;
 use super::job::{Job, Sizes};
-use crate::kernel::{Columns, Layers, Pool, Shape};
+use crate::kernel::{Columns, Layers, Pool, Shape, Words};
 use crate::support::copy::copy_rows;
 use crate::support::error::Result;
 use crate::support::memory::{ALIGN, carve, exhausted};
@@ -12,6 +12,11 @@ use crate::support::threads::share;
 
 /// The most bytes of separate words that are made at a time, unless one word is more.
 const LARGEST_BAND: usize = 32 << 20;
+
+/// Rows shorter than this are transposed in registers only if they are a power of two long.
+const SQUARE_BYTES: usize = 16;
+/// Other such rows are padded this many at a time, which stay in the first cache.
+const PADDED_ROWS: usize = 512;
 
 /// What takes one band from its input to its output.
 #[derive(Clone, Copy)]
@@ -118,18 +123,21 @@ impl Batch<'_> {
         // An odd number of lines, so that the words fall in different sets of the cache.
         let pitch = input_len.max(output_len).next_multiple_of(ALIGN) | ALIGN;
         let band = (1 << (LARGEST_BAND / pitch).max(1).ilog2()).min(lanes).min(ALIGN / width);
+        let is_short = lanes * width < SQUARE_BYTES && !lanes.is_power_of_two() && band == lanes;
+        let padder = ops.words().filter(|_| is_short);
         // Each word's output goes where the input of the one before it was.
-        pool.lend((band + 1) * pitch + worker.scratch_bytes(), |space| {
-            let (words, space) = space.split_at_mut((band + 1) * pitch);
+        let slots = 1 + if padder.is_some() { lanes.next_power_of_two() } else { band };
+        let scratch = worker.scratch_bytes().max(PADDED_ROWS * SQUARE_BYTES);
+        pool.lend(slots * pitch + scratch, |space| {
+            let (words, space) = space.split_at_mut(slots * pitch);
             for first in (0..lanes).step_by(band) {
                 let count = band.min(lanes - first);
-                let rows = Shape { rows: input_len / width, columns: count, pitch: lanes * width };
-                ops.transpose_symbols(
-                    width,
-                    rows,
+                let band = Band { ops, padder, count, width, row: lanes * width, pitch };
+                band.to_words(
                     &from[first * width..],
+                    input_len / width,
                     &mut words[pitch..],
-                    pitch,
+                    space,
                 );
                 for word in 0..count {
                     let (output, input) = words[word * pitch..].split_at_mut(pitch);
@@ -137,16 +145,72 @@ impl Batch<'_> {
                         return Ok(false);
                     }
                 }
-                let results = Shape { rows: count, columns: output_len / width, pitch };
-                ops.transpose_symbols(
-                    width,
-                    results,
-                    words,
-                    &mut to[first * width..],
-                    lanes * width,
-                );
+                band.to_rows(words, output_len / width, &mut to[first * width..], space);
             }
             Ok(true)
         })
+    }
+}
+
+/// `count` lanes of `width` bytes in rows of `row` bytes, and as words `pitch` bytes apart.
+struct Band<'a> {
+    ops: &'a dyn Layers,
+    /// For whole rows that must be padded to a power of two, to be transposed in registers.
+    padder: Option<&'a dyn Words>,
+    count: usize,
+    width: usize,
+    row: usize,
+    pitch: usize,
+}
+
+impl Band<'_> {
+    fn to_words(&self, from: &[u8], rows: usize, words: &mut [u8], space: &mut [u8]) {
+        let Self { ops, count, width, row, pitch, .. } = *self;
+        let Some(padder) = self.padder else {
+            return ops.transpose_symbols(
+                width,
+                Shape { rows, columns: count, pitch: row },
+                from,
+                words,
+                pitch,
+            );
+        };
+        let columns = count.next_power_of_two();
+        for (i, from) in from.chunks(PADDED_ROWS * row).enumerate() {
+            padder.pad_rows(from, row, space);
+            let shape = Shape { rows: from.len() / row, columns, pitch: columns * width };
+            ops.transpose_symbols(
+                width,
+                shape,
+                space,
+                &mut words[i * PADDED_ROWS * width..],
+                pitch,
+            );
+        }
+    }
+
+    fn to_rows(&self, words: &[u8], rows: usize, to: &mut [u8], space: &mut [u8]) {
+        let Self { ops, count, width, row, pitch, .. } = *self;
+        let Some(padder) = self.padder else {
+            return ops.transpose_symbols(
+                width,
+                Shape { rows: count, columns: rows, pitch },
+                words,
+                to,
+                row,
+            );
+        };
+        let padded = count.next_power_of_two();
+        for (i, to) in to.chunks_mut(PADDED_ROWS * row).enumerate() {
+            let shape = Shape { rows: padded, columns: to.len() / row, pitch };
+            ops.transpose_symbols(
+                width,
+                shape,
+                &words[i * PADDED_ROWS * width..],
+                space,
+                padded * width,
+            );
+            padder.unpad_rows(space, row, to);
+        }
     }
 }

@@ -23,6 +23,8 @@ pub(super) struct Direct {
     extent: usize,
     points: usize,
     pub grid: usize,
+    /// The bytes of the grid that the transform reads, in whole lines.
+    live: usize,
     /// For each thread.
     temp: usize,
     pub multiplications: u64,
@@ -64,6 +66,7 @@ impl Direct {
         Ok(Some(Self {
             cells: marks(staircase.runs.iter().cloned(), element, 0)?,
             extent: staircase.extent * element,
+            live: round_up(fft.reach(staircase.extent * element), ALIGN),
             points: fft.len() * element,
             grid: round_up(fft.work_bytes(), ALIGN),
             temp: round_up(fft.temp_bytes().max(coefficients.temp_bytes(setup.ops)), ALIGN),
@@ -104,14 +107,11 @@ impl Direct {
     /// Gives the values at all the curve's points.
     #[inline]
     fn encode(&self, cx: &mut Context, message: &[u8], grid: &mut [u8], word: &mut [u8]) {
-        words(cx).scatter(message, &self.cells, grid);
-        if self.cells.end() < self.extent {
-            grid[self.cells.end()..self.extent].fill(0);
-        }
+        words(cx).scatter(message, &self.cells, &mut grid[..self.live]);
         if let Some(coefficients) = &self.coefficients {
             coefficients.forward(cx, &mut grid[..self.extent]);
         }
-        self.fft.forward(cx, grid, self.extent, word);
+        self.fft.forward(cx, grid, self.live, word);
     }
 
     /// The way back. Returns false, with nothing written, for a word outside the code.
@@ -142,10 +142,8 @@ impl Direct {
     ) {
         let Range { start, end } = tables.solver.ragged();
         let (solid, ragged) = message.split_at(start);
-        words(cx).scatter(ragged, &tables.message, &mut buffer[start..]);
-        if start + tables.message.end() < end {
-            buffer[start + tables.message.end()..end].fill(0);
-        }
+        let lines = round_up(end - start, ALIGN);
+        words(cx).scatter(ragged, &tables.message, &mut buffer[start..][..lines]);
         tables.solver.solve(cx, &self.fft, solid, buffer);
         words(cx).collect(&buffer[start..], &tables.parity, parity);
     }

@@ -29,6 +29,8 @@ use crate::transform::{Network, Setup, weight};
 
 /// The longest word that gets a program.
 const PROGRAM_LENGTH: usize = 1 << 16;
+/// From this length, a strip of a vector or two outgrows the second cache, and separate words win.
+const LONG_WORD: usize = 1 << 14;
 /// The bytes that a strip's buffer aims at, and those past which words go one at a time.
 const STRIP: usize = 256 << 10;
 const LARGEST_STRIP: usize = 32 << 20;
@@ -344,7 +346,9 @@ impl Engine {
             return self.pool.lend(single.scratch_bytes(), |space| Ok(single.run(from, to, space)));
         }
         let narrowest = single.buffer_bytes().saturating_mul(ops.vector_elements());
-        if 2 * lanes <= ops.vector_elements() || narrowest > self.largest_strip() {
+        let is_long = matches!(single, Worker::Word(_)) && self.curve.len() >= LONG_WORD;
+        let few = if is_long { 2 * ops.vector_elements() } else { ops.vector_elements() / 2 };
+        if lanes <= few || narrowest > self.largest_strip() {
             return Batch { lanes, width, from, to }.run_words(&single, ops, &self.pool);
         }
         if self.has_programs() {

@@ -20,11 +20,12 @@ pub(crate) mod testing;
 use std::fmt;
 
 pub(crate) use buffer::{Buffer, Columns, Pool};
-pub(crate) use ops::{Elements, Layers, Ops, Rows, Words};
+pub(crate) use ops::{Elements, Layers, Ops, Rows, TailRun, Words};
 pub(crate) use pass::algebra::{Combination, Matrix, Pair};
+pub(crate) use pass::head::Head;
 pub(crate) use pass::layer::{Layer, Pass, Plain, Table};
 pub(crate) use pass::masks::Marks;
-pub(crate) use pass::moves::{Action, Move};
+pub(crate) use pass::moves::{Action, Move, Moves};
 pub(crate) use pass::tail::{Tail, TailLayer};
 pub(crate) use pass::transpose::Shape;
 pub(crate) use program::assemble::{Assembler, Slot};

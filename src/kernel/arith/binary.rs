@@ -347,4 +347,11 @@ impl<S: Bytewise, const P: usize, const N: usize> Arith for Binary<S, P, N> {
     fn mul(&self, a: Self::Vector, by: &Self::Factors) -> Self::Vector {
         called_if!(P > 1 || N > 1 || S::BYTES < GRANULE, self.simd, self.mul_in_place(a, by))
     }
+
+    #[inline(always)]
+    fn product(&self, a: Self::Vector, b: Self::Vector) -> Self::Vector {
+        called_if!(P > 2 || P > 1 && S::PRODUCT_COST > 1, self.simd, {
+            self.lower(self.mul_at_points(self.lift(a), self.at_points(self.lift(b))))
+        })
+    }
 }

@@ -139,4 +139,10 @@ pub(super) trait Arith: Send + Sync + 'static {
     fn constants(&self, _prepared: Self::Vector) -> Self::Constant {
         unreachable!("only for odd fields")
     }
+
+    /// The product element by element, for a loop that has only one.
+    #[inline(always)]
+    fn product(&self, a: Self::Vector, b: Self::Vector) -> Self::Vector {
+        self.lower(self.mul(self.lift(a), &self.factors(self.prepare(b))))
+    }
 }

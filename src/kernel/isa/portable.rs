@@ -25,6 +25,25 @@ macro_rules! partwise {
     )+};
 }
 
+const EVEN_BYTES: u64 = 0x00ff_00ff_00ff_00ff;
+const EVEN_PAIRS: u64 = 0x0000_ffff_0000_ffff;
+
+/// Moves the four low bytes to the even places, and zeroes the odd ones.
+#[inline]
+fn spread(a: u64) -> u64 {
+    let a = u64::from(a as u32);
+    let a = (a | a << 16) & EVEN_PAIRS;
+    (a | a << 8) & EVEN_BYTES
+}
+
+/// The even bytes, as the four low ones.
+#[inline]
+fn squeeze(a: u64) -> u64 {
+    let a = a & EVEN_BYTES;
+    let a = (a | a >> 8) & EVEN_PAIRS;
+    u64::from((a | a >> 16) as u32)
+}
+
 macro_rules! portable {
     ($simd:ty, $reg:ty) => {
         impl $simd {
@@ -59,18 +78,24 @@ macro_rules! portable {
                 a == 0
             }
 
+            #[inline]
             fn zip<const E: usize>(self, a: $reg, b: $reg) -> [$reg; 2] {
+                if const { E == 1 } {
+                    let zipped = |a: $reg, b: $reg| spread(a.into()) | spread(b.into()) << 8;
+                    let half = <$reg>::BITS / 2;
+                    return [zipped(a, b) as $reg, zipped(a >> half, b >> half) as $reg];
+                }
                 let pair = [a.to_le_bytes(), b.to_le_bytes()];
                 let byte = |i: usize| pair[i / E % 2][i / (2 * E) * E + i % E];
                 [0, Self::BYTES]
                     .map(|start| <$reg>::from_le_bytes(std::array::from_fn(|i| byte(start + i))))
             }
 
+            #[inline]
             fn unzip(self, a: $reg, b: $reg) -> [$reg; 2] {
-                let pair = [a.to_le_bytes(), b.to_le_bytes()];
-                [0, 1].map(|odd| {
-                    <$reg>::from_le_bytes(std::array::from_fn(|i| pair.as_flattened()[2 * i + odd]))
-                })
+                let half = <$reg>::BITS / 2;
+                let evens = |a: $reg, b: $reg| squeeze(a.into()) | squeeze(b.into()) << half;
+                [evens(a, b) as $reg, evens(a >> 8, b >> 8) as $reg]
             }
 
             #[inline]

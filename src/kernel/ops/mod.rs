@@ -39,7 +39,7 @@ pub(crate) use layers::Layers;
 pub(crate) use machine::Machine;
 pub(crate) use rows::Rows;
 use words::MaybeWords;
-pub(crate) use words::Words;
+pub(crate) use words::{TailRun, Words};
 
 use crate::kernel::arith::Arith;
 

@@ -6,27 +6,43 @@ use crate::kernel::arith::extension::Extension;
 use crate::kernel::arith::prime::Prime;
 use crate::kernel::isa::bytewise::Bytewise;
 use crate::kernel::isa::simd::Simd;
+use crate::kernel::pass::head::{self, Head};
 use crate::kernel::pass::masks::{self, Marks};
-use crate::kernel::pass::moves::{self, Move};
-use crate::kernel::pass::tail::{self, Form, Pairs, Tail, TailLayer};
+use crate::kernel::pass::moves::{self, Moves};
+use crate::kernel::pass::tail::{self, Form, Pairs, Tail, TailLayer, takes_tiles};
 use crate::support::error::Result;
 
+/// How a tail is run, and where.
+#[derive(Clone, Copy)]
+pub(crate) struct TailRun {
+    pub inverse: bool,
+    /// Whether to run [`Tail::head_layers`] too.
+    pub with_tiles: bool,
+    /// The buffer's first byte within the word.
+    pub at: usize,
+}
+
 pub(crate) trait Words: Send + Sync {
+    fn run_head(&self, head: &Head, inverse: bool, data: &mut [u8]);
     /// The tables for the layers within the vectors of a word of `len` elements.
-    fn tail(&self, layers: &[TailLayer], len: usize) -> Result<Tail>;
-    /// Runs those layers on the whole pairs of vectors in `to`, which start `at` bytes into the
-    /// word. They are read from `from`, or else from where they are.
-    fn run_tail(&self, tail: &Tail, inverse: bool, at: usize, from: Option<&[u8]>, to: &mut [u8]);
-    fn run_moves(&self, moves: &[Move], data: &mut [u8]);
+    fn tail(&self, head: &[Vec<u32>], layers: &[TailLayer], len: usize) -> Result<Tail>;
+    /// Runs those layers on the whole pairs of vectors in `to`. They are read from `from`, or
+    /// else from where they are.
+    fn run_tail(&self, tail: &Tail, run: TailRun, from: Option<&[u8]>, to: &mut [u8]);
+    fn run_moves(&self, moves: &Moves, data: &mut [u8]);
     /// Packs the whole vectors of `table`.
     fn pack(&self, table: &mut [u8]);
 
-    /// Deals `from` out to the marked bytes of `grid`, and zeroes the others before `marks.end()`.
+    /// Deals `from` out to the marked bytes of `grid`, of whole cache lines, and zeroes the rest.
     fn scatter(&self, from: &[u8], marks: &Marks, grid: &mut [u8]);
     /// The inverse of `scatter`.
     fn collect(&self, grid: &[u8], marks: &Marks, to: &mut [u8]);
     /// Whether `grid`, of whole cache lines, is zero wherever it is not marked.
     fn is_zero_elsewhere(&self, grid: &[u8], marks: &Marks) -> bool;
+    /// Pads each row of `row` bytes to the next power of two. `to` is whole cache lines.
+    fn pad_rows(&self, from: &[u8], row: usize, to: &mut [u8]);
+    /// The inverse of `pad_rows`.
+    fn unpad_rows(&self, from: &[u8], row: usize, to: &mut [u8]);
 }
 
 pub(crate) trait MaybeWords {
@@ -47,16 +63,26 @@ impl<S: Bytewise, const P: usize, const N: usize> MaybeWords for Binary<S, P, N>
 }
 
 impl<S: Bytewise, const P: usize, const N: usize> Words for Binary<S, P, N> {
-    fn tail(&self, layers: &[TailLayer], len: usize) -> Result<Tail> {
-        Tail::new(Form::of::<S, N>(), self.images_at_points(), layers, len)
+    fn run_head(&self, head: &Head, inverse: bool, data: &mut [u8]) {
+        if inverse {
+            head::run::<Self, true>(self, head, data);
+        } else {
+            head::run::<Self, false>(self, head, data);
+        }
     }
 
-    fn run_tail(&self, tail: &Tail, inverse: bool, at: usize, from: Option<&[u8]>, to: &mut [u8]) {
+    fn tail(&self, head: &[Vec<u32>], layers: &[TailLayer], len: usize) -> Result<Tail> {
+        let head = if takes_tiles::<S, P>() { head } else { &[] };
+        Tail::new(Form::of::<S, N>(), self.images_at_points(), head, layers, len)
+    }
+
+    fn run_tail(&self, tail: &Tail, run: TailRun, from: Option<&[u8]>, to: &mut [u8]) {
+        let TailRun { inverse, with_tiles, at } = run;
         let pair = 2 * Self::BYTES;
         let len = to.len();
         let to = to.as_mut_ptr();
         let from = from.map_or(to.cast_const(), |from| from[..len].as_ptr());
-        let pairs = Pairs { from, to, first: at / pair, count: len / pair };
+        let pairs = &Pairs { from, to, first: at / pair, count: len / pair, with_tiles };
         // SAFETY: both sides have `len` bytes, and are one slice or two that cannot overlap.
         unsafe {
             if inverse {
@@ -67,7 +93,7 @@ impl<S: Bytewise, const P: usize, const N: usize> Words for Binary<S, P, N> {
         }
     }
 
-    fn run_moves(&self, moves: &[Move], data: &mut [u8]) {
+    fn run_moves(&self, moves: &Moves, data: &mut [u8]) {
         entered!(self, moves::run(self, moves, data));
     }
 
@@ -85,5 +111,13 @@ impl<S: Bytewise, const P: usize, const N: usize> Words for Binary<S, P, N> {
 
     fn is_zero_elsewhere(&self, grid: &[u8], marks: &Marks) -> bool {
         entered!(self, masks::is_zero_elsewhere(self.simd(), grid, marks))
+    }
+
+    fn pad_rows(&self, from: &[u8], row: usize, to: &mut [u8]) {
+        masks::pad_rows(self.simd(), from, row, to);
+    }
+
+    fn unpad_rows(&self, from: &[u8], row: usize, to: &mut [u8]) {
+        masks::unpad_rows(self.simd(), from, row, to);
     }
 }

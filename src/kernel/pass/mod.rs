@@ -2,6 +2,7 @@
 
 pub(super) mod algebra;
 pub(super) mod convert;
+pub(super) mod head;
 mod horner;
 pub(super) mod layer;
 pub(super) mod layers;

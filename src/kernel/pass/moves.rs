@@ -1,10 +1,20 @@
 //! A list of small operations on runs of plain vectors in one buffer, with no call between them.
 
-use super::rows::{MAX_VECTOR, each_vector};
+use super::rows::{MAX_VECTOR, stay_a_loop};
 use crate::kernel::arith::Arith;
 use crate::kernel::buffer::Buffer;
+use crate::support::error::Result;
+use crate::support::memory::push;
 
-/// Changes the `len` bytes at `to`, with those at `from`. All three are whole vectors.
+/// The moves in order, checked as they are added.
+pub(crate) struct Moves {
+    list: Vec<Move>,
+    /// The bytes in a vector, and in a buffer that holds every move.
+    vector: usize,
+    reach: usize,
+}
+
+/// Changes the `len` bytes at `to`, with those at `from`.
 pub(crate) struct Move {
     pub action: Action,
     pub to: usize,
@@ -12,51 +22,94 @@ pub(crate) struct Move {
     pub len: usize,
 }
 
+#[repr(u8)]
 pub(crate) enum Action {
     Clear,
     Copy,
     Add,
     /// With a multiplier.
     AddScaled(u32),
-    /// On one vector: the source takes on the elements of the target that `known` marks, by adding
-    /// multiples of `basis`. That has a packed vector for each mark, which is 1 there and 0 at the
-    /// other marks. Both sides get the result.
+    /// Butterflies between the target and the source, with a multiplier, and their inverse.
+    Split(u32),
+    Merge(u32),
+    /// On one vector: the source takes on the target's elements at the `known` places, by adding
+    /// multiples of `basis`. That has a packed vector for each place, which is 1 there and 0 at the
+    /// others. Both sides get the result.
     Fit {
-        known: u64,
+        known: Vec<u8>,
         basis: Buffer,
     },
 }
 
+impl Moves {
+    pub fn new(vector: usize) -> Self {
+        Self { list: Vec::new(), vector, reach: 0 }
+    }
+
+    /// Adds a move of whole vectors, unless it does nothing.
+    pub fn push(&mut self, next: Move) -> Result<()> {
+        assert!(next.len.is_multiple_of(self.vector));
+        if next.len == 0 || matches!(next.action, Action::AddScaled(0)) {
+            return Ok(());
+        }
+        self.reach = self.reach.max(next.to.max(next.from).saturating_add(next.len));
+        push(&mut self.list, next)
+    }
+}
+
 #[inline(always)]
-pub(in crate::kernel) fn run<A: Arith>(arith: &A, moves: &[Move], data: &mut [u8]) {
-    for &Move { ref action, to, from, len } in moves {
-        assert!(len.is_multiple_of(A::BYTES) && len <= data.len());
-        assert!(to.max(from) <= data.len() - len);
-        let start = data.as_mut_ptr();
-        // SAFETY: both runs are whole vectors within `data`.
+pub(in crate::kernel) fn run<A: Arith>(arith: &A, moves: &Moves, data: &mut [u8]) {
+    assert!(moves.vector == A::BYTES && moves.reach <= data.len());
+    let start = data.as_mut_ptr();
+    for &Move { ref action, to, from, len } in &moves.list {
+        // SAFETY: both runs are one or more whole vectors within the reach.
         unsafe {
             let to = start.add(to);
             let from = start.add(from);
-            macro_rules! update {
-                (|$a:pat_param, $b:pat_param| $result:expr) => {
-                    each_vector!(A, 0..len, |at| {
-                        let $a = arith.load(to.add(at));
-                        let $b = arith.load(from.add(at));
-                        arith.store(to.add(at), $result);
-                    })
-                };
+            // Runs `$body` on each two vectors, with the places that they came from.
+            macro_rules! each {
+                (|$a:ident, $b:ident, $to:ident, $from:ident| $body:expr) => {{
+                    let mut at = 0;
+                    loop {
+                        let $to = to.add(at);
+                        let $from = from.add(at);
+                        let $a = arith.load($to);
+                        let $b = arith.load($from);
+                        $body;
+                        stay_a_loop();
+                        at += A::BYTES;
+                        if at == len {
+                            break;
+                        }
+                    }
+                }};
             }
             match action {
-                Action::Clear => update!(|_, _| arith.zero()),
-                Action::Copy => update!(|_, b| b),
-                Action::Add => update!(|a, b| arith.add(a, b)),
+                Action::Clear => each!(|_a, _b, to, from| arith.store(to, arith.zero())),
+                Action::Copy => each!(|_a, b, to, from| arith.store(to, b)),
+                Action::Add => each!(|a, b, to, from| arith.store(to, arith.add(a, b))),
                 Action::AddScaled(multiplier) => {
-                    let by = arith.constant(*multiplier);
-                    update!(|a, b| arith.add(a, arith.unpack(arith.scale(arith.pack(b), &by))));
+                    let t = &arith.constant(*multiplier);
+                    each!(|a, b, to, from| arith.store(to, add_scaled(arith, a, b, t)));
+                }
+                Action::Split(multiplier) => {
+                    let t = &arith.constant(*multiplier);
+                    each!(|a, b, to, from| {
+                        let a = add_scaled(arith, a, b, t);
+                        arith.store(to, a);
+                        arith.store(from, arith.add(a, b));
+                    });
+                }
+                Action::Merge(multiplier) => {
+                    let t = &arith.constant(*multiplier);
+                    each!(|a, b, to, from| {
+                        let b = arith.add(a, b);
+                        arith.store(to, add_scaled(arith, a, b, t));
+                        arith.store(from, b);
+                    });
                 }
                 Action::Fit { known, basis } => {
-                    assert!(len == A::BYTES);
-                    let fitted = fit(arith, arith.load(from), arith.load(to), *known, basis);
+                    let fitted = fit(arith, arith.load(from), arith.load(to), known, basis);
                     arith.store(to, fitted);
                     arith.store(from, fitted);
                 }
@@ -65,12 +118,18 @@ pub(in crate::kernel) fn run<A: Arith>(arith: &A, moves: &[Move], data: &mut [u8
     }
 }
 
+/// a + t b, on plain vectors.
+#[inline(always)]
+fn add_scaled<A: Arith>(arith: &A, a: A::Vector, b: A::Vector, t: &A::Constant) -> A::Vector {
+    arith.add(a, arith.unpack(arith.scale(arith.pack(b), t)))
+}
+
 #[inline(always)]
 fn fit<A: Arith>(
     arith: &A,
     guess: A::Vector,
     target: A::Vector,
-    mut known: u64,
+    known: &[u8],
     basis: &[u8],
 ) -> A::Vector {
     #[repr(align(64))]
@@ -78,24 +137,27 @@ fn fit<A: Arith>(
     let mut misses = Elements([0; MAX_VECTOR]);
     // SAFETY: no vector is longer.
     unsafe { arith.store(misses.0.as_mut_ptr(), arith.add(guess, target)) };
-    let mut term = {
+    let basis = basis[..known.len() * A::BYTES].as_ptr();
+    let term = {
         #[inline(always)]
-        |vector: &[u8]| {
-            let place = known.trailing_zeros() as usize % (A::BYTES / A::ELEMENT);
-            known &= known.wrapping_sub(1);
+        |i: usize| {
             let mut miss = [0; size_of::<u32>()];
-            miss[..A::ELEMENT].copy_from_slice(&misses.0[place * A::ELEMENT..][..A::ELEMENT]);
-            arith.scale(arith.vector(vector, 0), &arith.constant(u32::from_le_bytes(miss)))
+            let at = usize::from(known[i]) * A::ELEMENT % MAX_VECTOR;
+            miss[..A::ELEMENT].copy_from_slice(&misses.0[at..][..A::ELEMENT]);
+            // SAFETY: `basis` was cut to a vector for each of `known`.
+            let vector = unsafe { arith.load(basis.add(i * A::BYTES)) };
+            arith.scale(vector, &arith.constant(u32::from_le_bytes(miss)))
         }
     };
     // Two terms at a time halve the chain of sums.
     let mut sum = arith.zero();
-    let mut pairs = basis.chunks_exact(2 * A::BYTES);
-    for pair in &mut pairs {
-        sum = arith.add(sum, arith.add(term(pair), term(&pair[A::BYTES..])));
+    let mut i = 1;
+    while i < known.len() {
+        sum = arith.add(sum, arith.add(term(i - 1), term(i)));
+        i += 2;
     }
-    if !pairs.remainder().is_empty() {
-        sum = arith.add(sum, term(pairs.remainder()));
+    if i == known.len() {
+        sum = arith.add(sum, term(i - 1));
     }
     arith.add(guess, arith.unpack(sum))
 }

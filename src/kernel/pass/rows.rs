@@ -19,6 +19,13 @@ macro_rules! each_vector {
 }
 pub(in crate::kernel) use each_vector;
 
+/// Keeps the loop that it is in from becoming a call to copy or to fill, which on a few vectors
+/// would take as long again.
+#[inline(always)]
+pub(super) fn stay_a_loop() {
+    std::hint::black_box(());
+}
+
 /// Sets each vector a of `to` to `f(a, b)`, b being its partner in `from`, or itself if there is
 /// none.
 #[inline(always)]
@@ -126,9 +133,6 @@ pub(in crate::kernel) fn multiply_shifted<A: Arith>(
         data,
         Some(by),
         #[inline(always)]
-        |a, b| {
-            let factors = arith.factors(arith.prepare(arith.add(b, shift)));
-            arith.lower(arith.mul(arith.lift(a), &factors))
-        },
+        |a, b| arith.product(a, arith.add(b, shift)),
     );
 }

@@ -5,6 +5,8 @@
 //! Partners then face each other. Each element has a twiddle of its own, stored in the order that
 //! the zips leave. A last round restores the order of the word.
 
+use super::head::TILE_LAYERS;
+use super::network::{Uniform, network};
 use crate::kernel::arith::Arith;
 use crate::kernel::arith::binary::{Binary, planes_in_use};
 use crate::kernel::buffer::Buffer;
@@ -18,6 +20,15 @@ const WHOLE_BYTES: usize = 16 << 10;
 
 /// The bits of a position within a granule.
 const GRANULE_BITS: usize = GRANULE.ilog2() as usize;
+
+/// The vectors of a tile of the head, and the pairs that they make.
+const TILE: usize = 1 << TILE_LAYERS;
+const TILE_PAIRS: usize = TILE / 2;
+
+/// Whether a back end takes a whole tile through the tail at once.
+pub(in crate::kernel) const fn takes_tiles<S: Bytewise, const P: usize>() -> bool {
+    S::PRODUCT_COST == 1 && P == 1
+}
 
 /// The twiddles of one layer. They are linear in the point, so the butterfly at position
 /// `i * fine.len() + j` has `coarse[i] + fine[j]`.
@@ -33,6 +44,11 @@ pub(crate) struct TailLayer {
 pub(crate) struct Tail {
     /// For each bit of the position within a vector.
     layers: Vec<Twiddles>,
+    /// In their place, where [`Form::is_quick`] and a short word has them all: for each pair of
+    /// vectors, a register for each bit.
+    flat: Option<Buffer>,
+    /// For each tile of the head's last layers, the multiplier of each node. Empty if there are none.
+    tiles: Vec<[u8; TILE]>,
     pairs: usize,
     form: Form,
 }
@@ -45,8 +61,11 @@ pub(in crate::kernel) struct Form {
     points: usize,
     /// `Shuffle::CHOICES`.
     choices: usize,
+    /// Whether a product is one instruction, beside which a loop or a branch is dear.
+    is_quick: bool,
 }
 
+#[repr(u8)]
 enum Twiddles {
     /// No layer pairs positions that differ in this bit.
     Absent,
@@ -65,8 +84,13 @@ struct Split {
 }
 
 impl Form {
-    pub fn of<S: Bytewise, const N: usize>() -> Self {
-        Self { register: S::BYTES, points: N, choices: S::CHOICES }
+    pub const fn of<S: Bytewise, const N: usize>() -> Self {
+        Self {
+            register: S::BYTES,
+            points: N,
+            choices: S::CHOICES,
+            is_quick: N == 1 && S::PRODUCT_COST == 1,
+        }
     }
 
     /// The position within the pair of each element of the first vector, at the layer of `bit`.
@@ -92,7 +116,7 @@ impl Form {
 
 impl Split {
     fn new(form: Form, layer: &TailLayer, pairs: usize, at_points: &AtPoints) -> Result<Self> {
-        let Form { register, points, choices } = form;
+        let Form { register, points, choices, .. } = form;
         let unit_bits = layer.fine.len().ilog2();
         let each = (2 * register) >> unit_bits;
         let pitch = (pairs * each + choices).next_multiple_of(ALIGN);
@@ -156,9 +180,11 @@ impl AtPoints {
 
 impl Tail {
     /// For a word of `len` elements. `images` has the values at the points of each bit of one.
+    /// `head` is as in `Head`, or empty if the back end does not [take tiles](takes_tiles).
     pub(in crate::kernel) fn new(
         form: Form,
         images: &[u64],
+        head: &[Vec<u32>],
         layers: &[TailLayer],
         len: usize,
     ) -> Result<Self> {
@@ -175,18 +201,48 @@ impl Tail {
                 Twiddles::Split(split)
             };
         }
-        Ok(Self { layers: tables, pairs, form })
+        let mut flat = None;
+        if form.is_quick && is_short && layers.len() == tables.len() {
+            let mut all = Buffer::zeroed(pairs * tables.len() * form.register)?;
+            for (i, register) in all.chunks_exact_mut(form.register).enumerate() {
+                if let Twiddles::Whole(whole) = &tables[i % tables.len()] {
+                    let start = i / tables.len() * form.register;
+                    register.copy_from_slice(&whole[start..][..form.register]);
+                }
+            }
+            tables.clear();
+            flat = Some(all);
+        }
+        let tiles = match head.last_chunk::<TILE_LAYERS>() {
+            None => Vec::new(),
+            Some(last) => collect((0..last[0].len()).map(|tile| {
+                let mut nodes = [0; TILE];
+                for node in 1..TILE {
+                    let depth = node.ilog2() as usize;
+                    nodes[node] = last[depth][(tile << depth) + node - (1 << depth)] as u8;
+                }
+                nodes
+            }))?,
+        };
+        Ok(Self { layers: tables, flat, tiles, pairs, form })
+    }
+
+    /// How many of the head's last layers it can run too, while their vectors are in registers.
+    #[inline]
+    pub fn head_layers(&self) -> usize {
+        if self.tiles.is_empty() { 0 } else { TILE_LAYERS }
     }
 }
 
 /// Some pairs of plain vectors, and where they go. That may be where they come from.
-#[derive(Clone, Copy)]
 pub(in crate::kernel) struct Pairs {
     pub from: *const u8,
     pub to: *mut u8,
     /// The number of the first within the word.
     pub first: usize,
     pub count: usize,
+    /// Whether to run the tail's [last layers of the head](Tail::head_layers) too.
+    pub with_tiles: bool,
 }
 
 /// Runs all the layers of `tail` on `pairs`.
@@ -201,16 +257,16 @@ pub(in crate::kernel) unsafe fn run<
 >(
     arith: &Binary<S, P, N>,
     tail: &Tail,
-    pairs: Pairs,
+    pairs: &Pairs,
 ) {
     assert!(tail.form == Form::of::<S, N>() && pairs.first + pairs.count <= tail.pairs);
-    let layers = &tail.layers[..S::BYTES.ilog2() as usize];
+    assert!(!pairs.with_tiles || (pairs.first | pairs.count).is_multiple_of(TILE_PAIRS));
     // Where a product is short, several pairs go side by side to hide each other's latency.
     macro_rules! in_groups {
-        ($size:literal, $done:ident) => {
+        ($size:literal, $flat:literal, $done:ident) => {
             for _ in 0..(pairs.count - $done) / $size {
                 // SAFETY: the caller's promise, and the tables are in our form and long enough.
-                unsafe { group::<S, P, N, $size, INVERSE>(arith, layers, pairs, $done) };
+                unsafe { group::<S, P, N, $size, $flat, INVERSE>(arith, tail, pairs, $done) };
                 $done += $size;
             }
         };
@@ -219,12 +275,17 @@ pub(in crate::kernel) unsafe fn run<
         #[inline(always)]
         move || {
             let mut done = 0;
-            if const { S::PRODUCT_COST == 1 && P == 1 } {
-                in_groups!(4, done);
-            } else if const { S::PRODUCT_COST == 1 && P == 2 && S::REGISTERS > 16 } {
-                in_groups!(2, done);
+            if const { Form::of::<S, N>().is_quick } && tail.flat.is_some() {
+                in_groups!(4, true, done);
+                in_groups!(1, true, done);
+                return;
             }
-            in_groups!(1, done);
+            if const { takes_tiles::<S, P>() } {
+                in_groups!(4, false, done);
+            } else if const { N == 1 || S::PRODUCT_COST == 1 && P == 2 && S::REGISTERS > 16 } {
+                in_groups!(2, false, done);
+            }
+            in_groups!(1, false, done);
         },
     );
 }
@@ -241,55 +302,68 @@ macro_rules! shuffle {
 /// Takes `G` pairs through every layer, starting `skipped` pairs into `pairs`.
 ///
 /// # Safety
-/// As for [`run`]. Those pairs are among `pairs`, and `layers` has their twiddles in our form.
+/// As for [`run`]. Those pairs are among `pairs`, and `tail` has their twiddles in our form,
+/// in its flat table exactly if `FLAT`.
 #[inline(always)]
 unsafe fn group<
     S: Bytewise,
     const P: usize,
     const N: usize,
     const G: usize,
+    const FLAT: bool,
     const INVERSE: bool,
 >(
     arith: &Binary<S, P, N>,
-    layers: &[Twiddles],
-    pairs: Pairs,
+    tail: &Tail,
+    pairs: &Pairs,
     skipped: usize,
 ) {
     let simd = arith.simd();
-    let offset = |i: usize, half: usize| (2 * (skipped + i) + half) * P * S::BYTES;
+    let offset = |i: usize| (2 * skipped + i) * P * S::BYTES;
     let mut v = [[arith.zero(); 2]; G];
+    let first = pairs.first + skipped;
+    let tile = pairs.with_tiles.then(|| &tail.tiles[first / TILE_PAIRS]);
+    let bits = const { S::BYTES.ilog2() as usize };
+    let layers = &tail.layers[..if FLAT { 0 } else { bits }];
+    let flat = tail.flat.as_ref().map_or(std::ptr::null(), Buffer::start);
+    // SAFETY: the caller's promise.
+    unrolled!(0..2 * G, |i| v[i / 2][i % 2] = unsafe { arith.load(pairs.from.add(offset(i))) });
+    if const { G == TILE_PAIRS && !INVERSE }
+        && let Some(tile) = tile
+    {
+        run_tile::<_, INVERSE>(arith, v.as_flattened_mut(), tile);
+    }
     unrolled!(0..G, |i| {
         for half in 0..2 {
-            // SAFETY: the caller's promise.
-            let plain = unsafe { arith.load(pairs.from.add(offset(i, half))) };
-            v[i][half] = arith.lift(arith.pack_in_order(plain));
+            v[i][half] = arith.lift(arith.pack_in_order(v[i][half]));
         }
         if INVERSE {
             shuffle!(v[i], simd.unzip_across);
         }
     });
-    for step in 0..layers.len() {
-        let bit = if INVERSE { step } else { layers.len() - 1 - step };
-        let is_across = S::BYTES > GRANULE && bit >= GRANULE_BITS;
-        if !INVERSE && is_across {
-            unrolled!(0..G, |i| shuffle!(v[i], simd.zip_granules));
-        } else if !INVERSE {
-            unrolled!(0..G, |i| shuffle!(v[i], simd.zip::<1>));
-        }
-        // SAFETY: the caller's promise.
-        let twiddles = unsafe { fetch::<S, N, G>(simd, &layers[bit], pairs.first + skipped) };
-        if let Some(twiddles) = twiddles {
-            unrolled!(0..G, |i| {
-                let [a, b] = v[i];
-                let b = if INVERSE { arith.add(a, b) } else { b };
-                let a = arith.add(a, arith.mul_at_points(b, twiddles[i]));
-                v[i] = [a, if INVERSE { b } else { arith.add(a, b) }];
-            });
-        }
-        if INVERSE && is_across {
-            unrolled!(0..G, |i| shuffle!(v[i], simd.unzip_granules));
-        } else if INVERSE {
-            unrolled!(0..G, |i| shuffle!(v[i], simd.unzip));
+    macro_rules! step {
+        ($step:ident) => {{
+            let bit = if INVERSE { $step } else { bits - 1 - $step };
+            let twiddles = if const { FLAT } {
+                let mut twiddles = [[simd.splat32(0); N]; G];
+                for i in 0..G {
+                    let at = ((first + i) * bits + bit) * S::BYTES;
+                    // SAFETY: the caller's promise.
+                    twiddles[i][0] = unsafe { simd.load(flat.add(at)) };
+                }
+                Some(twiddles)
+            } else {
+                // SAFETY: the caller's promise.
+                unsafe { fetch::<S, N, G>(simd, &layers[bit], first) }
+            };
+            layer::<S, P, N, G, INVERSE>(arith, &mut v, bit, twiddles);
+        }};
+    }
+    if const { Form::of::<S, N>().is_quick && (FLAT || G > 1) } {
+        unrolled!(0..S::BYTES.ilog2() as usize, |step| step!(step));
+    } else {
+        for step in 0..bits {
+            step!(step);
         }
     }
     unrolled!(0..G, |i| {
@@ -297,11 +371,56 @@ unsafe fn group<
             shuffle!(v[i], simd.zip_across);
         }
         for half in 0..2 {
-            let plain = arith.unpack_in_order(arith.lower(v[i][half]));
-            // SAFETY: the caller's promise.
-            unsafe { arith.store(pairs.to.add(offset(i, half)), plain) };
+            v[i][half] = arith.unpack_in_order(arith.lower(v[i][half]));
         }
     });
+    if const { G == TILE_PAIRS && INVERSE }
+        && let Some(tile) = tile
+    {
+        run_tile::<_, INVERSE>(arith, v.as_flattened_mut(), tile);
+    }
+    // SAFETY: the caller's promise.
+    unrolled!(0..2 * G, |i| unsafe { arith.store(pairs.to.add(offset(i)), v[i / 2][i % 2]) });
+}
+
+/// The last layers of the head, on a tile of vectors of bytes.
+#[inline(always)]
+fn run_tile<A: Arith, const INVERSE: bool>(arith: &A, v: &mut [A::Vector], tile: &[u8; TILE]) {
+    let mut twiddles = [Uniform::<A>(arith.constant(tile[1].into())); TILE];
+    for node in 2..TILE {
+        twiddles[node] = Uniform(arith.constant(tile[node].into()));
+    }
+    network::<A, _, TILE, INVERSE>(arith, v.try_into().expect("a whole tile"), &twiddles, 0);
+}
+
+/// The layer of `bit`, if there is one, and its round of zips.
+#[inline(always)]
+fn layer<S: Bytewise, const P: usize, const N: usize, const G: usize, const INVERSE: bool>(
+    arith: &Binary<S, P, N>,
+    v: &mut [[[S::Reg; P]; 2]; G],
+    bit: usize,
+    twiddles: Option<[[S::Reg; N]; G]>,
+) {
+    let simd = arith.simd();
+    let is_across = S::BYTES > GRANULE && bit >= GRANULE_BITS;
+    if !INVERSE && is_across {
+        unrolled!(0..G, |i| shuffle!(v[i], simd.zip_granules));
+    } else if !INVERSE {
+        unrolled!(0..G, |i| shuffle!(v[i], simd.zip::<1>));
+    }
+    if let Some(twiddles) = twiddles {
+        unrolled!(0..G, |i| {
+            let [a, b] = v[i];
+            let b = if INVERSE { arith.add(a, b) } else { b };
+            let a = arith.add(a, arith.mul_at_points(b, twiddles[i]));
+            v[i] = [a, if INVERSE { b } else { arith.add(a, b) }];
+        });
+    }
+    if INVERSE && is_across {
+        unrolled!(0..G, |i| shuffle!(v[i], simd.unzip_granules));
+    } else if INVERSE {
+        unrolled!(0..G, |i| shuffle!(v[i], simd.unzip));
+    }
 }
 
 /// The twiddles of `G` pairs from number `first`.

@@ -5,6 +5,8 @@
 //! kernel runs them all in registers. The walk is depth first, so all but the top stays cached.
 
 mod solve;
+#[cfg(test)]
+mod tests;
 mod walk;
 
 use super::context::{Context, Setup};
@@ -21,9 +23,11 @@ use walk::{Part, Values, Walk};
 const CACHED: usize = 16 << 10;
 
 pub(crate) struct Additive {
-    /// From the top down.
-    head: Vec<Layer>,
-    /// For each of those, the layer after the pass that starts there.
+    /// From the top down, the multiplier of each block's twiddle.
+    head: Vec<Vec<u32>>,
+    /// The first of those layers again, for passes over blocks that are not cached. For each, the
+    /// layer after the pass that starts there.
+    uncached: Vec<Layer>,
     pass_ends: Vec<usize>,
     tail: Tail,
     /// The layers of both.
@@ -71,29 +75,44 @@ impl Additive {
         let layers: usize = stages.iter().map(|stage| stage.group.levels.len()).sum();
         let root = width << layers;
         let len = stages[0].offsets.len() * root;
+        let element = ops.element_bytes();
         let mut head = Vec::new();
+        let mut uncached = Vec::new();
         let mut tail = Vec::new();
         let mut block = root;
         for &stage in stages {
             let coset_bits = block.ilog2() as usize;
             for index in 0..stage.group.levels.len() {
                 if block > ops.vector_elements() {
-                    push(&mut head, Nodes::new(setup.field, stage, index, false)?.uniform(setup)?)?;
+                    let nodes = Nodes::new(setup.field, stage, index, false)?;
+                    push(&mut head, nodes.list(|node| ops.multiplier(node))?)?;
+                    // A pass that starts on an uncached block may reach this far.
+                    if (block * element) << ops.fused() > 2 * CACHED && root * element > CACHED {
+                        push(&mut uncached, nodes.uniform(setup)?)?;
+                    }
                 } else {
                     push(&mut tail, tail_layer(setup, stage, index, coset_bits)?)?;
                 }
                 block /= 2;
             }
         }
-        let element = ops.element_bytes();
-        let pass_ends = collect((0..head.len()).map(|layer| {
-            let is_cached = (root * element) >> layer <= CACHED / 2;
-            let fused = ops.fused_if(!is_cached && ops.wants_narrow(0));
+        let fused = ops.fused_if(ops.wants_narrow(0));
+        let pass_ends = collect((0..uncached.len()).map(|layer| {
             let rest = head.len() - layer;
             layer + rest.div_ceil(rest.div_ceil(fused))
         }))?;
-        let tail = words(ops).tail(&tail, len)?;
-        Ok(Self { head, pass_ends, tail, layers, len, root, element, vector: ops.vector_bytes() })
+        let tail = words(ops).tail(&head, &tail, len)?;
+        Ok(Self {
+            head,
+            uncached,
+            pass_ends,
+            tail,
+            layers,
+            len,
+            root,
+            element,
+            vector: ops.vector_bytes(),
+        })
     }
 
     /// Coefficients, and so values.
@@ -127,29 +146,33 @@ impl Additive {
         worthwhile(cx.threads, (self.layers * bytes / 2) as u64)
     }
 
+    /// The bytes that count, if only `live` are not zero. A layer that sees zeros in the upper half
+    /// of its block only copies.
+    #[inline]
+    pub fn reach(&self, live: usize) -> usize {
+        live.next_power_of_two().max(2 * self.vector).min(self.work_bytes())
+    }
+
     /// Evaluates the coefficients in `work`, which it destroys. Only the first `live` bytes are
     /// read: the rest count as zeros, which needs a single root.
+    #[inline]
     pub fn forward(&self, cx: &mut Context, work: &mut [u8], live: usize, values: &mut [u8]) {
         let work = &mut work[..self.work_bytes()];
-        // Where a layer sees zeros in the upper half of its block, it only copies.
-        let mut top = 0;
-        let mut filled = work.len();
-        while top < self.head.len() && live <= self.block(top + 1) {
-            top += 1;
-            filled = self.block(top);
-        }
+        let filled = self.reach(live);
         if live < filled {
             work[live..filled].fill(0);
         }
-        while filled < work.len() {
-            work.copy_within(..filled, filled);
-            filled *= 2;
+        let mut top = 0;
+        while filled << top < work.len() {
+            work.copy_within(..filled << top, filled << top);
+            top += 1;
         }
         let values = Values::Write(&mut values[..self.len * self.element]);
         Walk::<false>::run(self, cx, top, Part { at: 0, work, values });
     }
 
     /// Interpolates `values` into `work`.
+    #[inline]
     pub fn inverse(&self, cx: &mut Context, values: &[u8], work: &mut [u8]) {
         let work = &mut work[..self.work_bytes()];
         let values = Values::Read(&values[..self.len * self.element]);

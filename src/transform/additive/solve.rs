@@ -13,7 +13,7 @@ use std::ops::Range;
 
 use super::walk::{Part, Values, Walk};
 use super::{Additive, words};
-use crate::kernel::{Action, Buffer, Move, Table};
+use crate::kernel::{Action, Buffer, Move, Moves, TailRun};
 use crate::support::error::Result;
 use crate::support::memory::{collect, push, round_up};
 use crate::transform::context::{Context, Setup};
@@ -22,7 +22,9 @@ use crate::transform::context::{Context, Setup};
 const MATRIX_WORDS: usize = 4;
 const SMALL_MATRICES: usize = 256 << 10;
 /// A block of up to this many vectors costs less as single moves than as a call.
-const SMALL_BLOCK: usize = 2;
+const SMALL_BLOCK: usize = 4;
+/// A block of this many vectors or more fills the tail's registers by itself.
+const LARGE_BLOCK: usize = 8;
 
 /// Its buffer has two parts. The *coefficients* are a word long. The *leaves* stand for the word
 /// from `start` on, between the head and the tail.
@@ -30,10 +32,13 @@ pub(crate) struct Solver {
     /// Whole pairs of vectors: before `start` every value is given, and from `end` none is.
     start: usize,
     end: usize,
+    /// The bytes that go through the tail together. The blocks on either side are large, and each
+    /// goes through all its layers by itself.
+    middle: Range<usize>,
     /// Blocks whose values are all given, and those whose coefficients all become known.
     given: Vec<Block>,
     derived: Vec<Block>,
-    moves: Vec<Move>,
+    moves: Moves,
 }
 
 #[derive(Clone, Copy)]
@@ -87,25 +92,18 @@ impl Planner<'_> {
     }
 
     fn record(&mut self, action: Action, to: usize, from: usize, len: usize) -> Result<()> {
-        if len == 0 || matches!(action, Action::AddScaled(0)) {
-            return Ok(());
-        }
-        push(&mut self.solver.moves, Move { action, to, from, len })
+        self.solver.moves.push(Move { action, to, from, len })
     }
 
-    fn twiddle(&self, layer: usize, at: usize) -> Action {
-        let Table::Uniform { multipliers, .. } = &self.fft.head[layer].table else {
-            unreachable!("the head has one twiddle for each block")
-        };
-        Action::AddScaled(multipliers[at / self.fft.block(layer)])
+    fn twiddle(&self, layer: usize, at: usize) -> u32 {
+        self.fft.head[layer][at / self.fft.block(layer)]
     }
 
     /// Undoes the butterflies of a block's own layer.
     fn merge(&mut self, block: Block) -> Result<()> {
         let Block { layer, at, place } = block;
         let half = self.fft.block(layer + 1);
-        self.record(Action::Add, place + half, place, half)?;
-        self.record(self.twiddle(layer, at), place, place + half, half)
+        self.record(Action::Merge(self.twiddle(layer, at)), place, place + half, half)
     }
 
     /// A block whose values are all given.
@@ -113,10 +111,21 @@ impl Planner<'_> {
         let Node { layer, at, .. } = node;
         let place = if at < self.solver.start { at } else { self.leaf(at) };
         let block = Block { layer, at, place };
+        if len >= LARGE_BLOCK * self.fft.vector && at < self.solver.start {
+            self.solver.middle.start = at + len;
+        }
         if len > SMALL_BLOCK * self.fft.vector {
             push(&mut self.solver.given, block)?;
-        } else if len > self.fft.vector {
-            self.merge(block)?;
+        } else {
+            for depth in (0..(len / self.fft.vector).ilog2() as usize).rev() {
+                for offset in (0..len).step_by(len >> depth) {
+                    self.merge(Block {
+                        layer: layer + depth,
+                        at: at + offset,
+                        place: place + offset,
+                    })?;
+                }
+            }
         }
         self.record(Action::Copy, at, place, if place == at { 0 } else { len })
     }
@@ -125,13 +134,19 @@ impl Planner<'_> {
     fn evaluate(&mut self, node: Node, len: usize) -> Result<()> {
         let Node { layer, at, .. } = node;
         let place = self.leaf(at);
-        let half = len / 2;
         self.record(Action::Copy, place, at, len)?;
+        if len >= LARGE_BLOCK * self.fft.vector && at >= self.solver.end {
+            self.solver.middle.end = self.solver.middle.end.min(at);
+        }
         if len > SMALL_BLOCK * self.fft.vector {
-            push(&mut self.solver.derived, Block { layer, at, place })?;
-        } else if len > self.fft.vector {
-            self.record(self.twiddle(layer, at), place, place + half, half)?;
-            self.record(Action::Add, place + half, place, half)?;
+            return push(&mut self.solver.derived, Block { layer, at, place });
+        }
+        for depth in 0..(len / self.fft.vector).ilog2() as usize {
+            let half = len >> (depth + 1);
+            for offset in (0..len).step_by(2 * half) {
+                let split = Action::Split(self.twiddle(layer + depth, at + offset));
+                self.record(split, place + offset, place + offset + half, half)?;
+            }
         }
         Ok(())
     }
@@ -148,36 +163,49 @@ impl Planner<'_> {
             return self.interpolate(node, len);
         }
         if len == vector {
-            let known = self.known(at);
-            let fit = Action::Fit { known, basis: self.basis(at, known)? };
+            let mask = self.known(at);
+            let known = collect((0..u64::BITS as u8).filter(|&place| mask >> place & 1 == 1))?;
+            let fit = Action::Fit { basis: self.basis(at, &known)?, known };
+            self.record(Action::Clear, at, at, if is_zero { len } else { 0 })?;
             return self.record(fit, at, self.leaf(at), len);
         }
         let half = len / 2;
         let right = at + half;
         if !is_zero {
             let skip = self.unknown_bytes(at, half);
-            self.record(self.twiddle(layer, at), at + skip, right + skip, half - skip)?;
+            self.record(
+                Action::AddScaled(self.twiddle(layer, at)),
+                at + skip,
+                right + skip,
+                half - skip,
+            )?;
         }
         self.solve(Node { layer: layer + 1, at, is_zero, is_wanted: true })?;
         let skip = self.unknown_bytes(right, half);
-        self.record(Action::Add, right + skip, at + skip, half - skip)?;
+        self.record(
+            if is_zero { Action::Copy } else { Action::Add },
+            right + skip,
+            at + skip,
+            half - skip,
+        )?;
         self.solve(Node { layer: layer + 1, at: right, is_zero: false, is_wanted })?;
         if is_wanted { self.merge(Block { layer, at, place: at }) } else { Ok(()) }
     }
 
     /// For the vector at `at`, the coefficients of functions that vanish where values are given.
     /// Each has 1 at one of the `known` coefficients, and 0 at the others.
-    fn basis(&self, at: usize, known: u64) -> Result<Buffer> {
+    fn basis(&self, at: usize, known: &[u8]) -> Result<Buffer> {
         let Setup { field, ops, .. } = self.setup;
         let Additive { vector, element, .. } = *self.fft;
-        let places = collect((0..u64::BITS as usize).filter(|&place| known >> place & 1 == 1))?;
+        let places = collect(known.iter().map(|&place| usize::from(place)))?;
         let mut basis = Buffer::zeroed(places.len() * vector)?;
         let mut pair = Buffer::zeroed(2 * vector)?;
         let within = at % (2 * vector);
+        let run = TailRun { inverse: true, with_tiles: false, at: at - within };
         for (row, &place) in basis.chunks_exact_mut(vector).zip(&places) {
             pair.fill(0);
             pair[within + place * element] = 1;
-            words(ops).run_tail(&self.fft.tail, true, at - within, None, &mut pair);
+            words(ops).run_tail(&self.fft.tail, run, None, &mut pair);
             row.copy_from_slice(&pair[within..][..vector]);
         }
         let entry = |row: &[u8], place: usize| {
@@ -207,7 +235,14 @@ impl Solver {
         let elements = vector / element;
         let start = given[0].end as usize * element / (2 * vector) * (2 * vector);
         let end = round_up(given[given.len() - 1].end as usize * element, 2 * vector);
-        let solver = Self { start, end, given: Vec::new(), derived: Vec::new(), moves: Vec::new() };
+        let solver = Self {
+            start,
+            end,
+            middle: 0..fft.work_bytes(),
+            given: Vec::new(),
+            derived: Vec::new(),
+            moves: Moves::new(vector),
+        };
         let mut planner = Planner { setup, fft, masks: Vec::new(), solver };
         let all = planner.all();
         planner.masks = collect((start..end).step_by(vector).map(|_| all))?;
@@ -222,7 +257,6 @@ impl Solver {
         if matrices > SMALL_MATRICES.max(MATRIX_WORDS * fft.work_bytes()) {
             return Ok(None);
         }
-        planner.record(Action::Clear, start, start, fft.work_bytes() - start)?;
         planner.solve(Node { layer: 0, at: 0, is_zero: true, is_wanted: false })?;
         Ok(Some(planner.solver))
     }
@@ -240,32 +274,34 @@ impl Solver {
     /// its place, with any elements where no value is given. It gets the values that were not
     /// given, and loses the others.
     pub fn solve(&self, cx: &mut Context, fft: &Additive, solid: &[u8], buffer: &mut [u8]) {
-        let Self { start, end, .. } = *self;
+        let Self { start, end, ref middle, .. } = *self;
         let tail = fft.head.len();
-        let (coefficients, leaves) = buffer.split_at_mut(fft.work_bytes());
-        let (work, ragged) = coefficients[..end].split_at_mut(start);
-        Walk::<true>::run(fft, cx, tail, Part { at: 0, work, values: Values::Read(solid) });
+        let len = fft.work_bytes();
+        let (coefficients, leaves) = buffer.split_at_mut(len);
+        let (work, ragged) = coefficients[middle.start..end].split_at_mut(start - middle.start);
+        let values = Values::Read(&solid[middle.start..]);
+        Walk::<true>::run(fft, cx, tail, Part { at: middle.start, work, values });
         let work = &mut leaves[..end - start];
         Walk::<true>::run(fft, cx, tail, Part { at: start, work, values: Values::Read(ragged) });
-        for block in &self.given {
-            Walk::<true>::run(fft, cx, block.layer, block.head(fft, buffer));
+        for &Block { layer, at, place } in &self.given {
+            let work = &mut buffer[place..][..fft.block(layer)];
+            let is_large = at < middle.start;
+            let values =
+                if is_large { Values::Read(&solid[at..at + work.len()]) } else { Values::Neither };
+            Walk::<true>::run(fft, cx, layer, Part { at, work, values });
         }
-        words(cx.ops).run_moves(&self.moves, buffer);
-        for block in &self.derived {
-            Walk::<false>::run(fft, cx, block.layer, block.head(fft, buffer));
-        }
-        let (coefficients, leaves) = buffer.split_at_mut(fft.work_bytes());
-        let values = &mut coefficients[start..];
-        let part =
-            Part { at: start, work: &mut leaves[..values.len()], values: Values::Write(values) };
-        Walk::<false>::run(fft, cx, tail, part);
-    }
-}
 
-impl Block {
-    /// What the head layers below it work on.
-    fn head<'a>(&self, fft: &Additive, buffer: &'a mut [u8]) -> Part<'a> {
-        let work = &mut buffer[self.place..][..fft.block(self.layer)];
-        Part { at: self.at, work, values: Values::Neither }
+        words(cx.ops).run_moves(&self.moves, buffer);
+
+        let (coefficients, leaves) = buffer.split_at_mut(len);
+        for &Block { layer, at, place } in &self.derived {
+            let work = &mut leaves[place - len..][..fft.block(layer)];
+            let values = &mut coefficients[at..at + work.len()];
+            let values = if at >= middle.end { Values::Write(values) } else { Values::Neither };
+            Walk::<false>::run(fft, cx, layer, Part { at, work, values });
+        }
+        let work = &mut leaves[..middle.end - start];
+        let values = Values::Write(&mut coefficients[start..middle.end]);
+        Walk::<false>::run(fft, cx, tail, Part { at: start, work, values });
     }
 }

@@ -1,7 +1,7 @@
 //! Walks the layers depth first, so that all but the top ones run in the cache.
 
 use super::{Additive, CACHED, words};
-use crate::kernel::{Layers, Pass, Plain};
+use crate::kernel::{Head, Layers, Pass, Plain, TailRun, Words};
 use crate::support::threads::share;
 use crate::transform::context::Context;
 
@@ -48,7 +48,7 @@ pub(super) struct Walk<'a, const INVERSE: bool> {
 
 impl<const INVERSE: bool> Walk<'_, INVERSE> {
     /// Runs every layer from `top` down, or back up, on a part made of that layer's blocks.
-    #[inline]
+    #[inline(always)]
     pub fn run(fft: &Additive, cx: &mut Context, top: usize, part: Part) {
         let walk = Walk::<INVERSE> { fft, ops: cx.ops, top };
         if part.work.len() <= CACHED {
@@ -69,7 +69,7 @@ impl<const INVERSE: bool> Walk<'_, INVERSE> {
         let each = (len / unit / (PARTS_PER_THREAD * threads)).max(1) * unit;
         let count = len.div_ceil(each);
         let is_even = count.is_multiple_of(threads) || count >= 4 * threads;
-        if count > 1 && (is_even || layer == fft.head.len()) {
+        if count > 1 && (is_even || unit == CACHED) {
             let parts = std::iter::from_fn(move || part.take(each));
             let descend = |part, _: &mut usize| self.descend(layer, part, &mut [], 1);
             return share(parts, 0..threads.min(count), descend);
@@ -84,76 +84,71 @@ impl<const INVERSE: bool> Walk<'_, INVERSE> {
         }
     }
 
-    /// Takes a part that stays cached through one pass after another.
-    #[inline]
-    fn sweep(&self, mut layer: usize, part: Part) {
+    /// The same, on a part that stays cached.
+    #[inline(always)]
+    fn sweep(&self, layer: usize, part: Part) {
         let Part { at, work, values } = part;
-        // A cached block has a bit for each pass's first layer, counted from the tail.
-        let head = self.fft.head.len();
-        let mut starts = 0u32;
-        while layer < head {
-            starts |= 1 << (head - layer);
-            if !INVERSE {
-                self.pass(layer, at, work, &mut [], 1);
-            }
-            layer = self.fft.pass_ends[layer];
+        let words = words(self.ops);
+        let layers = &self.fft.head[layer..];
+        let fused = self.fft.tail.head_layers();
+        let with_tiles = fused > 0 && layers.len() >= fused && !matches!(values, Values::Neither);
+        let skipped = if with_tiles { fused } else { 0 };
+        let head = &Head { layers, skipped, at, is_plain: layer == self.top };
+        if !INVERSE && layers.len() > skipped {
+            words.run_head(head, INVERSE, work);
         }
-        self.tail(at, work, values);
-        while INVERSE && starts != 0 {
-            self.pass(head - starts.trailing_zeros() as usize, at, work, &mut [], 1);
-            starts &= starts - 1;
+        self.tail(words, TailRun { inverse: INVERSE, with_tiles, at }, work, values);
+        if INVERSE && layers.len() > skipped {
+            words.run_head(head, INVERSE, work);
         }
     }
 
-    /// Runs the pass that starts at `layer`.
-    #[inline(always)]
+    /// Runs the pass that starts at `layer`, which leaves some of the head below it.
     fn pass(&self, layer: usize, at: usize, work: &mut [u8], temp: &mut [u8], threads: usize) {
         let fft = self.fft;
         let next = fft.pass_ends[layer];
         let above = layer == self.top;
-        let below = next == fft.head.len();
         let block_bits = fft.block(layer).trailing_zeros();
         let pass = Pass {
-            layers: &fft.head[layer..next],
+            layers: &fft.uncached[layer..next],
             inverse: INVERSE,
             first: at >> block_bits,
             blocks: work.len() >> block_bits,
             row: fft.block(next),
             inputs: usize::MAX,
             copies: false,
-            plain: Plain::around(INVERSE, above, below),
+            plain: Plain::around(INVERSE, above, false),
         };
         self.ops.pass(&pass, work, temp, threads);
     }
 
     /// Takes `work` through the tail, to the values or from them.
     #[inline(always)]
-    fn tail(&self, at: usize, work: &mut [u8], values: Values) {
+    fn tail(&self, words: &dyn Words, run: TailRun, work: &mut [u8], values: Values) {
         let tail = &self.fft.tail;
-        let words = words(self.ops);
         let whole_pairs = |len: usize| len & !(2 * self.fft.vector - 1);
         match values {
             Values::Write(values) => {
                 let (whole, rest) = values.split_at_mut(whole_pairs(values.len()));
                 if !whole.is_empty() {
-                    words.run_tail(tail, INVERSE, at, Some(work), whole);
+                    words.run_tail(tail, run, Some(work), whole);
                 }
                 if !rest.is_empty() {
                     let last = &mut work[whole.len()..];
-                    words.run_tail(tail, INVERSE, at + whole.len(), None, last);
+                    words.run_tail(tail, TailRun { at: run.at + whole.len(), ..run }, None, last);
                     rest.copy_from_slice(&last[..rest.len()]);
                 }
             }
             Values::Read(values) => {
                 let (whole, last) = work.split_at_mut(whole_pairs(values.len()));
                 if !whole.is_empty() {
-                    words.run_tail(tail, INVERSE, at, Some(values), whole);
+                    words.run_tail(tail, run, Some(values), whole);
                 }
                 if !last.is_empty() {
                     let rest = &values[whole.len()..];
                     last[..rest.len()].copy_from_slice(rest);
                     last[rest.len()..].fill(0);
-                    words.run_tail(tail, INVERSE, at + whole.len(), None, last);
+                    words.run_tail(tail, TailRun { at: run.at + whole.len(), ..run }, None, last);
                 }
             }
             Values::Neither => {}
