@@ -23,7 +23,7 @@ pub(crate) use buffer::{Buffer, Columns, Pool};
 pub(crate) use ops::{Elements, Layers, Ops, Rows, TailRun, Words};
 pub(crate) use pass::algebra::{Combination, Matrix, Pair};
 pub(crate) use pass::head::Head;
-pub(crate) use pass::layer::{Layer, Pass, Plain, Table};
+pub(crate) use pass::layer::{BINARY_TAIL_LAYERS, Layer, Pass, Plain, Table};
 pub(crate) use pass::masks::Marks;
 pub(crate) use pass::moves::{Action, Move, Moves};
 pub(crate) use pass::tail::{Tail, TailLayer};

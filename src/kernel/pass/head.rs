@@ -1,5 +1,5 @@
 //! The layers of an additive transform on one binary word that pair whole vectors, on blocks that
-//! stay cached. One call runs them all, since a pass over such a block takes little more than a call.
+//! stay cached. One call runs them all, since a pass there takes little more than a call.
 
 use super::network::{Uniform, each_node, network};
 use super::rows::each_vector;

@@ -9,6 +9,10 @@ use super::network::{PerElement, Twiddle, Uniform};
 use crate::kernel::arith::Arith;
 use crate::kernel::buffer::Buffer;
 
+/// The most radix-2 layers in a binary pass with a twiddle for each element. Nearly all such
+/// layers go to `tail.rs` instead, so larger tiles would not repay their time to compile.
+pub(crate) const BINARY_TAIL_LAYERS: usize = 2;
+
 /// The constants of one layer in one direction. An inverse has those of the inverse elements.
 ///
 /// A block is evaluated on a coset: z + F_p, or z times the powers of a root of unity ω.

@@ -47,7 +47,7 @@ pub(crate) struct Tail {
     /// In their place, where [`Form::is_quick`] and a short word has them all: for each pair of
     /// vectors, a register for each bit.
     flat: Option<Buffer>,
-    /// For each tile of the head's last layers, the multiplier of each node. Empty if there are none.
+    /// For each tile of the head's last layers, if it runs any, the multiplier of each node.
     tiles: Vec<[u8; TILE]>,
     pairs: usize,
     form: Form,

@@ -1,6 +1,6 @@
 //! A pass of a few radix-2 layers, a tile at a time.
 
-use super::layer::{Multipliers, Part, Pass, Source, Table, Vectors};
+use super::layer::{BINARY_TAIL_LAYERS, Multipliers, Part, Pass, Source, Table, Vectors};
 use super::network::{each_node, network};
 use super::rows::each_vector;
 use crate::kernel::arith::Arith;
@@ -20,7 +20,13 @@ pub(super) unsafe fn tiles<A: Arith, const R: usize, const INVERSE: bool>(
     unsafe {
         match pass.layers[0].table {
             Table::Uniform { .. } => tiles_by::<A, Multipliers, R, INVERSE>(arith, pass, part),
-            Table::PerElement { .. } => tiles_by::<A, Vectors, R, INVERSE>(arith, pass, part),
+            Table::PerElement { .. } => {
+                if const { A::BINARY && R > 1 << BINARY_TAIL_LAYERS } {
+                    unreachable!("a tile larger than a binary tail has");
+                } else {
+                    tiles_by::<A, Vectors, R, INVERSE>(arith, pass, part);
+                }
+            }
         }
     }
 }

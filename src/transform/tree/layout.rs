@@ -5,7 +5,7 @@
 //! elements are successive rows and have twiddles of their own.
 
 use super::cost::{Butterfly, span};
-use crate::kernel::{Elements, Layers};
+use crate::kernel::{BINARY_TAIL_LAYERS, Elements, Layers};
 use crate::support::error::Result;
 use crate::support::memory::{ALIGN, collect, round_up};
 use crate::transform::context::Setup;
@@ -66,7 +66,10 @@ impl Outline<'_> {
             } else {
                 bytes > WIDE_BLOCK
             };
-            let fused = ops.fused_if(narrow);
+            let mut fused = ops.fused_if(narrow);
+            if rest[0].binary && !in_head {
+                fused = fused.min(BINARY_TAIL_LAYERS);
+            }
             count = twos.div_ceil(twos.div_ceil(fused));
         } else {
             let fuses = |next: &Butterfly| next.radix > 2 && !next.binary;
