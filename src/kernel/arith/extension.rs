@@ -31,8 +31,8 @@ pub(in crate::kernel) struct Extension<S, const H: usize> {
 /// The matrix of a product by c.
 #[derive(Clone, Copy)]
 pub(in crate::kernel) struct Matrix<R, const H: usize> {
-    /// Entry (i, h) is plane h of c α^2i in the low bytes, and of c α^(2i+1) in the high ones. With
-    /// wide digits there is one entry, c.
+    /// Entry (i, h) is plane h of c α^2i in the low bytes, and of c α^(2i+1) in the high ones.
+    /// With wide digits there is one entry, c.
     entries: [[R; H]; H],
     /// c α, for wide digits.
     second: R,

@@ -1,8 +1,8 @@
 //! The butterflies of an odd prime radix r in an odd field.
 //!
 //! A butterfly evaluates f = Σ a_k y^k on a coset. It first moves f to the group itself, as f(z y)
-//! or f(z + y), and then evaluates there. The group's points pair off, as ω^±j or as ±j, and a pair
-//! shares its products. A multiplicative inverse leaves a factor of r.
+//! or f(z + y), and then evaluates there. The group's points pair off, as ω^±j or as ±j, and a
+//! pair shares its products. A multiplicative inverse leaves a factor of r.
 
 use super::layer::Layer;
 use crate::kernel::arith::Arith;

@@ -294,7 +294,8 @@ pub(in crate::kernel) unsafe fn run<
 macro_rules! shuffle {
     ($pair:expr, $simd:ident.$($method:tt)+) => {
         for plane in 0..planes_in_use(P, P) {
-            [$pair[0][plane], $pair[1][plane]] = $simd.$($method)+($pair[0][plane], $pair[1][plane]);
+            [$pair[0][plane], $pair[1][plane]] =
+                $simd.$($method)+($pair[0][plane], $pair[1][plane]);
         }
     };
 }

@@ -4,8 +4,9 @@
 //! For f(z + y), that is followed by the shift y → y + 1, which is a convolution with 1 / k!, and
 //! by the scaling's inverse.
 //!
-//! The values on the group are then sums of a_k ω^(j k), where ω is a root of unity of order r, or
-//! generates F_r. As j k = C(j + k, 2) - C(j, 2) - C(k, 2), they are one convolution (Bluestein's).
+//! The values on the group are then sums of a_k ω^(j k), where ω is a root of unity of order r,
+//! or generates F_r. As j k = C(j + k, 2) - C(j, 2) - C(k, 2), they are one convolution
+//! (Bluestein's).
 
 use std::iter::repeat_n;
 
