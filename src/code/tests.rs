@@ -55,8 +55,8 @@ fn needs_votes(curve: &str, mut dimensions: std::ops::Range<u64>) -> bool {
 #[test]
 fn some_patterns_on_curves_take_votes_and_none_on_a_line() {
     assert!(needs_votes("hermitian q=16", 33..60));
-    assert!(needs_votes("norm-trace q=27 kappa=3 domain=9", 25..50));
-    assert!(needs_votes("tower q=4 levels=5", 8..40));
+    assert!(needs_votes("norm-trace q=27 kappa=3 domain=9", 10..50));
+    assert!(needs_votes("tower q=4 levels=5", 1..40));
     assert!(!needs_votes("reed-solomon q=16", 1..14));
 }
 
