@@ -507,7 +507,7 @@ agc_status agc_curve_new(const agc_params *params, agc_curve **out, agc_error *w
 // x86-64 with AVX2 and GFNI.
 #define AGC_KERNEL_AVX2_GFNI 3
 
-// x86-64 with AVX-512 and GFNI.
+// x86-64 with AVX-512, VBMI2 and GFNI.
 #define AGC_KERNEL_AVX512_GFNI 4
 
 // 64-bit ARM.

@@ -22,7 +22,7 @@ pub const AGC_KERNEL_PORTABLE: i32 = 1;
 pub const AGC_KERNEL_AVX2: i32 = 2;
 /// x86-64 with AVX2 and GFNI.
 pub const AGC_KERNEL_AVX2_GFNI: i32 = 3;
-/// x86-64 with AVX-512 and GFNI.
+/// x86-64 with AVX-512, VBMI2 and GFNI.
 pub const AGC_KERNEL_AVX512_GFNI: i32 = 4;
 /// 64-bit ARM.
 pub const AGC_KERNEL_NEON: i32 = 5;

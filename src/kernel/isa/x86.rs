@@ -132,18 +132,8 @@ impl<const GFNI: bool> Simd for Avx2<GFNI> {
 
     #[inline(always)]
     fn enter<T>(self, job: impl FnOnce() -> T) -> T {
-        #[target_feature(enable = "avx2")]
-        fn with_avx2<T>(job: impl FnOnce() -> T) -> T {
-            align_stack();
-            job()
-        }
-        #[target_feature(enable = "avx2,gfni")]
-        fn with_avx2_gfni<T>(job: impl FnOnce() -> T) -> T {
-            align_stack();
-            job()
-        }
         // SAFETY: `detect` found these features.
-        unsafe { if const { GFNI } { with_avx2_gfni(job) } else { with_avx2(job) } }
+        unsafe { if const { GFNI } { avx2_gfni::enter(job) } else { avx2::enter(job) } }
     }
 
     #[inline(always)]
@@ -300,14 +290,8 @@ impl Simd for Avx512 {
 
     #[inline(always)]
     fn enter<T>(self, job: impl FnOnce() -> T) -> T {
-        #[target_feature(enable = "avx512f,avx512bw,avx512dq,avx512vl,gfni")]
-        #[target_feature(enable = "avx512vbmi,avx512vbmi2,popcnt")]
-        fn with_avx512_gfni<T>(job: impl FnOnce() -> T) -> T {
-            align_stack();
-            job()
-        }
         // SAFETY: `detect` found these features.
-        unsafe { with_avx512_gfni(job) }
+        unsafe { avx512_gfni::enter(job) }
     }
 
     #[inline(always)]
@@ -476,3 +460,30 @@ macro_rules! gfni {
 }
 gfni!(Avx2<true>, __m256i, _mm256_set1_epi64x, _mm256_gf2p8affine_epi64_epi8, _mm256_gf2p8mul_epi8);
 gfni!(Avx512, __m512i, _mm512_set1_epi64, _mm512_gf2p8affine_epi64_epi8, _mm512_gf2p8mul_epi8);
+
+// The compiler optimises one module on one core. Every loop of a kernel is an instance of its
+// `enter`, so with a module each they are built side by side.
+mod avx2 {
+    #[target_feature(enable = "avx2")]
+    pub(super) fn enter<T>(job: impl FnOnce() -> T) -> T {
+        super::align_stack();
+        job()
+    }
+}
+
+mod avx2_gfni {
+    #[target_feature(enable = "avx2,gfni")]
+    pub(super) fn enter<T>(job: impl FnOnce() -> T) -> T {
+        super::align_stack();
+        job()
+    }
+}
+
+mod avx512_gfni {
+    #[target_feature(enable = "avx512f,avx512bw,avx512dq,avx512vl,gfni")]
+    #[target_feature(enable = "avx512vbmi,avx512vbmi2,popcnt")]
+    pub(super) fn enter<T>(job: impl FnOnce() -> T) -> T {
+        super::align_stack();
+        job()
+    }
+}
