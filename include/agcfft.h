@@ -323,8 +323,8 @@ agc_status agc_shards_recover(const agc_shards *shards,
 
 // Finds damaged shards without checksums, and repairs them and the lost ones in place. `all` and
 // `present` are as for agc_shards_recover, but `present` may be NULL if none is lost, and no two
-// shards may overlap. `damaged` is NULL, or gets a flag for each shard: 1 where a present shard has
-// been changed.
+// shards may overlap. `damaged` is NULL, or gets a flag for each shard: 1 where a present shard
+// has been changed.
 //
 // With e shards lost, it succeeds
 //
