@@ -35,7 +35,10 @@ int main(void) {
     refused_spec("tower q=4 levels=26 k=1", "25", "");
     refused_spec("hermitian q=1048576 k=1 form=kummer", "2^26", "domain");
     refused_spec("tower q=4 levels=20 k=1 form=kummer", "2^28", "domain");
-    refused_spec("reed-solomon q=1000667 k=500000", "2^35", "domain");
+    // 64 convolutions of a prime length, in a field of 19 digits.
+    refused_spec("plane q=524288 domain=524287 u=x^3 k=1 a=y^64+326040*y^32+106935*y^16"
+                 "+111377*y^8+389662*y^4+83885*y^2+24204*y",
+                 "2^35", "domain");
 
     char *spec = memset(garbage(1 << 20), ' ', 1 << 20);
     spec[(1 << 20) - 1] = '\0';
