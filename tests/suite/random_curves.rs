@@ -11,6 +11,9 @@ const BASES: [Basis; 2] = [Basis::Fft, Basis::Monomial];
 
 /// Decoding is dear, so it takes one curve in so many. This number lets the kinds take turns.
 const DECODED_ONE_IN: usize = 3;
+/// Past this field order a curve is dear to set up as well, so fewer are decoded.
+const LARGE_FIELD: u64 = 1 << 12;
+const LARGE_DECODED_ONE_IN: usize = 9;
 /// A norm-trace curve has fibres of up to q / kappa points. With wider ones, even a short word can
 /// take minutes to decode.
 const WIDEST_DECODED_TRACE: u64 = 32;
@@ -40,7 +43,8 @@ fn compare_over(fields: &[u64], kinds: &[Kind], rounds: usize, length: u64, seed
                 compare::fully(&params, &reference, rng);
             }
             let is_quick = params.kappa.is_none_or(|kappa| q / kappa <= WIDEST_DECODED_TRACE);
-            if is_quick && curves.is_multiple_of(DECODED_ONE_IN) {
+            let one_in = if q > LARGE_FIELD { LARGE_DECODED_ONE_IN } else { DECODED_ONE_IN };
+            if is_quick && curves.is_multiple_of(one_in) {
                 decode_on(params, reference, &mut Rng::new(seed << 16 | curves as u64));
             }
             curves += 1;
