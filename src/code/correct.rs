@@ -1,9 +1,9 @@
 //! The checked way in to decoding one word.
 
 use super::{Code, expect_len};
-use crate::decode::{self, Erasures, Received, read_symbol};
+use crate::decode::{Erasures, Received};
 use crate::encode::Direction;
-use crate::support::copy::copy;
+use crate::support::copy::{copy, read_symbol};
 use crate::support::error::{Error, ErrorKind, Result};
 use crate::support::memory::{collect, filled, push};
 
@@ -125,14 +125,7 @@ impl<'a> Decoding<'a> {
         };
         let received =
             Received { word: &mut self.codeword, erasures, radius, has_errors: is_whole };
-        let message = &mut self.message;
-        let mut is_codeword = |word: &[u8]| engine.run(Direction::Unencode, 1, word, message);
-        match decode::correct(
-            code.engine.calculator(),
-            code.engine.frame()?,
-            received,
-            &mut is_codeword,
-        )? {
+        match engine.correct(received, &mut self.message)? {
             Some(corrected) => Ok(Difference { invalid, wrong: corrected.wrong }),
             None => Err(unrecoverable()),
         }

@@ -110,10 +110,11 @@ impl Batch<'_> {
             let at = position * self.lanes + lanes.start + lane as usize;
             copy(&mut self.words[at * width..][..width], &symbol.to_le_bytes()[..width]);
         }
+        let are_all_corrected = !band.errors.contains(&None);
         for i in 0..self.decoding.erased.len() {
             calc.ops.export(&band.filled.plane(i, 0)[..elements], &mut filled_in, width);
             let row = self.row(self.decoding.erased[i] as usize, &lanes);
-            if !band.errors.contains(&None) {
+            if are_all_corrected {
                 row.copy_from_slice(&filled_in);
                 continue;
             }

@@ -2,7 +2,6 @@
 
 use super::Code;
 use crate::decode::{self, Erasures, Received};
-use crate::encode::Direction;
 use crate::kernel::Kernel;
 use crate::options::Options;
 
@@ -36,9 +35,7 @@ fn votes_at_the_radius(code: &Code, seed: u64) -> u64 {
     let frame = engine.frame().unwrap();
     let erasures = &Erasures::new(engine.calculator(), frame, Vec::new(), 1).unwrap().unwrap();
     let received = Received { word: &mut word, erasures, radius, has_errors: true };
-    let mut is_codeword = |word: &[u8]| engine.run(Direction::Unencode, 1, word, &mut message);
-    let corrected = decode::correct(engine.calculator(), frame, received, &mut is_codeword);
-    let votes = corrected.unwrap().unwrap().votes;
+    let votes = engine.correct(received, &mut message).unwrap().unwrap().votes;
     assert_eq!(word, codeword, "{}", code.spec());
     votes
 }

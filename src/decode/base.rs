@@ -184,7 +184,7 @@ impl Base {
         let power = field.div(field.neg(constant), self.modulus.coefficient(self.modulus.degree()));
         let numerator = field.mul(slope.coefficient(slope.degree()), power);
         let mut slopes = collect(self.xs.iter().copied())?;
-        calc.invert_all(&mut slopes)?;
+        calc.field.invert_all(&mut slopes)?;
         for slope in &mut slopes {
             *slope = field.mul(*slope, numerator);
         }
@@ -235,7 +235,7 @@ impl Base {
         let both = lazily(&self.slopes, || {
             let mut values = self.domain_slopes(calc)?;
             let slopes = calc.row(self.len(), values.iter().copied())?;
-            calc.invert_all(&mut values)?;
+            calc.field.invert_all(&mut values)?;
             Ok([slopes, calc.row(self.len(), values)?])
         })?;
         for plane in planes.bytes.chunks_exact_mut(planes.pitch) {

@@ -3,7 +3,7 @@
 use crate::field::Field;
 use crate::kernel::{Buffer, Ops};
 use crate::support::error::Result;
-use crate::support::memory::{round_up, with_capacity};
+use crate::support::memory::round_up;
 use crate::transform::Setup;
 
 #[derive(Clone, Copy)]
@@ -123,33 +123,6 @@ impl<'a> Calculator<'a> {
         for index in groups.len() * each..count {
             if self.raw(elements, index) == 0 {
                 found(index)?;
-            }
-        }
-        Ok(())
-    }
-
-    /// Inverts each of `symbols`, and leaves zeros as they are.
-    pub fn invert_all(&self, symbols: &mut [u32]) -> Result<()> {
-        let field = self.field;
-        if field.degree() > 1 {
-            for symbol in symbols {
-                *symbol = field.inv(*symbol);
-            }
-            return Ok(());
-        }
-        // A prime field has no tables, so the product of them all is inverted, once.
-        let mut prefixes = with_capacity(symbols.len())?;
-        let mut product = 1;
-        for &symbol in &*symbols {
-            prefixes.push(product);
-            product = field.mul(product, symbol.max(1));
-        }
-        let mut inverse = field.inv(product);
-        for (symbol, prefix) in symbols.iter_mut().zip(prefixes).rev() {
-            if *symbol != 0 {
-                let own = field.mul(inverse, prefix);
-                inverse = field.mul(inverse, *symbol);
-                *symbol = own;
             }
         }
         Ok(())

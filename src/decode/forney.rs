@@ -65,7 +65,7 @@ fn invert(calc: Calculator, mut system: Planes, fibres: usize) -> Result<Planes>
         for (fibre, symbol) in symbols.iter_mut().enumerate() {
             *symbol = calc.get(system.plane(pivot, pivot), fibre);
         }
-        calc.invert_all(&mut symbols)?;
+        calc.field.invert_all(&mut symbols)?;
         calc.ops.write(&symbols, &mut scale.bytes);
         let rest = pivot + 1..2 * size;
         let row = system.product(calc, scale.all(), system.part(pivot..pivot + 1, rest))?;

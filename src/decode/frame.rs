@@ -104,14 +104,14 @@ fn weights(calc: Calculator, curve: &Curve, base: &Base, split: usize) -> Result
         for (slope, &root) in wide.iter_mut().zip(&step.offsets) {
             *slope = field.mul(*slope, field.pow(root, degree as u64));
         }
-        calc.invert_all(&mut wide)?;
+        calc.field.invert_all(&mut wide)?;
         calc.ops.write(&wide, weights.plane_mut(1, 0));
         // A ramified point stands for all the roots at once.
         for slope in &mut narrow[split..] {
             *slope = field.div(*slope, field.integer(degree));
         }
     }
-    calc.invert_all(&mut narrow)?;
+    calc.field.invert_all(&mut narrow)?;
     calc.ops.write(&narrow, weights.plane_mut(0, 0));
     Ok(weights)
 }

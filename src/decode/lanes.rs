@@ -180,7 +180,7 @@ impl<'a> SideBySide<'a> {
             locator.add_product_at(calc, (0, 0), shifted, discrepancies.all());
             if symbols.iter().any(|&symbol| symbol != 0) {
                 // With the new locator, this leaves the old one over its discrepancy.
-                calc.invert_all(&mut symbols)?;
+                calc.field.invert_all(&mut symbols)?;
                 calc.ops.write(&symbols, &mut inverses.bytes);
                 witness.add_product_at(
                     calc,
@@ -234,7 +234,7 @@ impl<'a> SideBySide<'a> {
                 })?;
             }
         }
-        calc.invert_all(&mut divisors)?;
+        calc.field.invert_all(&mut divisors)?;
         for (found, inverse) in found.iter_mut().zip(divisors) {
             found.symbol = calc.field.mul(found.symbol, inverse);
         }

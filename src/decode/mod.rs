@@ -31,13 +31,13 @@ pub(crate) use calculator::Calculator;
 pub(crate) use dense::{Checks, Dense};
 pub(crate) use erasures::{Erasures, last_redundant};
 pub(crate) use forney::Forney;
-pub(crate) use frame::{Frame, Point};
+pub(crate) use frame::Frame;
 pub(crate) use lagrange::Lagrange;
 pub(crate) use lanes::{Change, SideBySide};
 pub(crate) use long_rows::{Role, Roles};
 pub(crate) use planes::Planes;
 pub(crate) use span::Span;
-pub(crate) use word::{Received, correct, read_symbol};
+pub(crate) use word::{Corrected, Received, correct};
 
 /// For the test of the table in `docs/decoding.md`.
 #[cfg(test)]

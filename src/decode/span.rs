@@ -5,6 +5,7 @@
 //! This finds nearly as many points as there are checks, far past half the distance.
 
 use super::calculator::Calculator;
+use super::erasures::Erasures;
 use super::frame::{Frame, Point};
 use super::koetter::Scope;
 use super::module::Module;
@@ -34,8 +35,8 @@ pub(crate) struct Span<'a> {
 }
 
 impl<'a> Span<'a> {
-    /// An empty span. The `erased` points must be in order, and their symbols determined.
-    pub fn new(calc: Calculator<'a>, frame: &'a Frame, erased: &[Point]) -> Result<Self> {
+    /// An empty span, for words with those `erasures`.
+    pub fn new(calc: Calculator<'a>, frame: &'a Frame, erasures: &Erasures) -> Result<Self> {
         if (frame.redundancy as u64).pow(3) > limits::SPAN_WORK {
             let most = frame.redundancy;
             refuse!(
@@ -45,7 +46,8 @@ impl<'a> Span<'a> {
         }
         let classes = frame.columns.checks_from(frame.top + 1).max(1);
         let scope = Scope { checks: classes, floor: frame.top, keep_pivots: false };
-        let Module { levels, matrix, .. } = Module::new(calc, frame, erased, scope, false)?;
+        let Module { levels, matrix, .. } =
+            Module::new(calc, frame, &erasures.points, scope, false)?;
         let mut checks = Vec::new();
         let mut powers = 1;
         for (class, &level) in levels.iter().enumerate() {

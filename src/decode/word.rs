@@ -4,7 +4,7 @@ use super::calculator::Calculator;
 use super::erasures::Erasures;
 use super::frame::{Frame, Point};
 use super::search::Search;
-use crate::support::copy::copy;
+use crate::support::copy::{copy, read_symbol};
 use crate::support::error::Result;
 use crate::support::memory::with_capacity;
 
@@ -36,12 +36,6 @@ fn apply(calc: Calculator, frame: &Frame, word: &mut [u8], errors: (&[Point], &[
         let after = calc.field.add(before, if undo { error } else { calc.field.neg(error) });
         copy(symbol, &after.to_le_bytes()[..width]);
     }
-}
-
-/// The symbol in `bytes`, which are one, two or four.
-#[inline]
-pub(crate) fn read_symbol(bytes: &[u8]) -> u32 {
-    bytes.iter().rev().fold(0, |symbol, &byte| symbol << 8 | u32::from(byte))
 }
 
 /// Turns the word into the codeword within the radius, if there is one. Otherwise, and after an

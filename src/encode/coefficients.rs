@@ -8,29 +8,13 @@ use crate::field::Field;
 use crate::kernel::Elements;
 use crate::support::error::Result;
 use crate::support::memory::{collect, push, with_capacity};
-use crate::transform::{Context, Diagonal, Expansion, Setup};
+use crate::transform::{Context, Expansion, Scales, Setup};
 
 pub(super) struct Coefficients {
     /// Undone first: the `fft` basis of a dense base.
     collapse: Expansion,
     expansions: Vec<Expansion>,
     scales: Option<Scales>,
-}
-
-/// The normalising factors, and their inverses.
-struct Scales {
-    forward: Diagonal,
-    inverse: Diagonal,
-}
-
-impl Scales {
-    fn new(setup: Setup, factors: &[u32]) -> Result<Self> {
-        let inverses = factors.iter().map(|&factor| setup.field.inv(factor));
-        Ok(Self {
-            forward: Diagonal::new(setup, factors.len(), factors.iter().copied())?,
-            inverse: Diagonal::new(setup, factors.len(), inverses)?,
-        })
-    }
 }
 
 /// The normalising factor of each of the first `extent` cells, unless all are 1.

@@ -18,7 +18,7 @@ use super::scattered::Scattered;
 use super::systematic::Systematic;
 use super::tower::decoding_frame;
 use crate::curve::{Basis, Curve, Layout, Params, Staircase, order_bound};
-use crate::decode::{Calculator, Frame};
+use crate::decode::{self, Calculator, Corrected, Frame, Received};
 use crate::field::Field;
 use crate::kernel::{Kernel, Ops, Pool, Program};
 use crate::options::Options;
@@ -157,6 +157,12 @@ impl Engine {
         lazily(&self.frame, || {
             decoding_frame(self.calculator(), &self.curve, &self.staircase, self.positions()?)
         })
+    }
+
+    /// As [`decode::correct`], with unencoding as the test. A success leaves the `message`.
+    pub fn correct(&self, received: Received, message: &mut [u8]) -> Result<Option<Corrected>> {
+        let mut is_codeword = |word: &[u8]| self.run(Direction::Unencode, 1, word, message);
+        decode::correct(self.calculator(), self.frame()?, received, &mut is_codeword)
     }
 
     /// What stands in for the completion where there is none, if `direction` needs that.

@@ -43,12 +43,7 @@ impl Recorder<'_> {
 
     /// A program with this many inputs, and a word that has them as its first symbols.
     fn start(&self, inputs: usize) -> Result<(Builder, Vec<Row>)> {
-        let program = Builder::new(inputs, 0)?;
-        let mut rows = filled(Row::ZERO, self.curve.len())?;
-        for (i, &position) in self.positions[..inputs].iter().enumerate() {
-            rows[position as usize] = program.input(i);
-        }
-        Ok((program, rows))
+        Builder::on_word(&self.positions[..inputs], self.curve.len())
     }
 
     fn encode(&self) -> Result<Builder> {

@@ -190,6 +190,37 @@ impl Field {
         }
     }
 
+    /// Inverts each of `symbols`, and leaves zeros as they are.
+    pub fn invert_all(&self, symbols: &mut [u32]) -> Result<()> {
+        if self.degree() > 1 {
+            for symbol in symbols {
+                *symbol = self.inv(*symbol);
+            }
+            return Ok(());
+        }
+        // A prime field has no tables, so the product of them all is inverted, once.
+        let mut prefixes = with_capacity(symbols.len())?;
+        let mut product = 1;
+        for &symbol in &*symbols {
+            prefixes.push(product);
+            product = self.mul(product, symbol.max(1));
+        }
+        let mut inverse = self.inv(product);
+        for (symbol, prefix) in symbols.iter_mut().zip(prefixes).rev() {
+            if *symbol != 0 {
+                let own = self.mul(inverse, prefix);
+                inverse = self.mul(inverse, *symbol);
+                *symbol = own;
+            }
+        }
+        Ok(())
+    }
+
+    /// The powers of `z`, from 1 on.
+    pub fn powers(&self, z: u32) -> impl Iterator<Item = u32> + Clone {
+        std::iter::successors(Some(1), move |&power| Some(self.mul(power, z)))
+    }
+
     pub fn div(&self, a: u32, b: u32) -> u32 {
         self.mul(a, self.inv(b))
     }

@@ -38,8 +38,7 @@ impl Roots {
         let mut tables = Vec::new();
         for size in sizes {
             let g = field.pow(field.generator(), (units / size).into());
-            let powers = std::iter::successors(Some(1), |&power| Some(field.mul(power, g)));
-            let mut table = collect(powers.zip(0..size))?;
+            let mut table = collect(field.powers(g).zip(0..size))?;
             table.sort_unstable();
             tables.push(table);
         }

@@ -96,12 +96,7 @@ impl Codec {
 
     /// A program whose inputs are the first `count` shards, and the word that has those and zeros.
     fn start(&self, count: usize) -> Result<(Builder, Vec<Row>)> {
-        let program = Builder::new(count, 0)?;
-        let mut word = filled(Row::ZERO, self.layout.len())?;
-        for (shard, &position) in self.layout.positions[..count].iter().enumerate() {
-            word[position as usize] = program.input(shard);
-        }
-        Ok((program, word))
+        Builder::on_word(&self.layout.positions[..count], self.layout.len())
     }
 
     /// From the data shards to the parity shards by a truncated transform: the values are given at

@@ -9,8 +9,7 @@ use std::ops::Range;
 
 use super::codec::Codec;
 use super::inspector::{Guess, Inspector, Stripe};
-use crate::decode::{self, Erasures, Point, Received, Span};
-use crate::encode::Direction;
+use crate::decode::{Erasures, Received, Span};
 use crate::support::copy::copy;
 use crate::support::error::{Error, ErrorKind, Result};
 use crate::support::memory::{collect, filled, push};
@@ -50,7 +49,6 @@ pub(super) struct Correction<'a> {
 struct Words {
     /// The shard at each position.
     shards: Vec<u32>,
-    lost: Vec<Point>,
     erasures: Erasures,
     word: Vec<u8>,
     message: Vec<u8>,
@@ -72,13 +70,10 @@ impl Words {
                 push(&mut lost, frame.point(position as usize))?;
             }
         }
-        lost.sort_unstable();
-        let erasures =
-            Erasures::new(engine.calculator(), frame, collect(lost.iter().copied())?, 1)?;
+        let erasures = Erasures::new(engine.calculator(), frame, lost, 1)?;
         let width = engine.field.symbol_bytes();
         Ok(Self {
             shards,
-            lost,
             erasures: erasures.ok_or_else(unrecoverable)?,
             word: filled(0, engine.length() * width)?,
             message: filled(0, engine.staircase.dimension * width)?,
@@ -132,10 +127,7 @@ impl<'a> Correction<'a> {
         let radius = self.radius;
         let Words { shards, erasures, word, message, .. } = self.word(all, start)?;
         let received = Received { word, erasures, radius, has_errors: true };
-        let mut is_codeword = |word: &[u8]| engine.run(Direction::Unencode, 1, word, message);
-        let found =
-            decode::correct(engine.calculator(), engine.frame()?, received, &mut is_codeword)?;
-        let Some(found) = found else { return Ok(None) };
+        let Some(found) = engine.correct(received, message)? else { return Ok(None) };
         // A position that is not stored is known to be zero.
         if found.wrong.iter().any(|&position| shards[position] == NO_SHARD) {
             return Ok(None);
@@ -244,8 +236,8 @@ impl<'a> Correction<'a> {
     /// Makes a guess that explains every word by garbage, or fails.
     fn find_garbage(&mut self, all: Stripe) -> Result<()> {
         let engine = &self.codec.engine;
-        let lost = &self.word(all, 0)?.lost;
-        let mut span = Span::new(engine.calculator(), engine.frame()?, lost)?;
+        let erasures = &self.word(all, 0)?.erasures;
+        let mut span = Span::new(engine.calculator(), engine.frame()?, erasures)?;
         self.guess =
             Guess::new(self.codec, collect(self.present.iter().copied())?, self.inspector.len)?;
         // A wider span explains all that a narrower one did.
@@ -287,7 +279,14 @@ impl<'a> Correction<'a> {
     fn repair_at_once(&self, all: &mut [&mut [u8]]) -> Result<()> {
         let trusted = &self.guess.trusted;
         let wanted = collect(all.iter().zip(trusted).map(|(shard, &ok)| !ok && !shard.is_empty()))?;
-        let program = self.guess.recovery.compile(self.codec, trusted, &wanted)?;
+        // The guess's own program rebuilds every shard that it does not trust.
+        let is_skipped = |(&trusted, &wanted): (&bool, &bool)| !trusted && !wanted;
+        let narrower = if trusted.iter().zip(&wanted).any(is_skipped) {
+            Some(self.guess.recovery.compile(self.codec, trusted, &wanted)?)
+        } else {
+            None
+        };
+        let program = narrower.as_ref().unwrap_or(&self.guess.program);
         self.apply(all, &self.patches);
         let mut inputs = Vec::new();
         let mut outputs = Vec::new();
@@ -299,12 +298,7 @@ impl<'a> Correction<'a> {
             }
         }
         if !outputs.is_empty() {
-            self.codec.run(
-                &program,
-                inputs.into_iter(),
-                outputs.into_iter(),
-                self.inspector.len,
-            )?;
+            self.codec.run(program, inputs.into_iter(), outputs.into_iter(), self.inspector.len)?;
         }
         Ok(())
     }

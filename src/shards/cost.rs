@@ -93,7 +93,7 @@ pub(super) fn quickest(codec: &Codec, job: Job) -> Route {
     let wanted = job.wanted as f64;
     let survivors = total - lost;
     let vectors = vectors(codec, job.len);
-    let dense = lost * lost * (DENSE_PAIR + lost * product / vectors_per_row(codec));
+    let dense = lost * lost * (DENSE_PAIR + lost * product / elements_per_product(codec));
 
     let matrix = if m == 1.0 {
         vectors * sizes.matrix(data, wanted) + data * wanted * LINE_ENTRY
@@ -119,7 +119,7 @@ pub(super) fn quickest(codec: &Codec, job: Job) -> Route {
 }
 
 /// The elements that one product takes along a row of a matrix being inverted.
-fn vectors_per_row(codec: &Codec) -> f64 {
+fn elements_per_product(codec: &Codec) -> f64 {
     codec.engine.ops.vector_elements() as f64 / 2.0
 }
 

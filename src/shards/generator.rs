@@ -13,7 +13,7 @@ use crate::support::memory::{collect, filled, lazily};
 /// The bytes of a change that are spread over all the parity before the next are read.
 const STRETCH: usize = 8 << 10;
 /// The data shards whose columns one encoding finds.
-const COLUMNS_AT_ONCE: usize = 256;
+const BAND: usize = 256;
 
 /// What each data shard adds to each parity shard.
 enum Columns {
@@ -31,7 +31,6 @@ pub(super) struct Generator {
 
 /// Encodes an identity matrix, a band of it at a time.
 fn curve_columns(codec: &Codec) -> Result<Vec<u8>> {
-    const BAND: usize = COLUMNS_AT_ONCE;
     let data = codec.layout.data;
     let parity = codec.layout.parity;
     let mut columns = filled(0, data * parity)?;

@@ -179,8 +179,9 @@ impl Shards {
     ///   search takes at most 4,096 parity shards, and past those it fails with
     ///   [`ErrorKind::Limit`].
     ///
-    /// Otherwise it fails with [`ErrorKind::Unrecoverable`], and writes nothing. If memory runs
-    /// out, each symbol is either repaired or as it was.
+    /// Where it cannot account for the damage it fails with [`ErrorKind::Unrecoverable`], and
+    /// writes nothing. But damage past those bounds can pass for lighter damage to other data. If
+    /// memory runs out, each symbol is either repaired or as it was.
     pub fn correct(&self, all: &mut [&mut [u8]], present: Option<&[bool]>) -> Result<Vec<usize>> {
         let codec = &*self.codec;
         codec.check_count(all.len())?;

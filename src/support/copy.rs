@@ -67,3 +67,9 @@ pub(crate) fn pick_rows(to: &mut [u8], from: &[u8], len: usize, positions: &[u32
         }
     });
 }
+
+/// The symbol in `bytes`, which are one, two or four.
+#[inline]
+pub(crate) fn read_symbol(bytes: &[u8]) -> u32 {
+    bytes.iter().rev().fold(0, |symbol, &byte| symbol << 8 | u32::from(byte))
+}

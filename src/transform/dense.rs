@@ -51,7 +51,7 @@ impl Dense {
             collect(known.whole.iter().chain(known.partly).map(|&at| domain[at as usize]))?;
         let mut powers = with_capacity(points.len() * points.len())?;
         for &x in &points {
-            let of_x = std::iter::successors(Some(1), |&power| Some(setup.field.mul(power, x)));
+            let of_x = setup.field.powers(x);
             powers.extend(of_x.take(points.len()).map(|power| setup.ops.multiplier(power)));
         }
         let inverse_of_all = lagrange(setup, &points)?;

@@ -32,3 +32,19 @@ impl Diagonal {
         }
     }
 }
+
+/// Some factors, and their inverses.
+pub(crate) struct Scales {
+    pub forward: Diagonal,
+    pub inverse: Diagonal,
+}
+
+impl Scales {
+    pub fn new(setup: Setup, factors: &[u32]) -> Result<Self> {
+        let inverses = factors.iter().map(|&factor| setup.field.inv(factor));
+        Ok(Self {
+            forward: Diagonal::new(setup, factors.len(), factors.iter().copied())?,
+            inverse: Diagonal::new(setup, factors.len(), inverses)?,
+        })
+    }
+}

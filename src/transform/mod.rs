@@ -30,7 +30,7 @@ pub(crate) use additive::{Additive, Solver};
 pub(crate) use basis::Expansion;
 pub(crate) use context::{Context, Setup};
 pub(crate) use dense::Dense;
-pub(crate) use diagonal::Diagonal;
+pub(crate) use diagonal::Scales;
 pub(crate) use fft::Fft;
 pub(crate) use group::{Cosets, Domain, Group, weight};
 pub(crate) use known::Known;

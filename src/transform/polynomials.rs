@@ -3,7 +3,7 @@
 use super::basis::Expansion;
 use super::context::{Context, Setup};
 use super::derivative::Derivative;
-use super::diagonal::Diagonal;
+use super::diagonal::Scales;
 use super::group::Domain;
 use super::line::Line;
 use crate::kernel::Elements;
@@ -14,19 +14,15 @@ pub(crate) struct Polynomials {
     expansion: Expansion,
     derivative: Derivative,
     /// To the transform's normalised basis and back, unless that is the monic one.
-    scales: Option<[Diagonal; 2]>,
+    scales: Option<Scales>,
 }
 
 impl Polynomials {
     pub fn new(setup: Setup, domain: &Domain) -> Result<Self> {
-        let mut scales = None;
-        if let Some(factors) = domain.group.scales(setup.field)? {
-            let inverses = factors.iter().map(|&factor| setup.field.inv(factor));
-            scales = Some([
-                Diagonal::new(setup, factors.len(), factors.iter().copied())?,
-                Diagonal::new(setup, factors.len(), inverses)?,
-            ]);
-        }
+        let scales = match domain.group.scales(setup.field)? {
+            Some(factors) => Some(Scales::new(setup, &factors)?),
+            None => None,
+        };
         Ok(Self {
             line: Line::new(setup, domain, &[], 1)?,
             expansion: Expansion::of_group(setup, &domain.group, 1)?,
@@ -55,8 +51,8 @@ impl Polynomials {
     ) {
         let live = cx.bytes(count);
         self.expansion.expand(cx, &mut coefficients[..live]);
-        if let Some([scales, _]) = &self.scales {
-            scales.apply(cx, coefficients);
+        if let Some(scales) = &self.scales {
+            scales.forward.apply(cx, coefficients);
         }
         self.line.forward(cx, coefficients, live, values);
     }
@@ -64,8 +60,8 @@ impl Polynomials {
     pub fn interpolate(&self, cx: &mut Context, values: &[u8], coefficients: &mut [u8]) {
         let len = cx.bytes(self.line.len());
         self.line.inverse(cx, values, coefficients, len);
-        if let Some([_, inverses]) = &self.scales {
-            inverses.apply(cx, coefficients);
+        if let Some(scales) = &self.scales {
+            scales.inverse.apply(cx, coefficients);
         }
         self.expansion.collapse(cx, &mut coefficients[..len]);
     }

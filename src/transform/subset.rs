@@ -12,10 +12,9 @@ use super::group::Domain;
 use super::known::Known;
 use super::line::Line;
 use super::vanishing::vanishing;
-use crate::field::Field;
 use crate::kernel::Elements;
 use crate::support::error::Result;
-use crate::support::memory::{collect, filled, with_capacity};
+use crate::support::memory::{collect, filled};
 
 /// Which columns are known at a point.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -31,20 +30,6 @@ pub(crate) struct Subset {
     after: Diagonal,
     derivative: Derivative,
     one: u32,
-}
-
-/// Inverts all of `values`, none of them zero, with a single inversion.
-fn invert(field: &Field, values: &mut [u32]) -> Result<()> {
-    let mut prefixes = with_capacity(values.len())?;
-    let total = values.iter().fold(1, |product, &value| {
-        prefixes.push(product);
-        field.mul(product, value)
-    });
-    let mut inverse = field.inv(total);
-    for (value, prefix) in values.iter_mut().zip(prefixes).rev() {
-        (*value, inverse) = (field.mul(inverse, prefix), field.mul(inverse, *value));
-    }
-    Ok(())
 }
 
 impl Subset {
@@ -79,8 +64,8 @@ impl Subset {
             Diagonal::new(setup, size * known.width, factors)
         };
         let before = diagonal(&narrow, &wide, true)?;
-        invert(field, &mut narrow)?;
-        invert(field, &mut wide)?;
+        field.invert_all(&mut narrow)?;
+        field.invert_all(&mut wide)?;
         let after = diagonal(&narrow, &wide, false)?;
         let derivative = Derivative::new(setup, domain, known.width)?;
         Ok(Self { before, after, derivative, one: setup.ops.multiplier(1) })

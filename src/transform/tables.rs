@@ -36,16 +36,11 @@ impl Split<'_> {
     }
 }
 
-/// 1, `z`, z² and so on.
-pub(super) fn powers(field: &Field, z: u32) -> impl Iterator<Item = u32> + Clone {
-    std::iter::successors(Some(1), move |&power| Some(field.mul(power, z)))
-}
-
 /// The powers of a generator of the prime subfield's units.
 pub(super) fn prime_units(field: &Field) -> Result<Vec<u32>> {
     let count = field.characteristic() - 1;
     let generator = field.pow(field.generator(), ((field.order() - 1) / count).into());
-    collect(powers(field, generator).take(count as usize))
+    collect(field.powers(generator).take(count as usize))
 }
 
 /// The first point of each block's coset.
@@ -161,7 +156,7 @@ impl<'a> Nodes<'a> {
             push(&mut shared, ops.multiplier(self.step))?;
         } else if radix > 3 && field.characteristic() > 2 {
             let half = field.characteristic().div_ceil(2);
-            let halves = collect(powers(field, self.step).take(radix).map(|z| field.mul(z, half)))?;
+            let halves = collect(field.powers(self.step).take(radix).map(|z| field.mul(z, half)))?;
             for i in 1..radix {
                 push(&mut shared, ops.multiplier(field.add(halves[i], halves[radix - i])))?;
                 push(&mut shared, ops.multiplier(field.sub(halves[i], halves[radix - i])))?;

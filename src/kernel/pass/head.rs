@@ -1,16 +1,13 @@
 //! The layers of an additive transform on one binary word that pair whole vectors, on blocks that
 //! stay cached. One call runs them all, since a pass there takes little more than a call.
 
-use super::network::{Uniform, each_node, network};
+use super::network::{LEFT_EDGE, Uniform, each_node, network};
 use super::rows::each_vector;
 use crate::kernel::arith::Arith;
 use crate::kernel::isa::simd::{Simd, unrolled};
 
 /// The most layers in a tile. Its vectors and twiddles then fit sixteen registers.
 pub(super) const TILE_LAYERS: usize = 3;
-
-/// The nodes of such a tile whose twiddles are zero at the start of a subgroup.
-const LEFT_EDGE: u32 = 1 << 1 | 1 << 2 | 1 << 4;
 
 /// The last layers of a head, and where a buffer lies under them.
 pub(crate) struct Head<'a> {

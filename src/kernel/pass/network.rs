@@ -7,6 +7,9 @@
 use crate::kernel::arith::Arith;
 use crate::kernel::isa::simd::unrolled;
 
+/// The first node of each layer of a tile. At the start of a subgroup their twiddles are zero.
+pub(in crate::kernel) const LEFT_EDGE: u32 = 1 << 1 | 1 << 2 | 1 << 4 | 1 << 8;
+
 /// Runs `$body` for each node of a tile of `$size`.
 macro_rules! each_node {
     ($size:ident, |$node:ident| $body:expr) => {

@@ -1,13 +1,10 @@
 //! A pass of a few radix-2 layers, a tile at a time.
 
 use super::layer::{BINARY_TAIL_LAYERS, Multipliers, Part, Pass, Source, Table, Vectors};
-use super::network::{each_node, network};
+use super::network::{LEFT_EDGE, each_node, network};
 use super::rows::each_vector;
 use crate::kernel::arith::Arith;
 use crate::kernel::isa::simd::Simd;
-
-/// The first node of each layer of a tile.
-const LEFT_EDGE: u32 = 1 << 1 | 1 << 2 | 1 << 4 | 1 << 8;
 
 /// # Safety
 /// The part's columns, whole vectors, of all its blocks are the caller's to write.

@@ -16,15 +16,13 @@ use std::ops::Range;
 
 use crate::kernel::arith::Arith;
 use crate::kernel::isa::simd::Simd;
-use crate::kernel::pass::network::{Uniform, each_node, for_tile, network};
+use crate::kernel::pass::network::{LEFT_EDGE, Uniform, each_node, for_tile, network};
 use crate::kernel::pass::rows::each_vector;
 use crate::support::error::Result;
 use crate::support::memory::{ALIGN, filled, push};
 
 /// The bytes of all the rows that go through every level together, if each row has a cache line.
 const CACHED: usize = 16 << 10;
-/// The first node of each layer of a tile. In the top tile their twiddles are zero.
-const LEFT_EDGE: u32 = 1 << 1 | 1 << 2 | 1 << 4 | 1 << 8;
 
 /// The most layers in a tile, and in one whose twiddles are all bytes.
 #[derive(Clone, Copy)]

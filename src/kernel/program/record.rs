@@ -45,6 +45,17 @@ impl Builder {
         Ok(Self { program, rows: 1 + inputs as u32, outputs: Vec::new(), in_scratch: Vec::new() })
     }
 
+    /// A program with an input for each of `positions`, and a word of `len` rows that has them
+    /// there and zeros elsewhere.
+    pub fn on_word(positions: &[u32], len: usize) -> Result<(Self, Vec<Row>)> {
+        let program = Self::new(positions.len(), 0)?;
+        let mut word = filled(Row::ZERO, len)?;
+        for (index, &position) in positions.iter().enumerate() {
+            word[position as usize] = program.input(index);
+        }
+        Ok((program, word))
+    }
+
     pub fn input(&self, index: usize) -> Row {
         assert!(index < self.program.inputs);
         Row(1 + index as u32)

@@ -14,6 +14,7 @@ use std::ops::Range;
 use super::walk::{Part, Values, Walk};
 use super::{Additive, words};
 use crate::kernel::{Action, Buffer, Move, Moves, TailRun};
+use crate::support::copy::read_symbol;
 use crate::support::error::Result;
 use crate::support::memory::{collect, push, round_up};
 use crate::transform::context::{Context, Setup};
@@ -208,10 +209,7 @@ impl Planner<'_> {
             words(ops).run_tail(&self.fft.tail, run, None, &mut pair);
             row.copy_from_slice(&pair[within..][..vector]);
         }
-        let entry = |row: &[u8], place: usize| {
-            let bytes = row[place * element..][..element].iter().rev();
-            bytes.fold(0, |symbol, &byte| symbol << 8 | u32::from(byte))
-        };
+        let entry = |row: &[u8], place: usize| read_symbol(&row[place * element..][..element]);
         // Gauss-Jordan elimination. From the top, each set of places is solvable: no pivot is zero.
         let pivot = &mut pair[..vector];
         for (i, &place) in places.iter().enumerate().rev() {

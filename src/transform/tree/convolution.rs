@@ -13,7 +13,7 @@ use crate::support::error::Result;
 use crate::support::memory::{ALIGN, carve, collect, headroom, push};
 use crate::transform::context::{Context, Setup};
 use crate::transform::group::{Cosets, Group};
-use crate::transform::tables::{Split, powers};
+use crate::transform::tables::Split;
 
 /// The bytes of a residue.
 const RESIDUE: usize = size_of::<u32>();
@@ -113,7 +113,7 @@ impl Convolver {
         }
         let characteristic = field.characteristic();
         let alpha = characteristic % field.order();
-        let digit_values = powers(field, alpha).take(dimensions.product_digits());
+        let digit_values = field.powers(alpha).take(dimensions.product_digits());
         let Modulus { transform, ops: residue_ops, .. } = &moduli[0];
         Ok(Self {
             dimensions,

@@ -21,7 +21,7 @@ use crate::support::memory::{ALIGN, carve, collect, push, round_up, with_capacit
 use crate::support::threads::worthwhile;
 use crate::transform::context::{Context, Setup};
 use crate::transform::diagonal::Diagonal;
-use crate::transform::tables::{Nodes, Split, powers, prime_units};
+use crate::transform::tables::{Nodes, Split, prime_units};
 
 /// Rows of this many vectors are scaled one at a time, and shorter ones element by element.
 const LONG_ROW: usize = 2;
@@ -37,7 +37,7 @@ impl Scaling {
     fn new(setup: Setup, nodes: &[u32], radix: usize, columns: usize) -> Result<Self> {
         let wide = setup.wide || columns >= LONG_ROW * setup.ops.vector_elements();
         let copies = if wide { 1 } else { columns };
-        let factors = nodes.iter().flat_map(|&z| powers(setup.field, z).take(radix));
+        let factors = nodes.iter().flat_map(|&z| setup.field.powers(z).take(radix));
         let factors = factors.flat_map(|factor| repeat_n(factor, copies));
         let count = nodes.len() * radix * copies;
         let diagonal = Diagonal::new(Setup { wide, ..setup }, count, factors)?;
@@ -137,7 +137,7 @@ impl Large {
         let roots = if additive {
             prime_units(field)?
         } else {
-            collect(powers(field, nodes.step).take(radix))?
+            collect(field.powers(nodes.step).take(radix))?
         };
         let fourier = fourier(setup, &convolver, &roots)?;
         let translation = Self::translation(setup, split, &convolver, nodes.list(|z| z)?, columns)?;
