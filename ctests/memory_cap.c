@@ -1,19 +1,29 @@
-// Failed allocations. Each job runs in child processes with a rising cap on the address space, from
-// no room at all until it succeeds. Short of that it must give AGC_ERR_MEMORY and leave its output
-// untouched, and then work on the same handle once the cap is lifted.
+// Each job under a rising cap on the address space, from no room at all until it succeeds: on the
+// main thread, and on another that the C library has no room to give a heap.
+//
+// The caps are a page apart at first, and for jobs with threads. With any argument, they all are.
 
-#include "damage.h"
+#include "starvation.h"
 
 #include <malloc.h>
+#include <pthread.h>
 
-enum { SUCCEEDED = 40, REFUSED };
+enum {
+    PAGE = 4096,
+    // Past the stack of a thread that the library starts, and what comes with it.
+    THREAD_BYTES = (1 << 20) + 32 * PAGE,
+    // Less than the 64 MiB that glibc reserves for the heap of a new thread.
+    SHORT_OF_A_HEAP = 48 << 20,
+};
 
-typedef enum {
-    BUILD, ENCODE, UNENCODE, POINTS, VERIFY, RECOVER, PLAN, RUN, CORRECT, DECODE, UPDATE
-} job;
+static bool is_page_by_page;
+static bool is_on_main_thread;
+// How far a sweep goes past its first success. A job can succeed with no room for its threads.
+static size_t beyond;
+static size_t room;
 
 // Leaves malloc `room` bytes: it takes up what is free inside the heap, and caps further growth.
-static void squeeze(size_t room) {
+static void squeeze(void) {
     static void *volatile ballast;
     size_t used = address_space();
     cap_memory(used);
@@ -24,228 +34,48 @@ static void squeeze(size_t room) {
     cap_memory(used + room);
 }
 
-// Lifts the cap, and says whether the job ran out of memory.
-static bool starved(agc_status status) {
-    cap_memory(RLIM_INFINITY);
-    if (status != AGC_ERR_MEMORY) {
-        OK(status);
-    }
-    return status == AGC_ERR_MEMORY;
+static void relieve(void) { cap_memory(RLIM_INFINITY); }
+
+typedef struct {
+    bool (*attempt)(job);
+    job what;
+} task;
+
+static void *attempt_and_exit(void *argument) {
+    const task *given = argument;
+    _exit(given->attempt(given->what) ? REFUSED : SUCCEEDED);
 }
 
-static bool constructor_starved(agc_status status, const void *handle, const agc_error *why) {
-    bool refused = starved(status);
-    CHECK((handle == NULL) == refused);
-    SAYS(*why, refused ? "memory" : "");
-    return refused;
+static int outcome_in_child(task given) {
+    pid_t child = fork();
+    if (child == 0 && is_on_main_thread) {
+        attempt_and_exit(&given);
+    } else if (child == 0) {
+        pthread_t thread;
+        cap_memory(address_space() + SHORT_OF_A_HEAP);
+        CHECK(pthread_create(&thread, NULL, attempt_and_exit, &given) == 0);
+        pthread_join(thread, NULL);
+        _exit(1);
+    }
+    return exit_code(child);
 }
 
-// What the children work on. The handles are unused, so their first calls must allocate.
-static agc_curve *curve;
-static agc_shards *shards;
-static agc_repair *repair;
-static batch words;
-static damage damaged;
-static stripe set;
-static layout counts;
-
-static bool curve_job(job what, size_t room) {
-    batch b = words;
-    uint8_t *output = garbage(4 * words.codeword_bytes * agc_curve_variables(curve) + 1);
-    size_t integers = agc_curve_length(curve) * agc_curve_variables(curve);
-    *(what == UNENCODE ? &b.message : &b.codeword) = output;
-    squeeze(room);
-    if (what == BUILD) {
-        agc_error why;
-        agc_status status = agc_curve_from_spec(agc_curve_spec(curve), &curve, &why);
-        return constructor_starved(status, curve, &why);
-    }
-    // The points go to an unaligned buffer, which takes a copy.
-    bool refused =
-        starved(what == ENCODE     ? encode(curve, b)
-                : what == UNENCODE ? unencode(curve, b)
-                                   : agc_curve_points(curve, (void *)(output + 1), integers));
-    if (refused) {
-        CHECK(untouched(output, words.codeword_bytes));
-        reproduce(curve, words);
-    } else if (what != POINTS) {
-        CHECK(same(b.message, words.message, b.message_bytes));
-        CHECK(same(b.codeword, words.codeword, b.codeword_bytes));
-    }
-    return refused;
-}
-
-static bool decoding_job(job what, size_t room) {
-    decoding_call call = what == DECODE ? CALL_DECODE : first_call(damaged);
-    desk on = new_desk(damaged);
-    squeeze(room);
-    if (!starved(make_call(curve, call, damaged, on, AGC_ANY_ERRORS))) {
-        check_outputs(call, damaged, on);
-        return false;
-    }
-    CHECK(outputs_untouched(damaged, on));
-    // Only a batch may have got part of the way, by whole lanes.
-    for (size_t lane = 0; lane < damaged.sent.lanes; lane++) {
-        CHECK(same_lane(damaged, on.words, damaged.received, lane) ||
-              (call == CALL_BATCH && same_lane(damaged, on.words, damaged.sent.codeword, lane)));
-    }
-    OK(make_call(curve, call, damaged, lay_out(damaged, on), AGC_ANY_ERRORS));
-    check_outputs(call, damaged, on);
-    return true;
-}
-
-static bool shards_job(job what, size_t room) {
-    agc_error why;
-    agc_status status;
-    if (what == VERIFY) {
-        restore(set);
-    } else if (what == ENCODE) {
-        lose_parity(set);
-    }
-    squeeze(room);
-    switch (what) {
-    case BUILD:
-        status = agc_shards_new(counts.kind, counts.data, counts.parity, &shards, &why);
-        return constructor_starved(status, shards, &why);
-    case PLAN:
-        status = agc_repair_new(shards, set.present, NULL, &repair, &why);
-        return constructor_starved(status, repair, &why);
-    case ENCODE:
-        status = encode_stripe(shards, set);
-        break;
-    case VERIFY:
-        status = agc_shards_verify(shards, inputs(set), set.bytes);
-        break;
-    case RECOVER:
-        status = recover_stripe(shards, set);
-        break;
-    default:
-        status = agc_repair_run(repair, set.all, set.bytes);
-    }
-    bool refused = starved(status);
-    if (refused) {
-        CHECK(as_lost(set));
-        OK(what == RUN ? agc_repair_run(repair, set.all, set.bytes) : recover_stripe(shards, set));
-    }
-    CHECK(intact(set));
-    return refused;
-}
-
-// Takes the first data shard out of the parity.
-static bool update_job(job what, size_t room) {
-    CHECK(what == UPDATE);
-    restore(set);
-    uint8_t **parity = set.all + set.data;
-    squeeze(room);
-    bool refused = starved(agc_shards_update(shards, 0, NULL, set.all[0], parity, set.bytes));
-    if (refused) {
-        CHECK(intact(set));
-        OK(agc_shards_update(shards, 0, NULL, set.all[0], parity, set.bytes));
-    }
-    memset(set.all[0], 0, set.bytes);
-    OK(agc_shards_verify(shards, inputs(set), set.bytes));
-    return refused;
-}
-
-// How many shards correction_job spoils.
-static size_t spoilt;
-
-static bool correction_job(job what, size_t room) {
-    CHECK(what == CORRECT);
-    restore(set);
-    lose(set, set.count - 1);
-    for (size_t i = 0; i < spoilt; i++) {
-        spoil(set, i);
-    }
-    uint8_t *before = garbage(set.count * set.bytes);
-    for (size_t i = 0; i < set.count; i++) {
-        memcpy(before + i * set.bytes, set.all[i], set.bytes);
-    }
-    uint8_t *flags = garbage(set.count);
-    squeeze(room);
-    bool refused = starved(agc_shards_correct(shards, set.all, set.present, set.bytes, flags));
-    if (refused) {
-        CHECK(untouched(flags, set.count));
-        for (size_t at = 0; at < set.count * set.bytes; at++) {
-            uint8_t now = set.all[at / set.bytes][at % set.bytes];
-            CHECK(now == before[at] || now == set.copy[at]);
-        }
-        correct_stripe(shards, set, flags);
-    }
-    CHECK(intact(set));
-    return refused;
-}
-
-static void sweep(const char *subject, bool (*attempt)(job, size_t), job what) {
-    for (size_t room = 0;; room += 4096 + room / 8) {
-        CONTEXT("%s, job %d, %zu bytes of room", subject, (int)what, room);
+static void sweep(const char *subject, bool (*attempt)(job), job what) {
+    // Success with no room at all would mean that the cap had no effect, except for one word's
+    // transform, whose scratch may fit on the stack.
+    bool is_transform = attempt == curve_job && (what == ENCODE || what == UNENCODE);
+    bool may_need_nothing = is_transform && words.lanes == 1;
+    size_t last = SIZE_MAX;
+    for (room = 0; room <= last; room += PAGE + (is_page_by_page ? 0 : room / 8)) {
+        CONTEXT("%s, job %d, %zu bytes of room, main thread %d", subject, (int)what, room,
+                is_on_main_thread);
         CHECK(room < 1 << 30);
-        pid_t child = fork();
-        if (child == 0) {
-            _exit(attempt(what, room) ? REFUSED : SUCCEEDED);
-        }
-        int outcome = exit_code(child);
-        if (outcome != REFUSED) {
-            // Success with no room at all would mean that the cap had no effect, except for one
-            // word's transform, whose scratch may fit on the stack.
-            bool is_transform = attempt == curve_job && (what == ENCODE || what == UNENCODE);
-            CHECK(outcome == SUCCEEDED && (room > 0 || (is_transform && words.lanes == 1)));
-            return;
+        int outcome = outcome_in_child((task){attempt, what});
+        CHECK(outcome == REFUSED || (outcome == SUCCEEDED && (room > 0 || may_need_nothing)));
+        if (outcome == SUCCEEDED && last == SIZE_MAX) {
+            last = room + beyond;
         }
     }
-}
-
-static void sweep_curve(const char *spec, size_t lanes, uint32_t threads) {
-    agc_curve *used = open_curve(spec, AGC_KERNEL_AUTO, 0);
-    words = new_batch(used, lanes);
-    OK(encode(used, words));
-    agc_free(used);
-    curve = open_curve(spec, AGC_KERNEL_AUTO, threads);
-    for (job what = lanes == 1 ? BUILD : ENCODE; what <= (lanes == 1 ? POINTS : UNENCODE); what++) {
-        sweep(spec, curve_job, what);
-    }
-    agc_free(curve);
-    free_batch(words);
-}
-
-static void sweep_decoding(const char *spec, size_t lanes, bool with_erasures) {
-    agc_curve *used = open_curve(spec, AGC_KERNEL_AUTO, 0);
-    damaged = new_damage(used, lanes, with_erasures, lanes == 1 ? SIZE_MAX : 3);
-    agc_free(used);
-    curve = open_curve(spec, AGC_KERNEL_AUTO, 0);
-    sweep(spec, decoding_job, lanes == 1 && !with_erasures ? DECODE : CORRECT);
-    agc_free(curve);
-    free_damage(damaged);
-}
-
-static void sweep_shards(layout l, size_t losses) {
-    static const job jobs[] = {BUILD, ENCODE, VERIFY, RECOVER, PLAN, RUN};
-    agc_shards *used = open_shards(counts = l, AGC_KERNEL_AUTO, 0);
-    set = new_stripe(used, 200);
-    agc_shards_free(used);
-    used = open_shards(l, AGC_KERNEL_AUTO, 0);
-    lose_at_random(set, losses);
-    OK(agc_repair_new(used, set.present, NULL, &repair, NULL));
-    agc_shards_free(used);
-    shards = open_shards(l, AGC_KERNEL_AUTO, 0);
-    for (size_t i = 0; i < COUNT(jobs); i++) {
-        sweep(l.kind == AGC_SHARDS_MDS ? "MDS shards" : "curve shards", shards_job, jobs[i]);
-    }
-    sweep("updating shards", update_job, UPDATE);
-    agc_repair_free(repair);
-    agc_shards_free(shards);
-    free_stripe(set);
-}
-
-static void sweep_correction(layout l, size_t garbage_shards) {
-    agc_shards *used = open_shards(l, AGC_KERNEL_AUTO, 0);
-    set = new_stripe(used, 200);
-    agc_shards_free(used);
-    shards = open_shards(l, AGC_KERNEL_AUTO, 0);
-    spoilt = garbage_shards;
-    sweep("correcting shards", correction_job, CORRECT);
-    agc_shards_free(shards);
-    free_stripe(set);
 }
 
 // A refusal has a message to write, and no memory to write it with.
@@ -261,7 +91,8 @@ static void refusals_need_no_memory(void) {
     uint8_t message[2] = {0, 5}, codeword[5] = {1};
     agc_params params = {.family = AGC_FAMILY_TOWER, .q = 16, .k = 1, .kappa = 4};
     agc_error why;
-    squeeze(0);
+    room = 0;
+    squeeze();
     for (size_t i = 0; i < COUNT(specs); i++) {
         CHECK(agc_curve_from_spec(specs[i], &curve, &why) != AGC_OK && why.message[0]);
     }
@@ -276,42 +107,19 @@ static void refusals_need_no_memory(void) {
     CHECK(agc_shards_verify(wide, inputs(set), 1) != AGC_OK);
 }
 
-int main(void) {
+int main(int count, char **arguments) {
+    (void)arguments;
     // The heap then grows by what is asked for, so that each allocation in turn meets the cap.
     CHECK(mallopt(M_TOP_PAD, 0) == 1 && mallopt(M_MMAP_THRESHOLD, 128 << 10) == 1);
-    static const char *const larger[] = {"hermitian q=1024 k=20000 basis=monomial",
-                                         "tower q=81 levels=3 k=3000 form=kummer",
-                                         "plane q=65537 a=y^2 u=x^3+7 k=1000"};
-    for (size_t i = 0; sample_spec(i); i++) {
-        sweep_curve(sample_spec(i), 1, 0);
-        sweep_curve(sample_spec(i), 70, 0);
+    for (int on_main = 1; on_main >= 0; on_main--) {
+        is_on_main_thread = on_main;
+        is_page_by_page = count > 1;
+        beyond = 0;
+        sweep_every_route();
+        is_page_by_page = true;
+        beyond = THREAD_BYTES;
+        sweep_with_threads();
     }
-    for (size_t i = 0; i < COUNT(larger); i++) {
-        sweep_curve(larger[i], 1, 0);
-    }
-    for (size_t i = 0; reshaped_spec(i); i++) {
-        sweep_curve(reshaped_spec(i), 1, 0);
-        sweep_curve(reshaped_spec(i), 70, 0);
-    }
-    sweep_curve("reed-solomon q=256 n=255 k=223 layout=systematic", 70, 0);
-    sweep_curve("hermitian q=256 k=3072 layout=systematic", 70, 0);
-    sweep_curve("hermitian q=25 n=100 k=50", 70, 0);
-    sweep_curve("hermitian q=256 k=2048", 1024, 2);
-    for (size_t i = 0; decoding_spec(i); i++) {
-        sweep_decoding(decoding_spec(i), 1, false);
-        sweep_decoding(decoding_spec(i), 1, true);
-    }
-    sweep_decoding("reed-solomon q=256 n=255 k=223 layout=systematic", 300, true);
-    sweep_decoding("hermitian q=16 k=30", 70, true);
-    sweep_shards((layout){AGC_SHARDS_MDS, 10, 4}, 4);
-    sweep_shards((layout){AGC_SHARDS_MDS, 3000, 1000}, 1000);
-    sweep_shards((layout){AGC_SHARDS_CURVE, 3072, 1024}, 3);
-    sweep_shards((layout){AGC_SHARDS_CURVE, 3072, 1024}, 1000);
-    // Within the radius, and past it.
-    sweep_correction((layout){AGC_SHARDS_MDS, 10, 4}, 1);
-    sweep_correction((layout){AGC_SHARDS_MDS, 300, 40}, 30);
-    sweep_correction((layout){AGC_SHARDS_CURVE, 300, 40}, 5);
-    sweep_correction((layout){AGC_SHARDS_CURVE, 300, 40}, 30);
     refusals_need_no_memory();
     return 0;
 }

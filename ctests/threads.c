@@ -199,6 +199,8 @@ static void threads_start_only_when_asked(void) {
             reproduce(helped, b);
             CHECK(threads_started > 0);
         }
+        reproduce(helped, b);
+        CHECK(threads_started == 1);
         free_batch(b);
         agc_free(alone);
         agc_free(helped);
@@ -217,9 +219,43 @@ static void threads_start_only_when_asked(void) {
         exercise(helped, s);
         CHECK(threads_started > 0);
     }
+    CHECK(threads_started == 1);
     free_stripe(s);
     agc_shards_free(alone);
     agc_shards_free(helped);
+}
+
+static void *use_shared_threads(void *index) {
+    agc_curve *own = open_curve(agc_curve_spec(shared_curve), AGC_KERNEL_AUTO, 0);
+    size_t rows = agc_curve_length(own);
+    damage d = new_damage(own, (100000 / rows) + 7 * (uintptr_t)index, (uintptr_t)index % 2, 3);
+    batch known = new_batch(own, 2000000 / rows);
+    OK(encode(own, known));
+    pthread_barrier_wait(&together);
+    for (int round = 0; round < 3; round++) {
+        reproduce(shared_curve, known);
+        undo(shared_curve, d);
+    }
+    free_batch(known);
+    free_damage(d);
+    agc_free(own);
+    return NULL;
+}
+
+// One caller, who has the handle's threads to itself, and then several who compete for them.
+static void share_a_handles_threads(void) {
+    static const char *const specs[] = {"reed-solomon q=256 n=255 k=223 layout=systematic",
+                                        "hermitian q=64 k=256", "reed-solomon q=257 k=100"};
+    for (size_t i = 0; i < COUNT(specs); i++) {
+        for (unsigned callers = 1; callers <= 4; callers += 3) {
+            CONTEXT("%s, %u callers", specs[i], callers);
+            threads_started = 0;
+            shared_curve = open_curve(specs[i], AGC_KERNEL_AUTO, 2);
+            on_threads(callers, use_shared_threads);
+            CHECK(threads_started == (int)callers + 1);
+            agc_free(shared_curve);
+        }
+    }
 }
 
 int main(void) {
@@ -230,5 +266,6 @@ int main(void) {
     share_handles();
     on_threads(1, large_codes);
     threads_start_only_when_asked();
+    share_a_handles_threads();
     return 0;
 }

@@ -21,8 +21,12 @@
 //
 // - Nothing aborts, prints or unwinds into the caller. No thread starts unless asked for.
 // - A handle is immutable: any number of threads may use it at once, until one frees it.
+// - The child of a fork may use and free any handle, whatever other threads were doing with it.
+// - Running out of memory gives AGC_ERR_MEMORY, wherever the system reports it. It does not report
+//   a stack that cannot grow (allow a call 128 KiB), or pages that it promised and then lacks.
 // - Input is never modified, and no pointer to the caller's memory is kept.
-// - No buffer needs any alignment. An output may not overlap an input or another output.
+// - No buffer needs any alignment. An output may be uninitialised, and may not overlap an input or
+//   another output.
 // - After a failure the output is untouched, unless the call says otherwise.
 // - A pointer may be NULL only where the call says so. Elsewhere NULL gives AGC_ERR_NULL, or 0 or
 //   "" from a call that returns no status.
@@ -494,6 +498,12 @@ agc_status agc_curve_new(const agc_params *params, agc_curve **out, agc_error *w
 // =================================================================================================
 // By default a handle uses the fastest kernel that the CPU has, on the calling thread alone.
 // Neither choice ever changes a result, and neither is part of a spec.
+//
+// A handle that may use more threads starts them at its first large job, and keeps them until it
+// and its repair plans are freed. They serve one call at a time: a call that finds them busy, or
+// cannot start them, does all its work itself. They sleep between jobs, take no signal but their
+// own faults, and keep the library loaded. On Windows, do not free such a handle from DllMain,
+// where no thread can be joined.
 
 // The fastest kernel that runs on this CPU.
 #define AGC_KERNEL_AUTO 0

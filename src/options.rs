@@ -11,8 +11,8 @@ use crate::support::refuse;
 pub struct Options {
     /// `None` is the fastest that the CPU has. One that it lacks is an error.
     pub kernel: Option<Kernel>,
-    /// The most threads that one call may use, the caller's included. 0 means 1. Threads start
-    /// only for a large job, and end with it.
+    /// The most threads that one call may use, the caller's included. 0 means 1. The others
+    /// start at the first large job, serve one call at a time, and end when the handle is dropped.
     pub threads: usize,
 }
 

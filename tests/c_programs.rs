@@ -30,12 +30,23 @@ macro_rules! programs {
 
 programs!(Command::new => frozen curves decoding shards bad_constructors bad_calls);
 programs!(Command::new => threads limits memory_cap flat_memory);
+programs!(Command::new => failed_allocations forks footprint);
 
 /// Valgrind hides GFNI and AVX-512, so these add to the runs above and do not replace them.
 mod under_valgrind {
     use super::*;
 
     programs!(valgrind => frozen curves decoding shards bad_constructors bad_calls);
+}
+
+#[test]
+fn unloading() {
+    let program = scratch().join("unloading");
+    let source = Path::new(ROOT).join("ctests/unloading.c");
+    succeed(compiler(false).arg(source).arg("-o").arg(&program).args(["-pthread", "-ldl"]));
+    let mut command = Command::new(program);
+    command.arg(library_folder().join("libagcfft.so"));
+    pass_in_silence(command);
 }
 
 #[test]

@@ -65,6 +65,17 @@ impl<'a> Decoding<'a> {
         })
     }
 
+    /// One for the same call, to be used on another thread.
+    pub fn another(&self) -> Result<Self> {
+        Ok(Self {
+            erased: collect(self.erased.iter().copied())?,
+            plan: None,
+            codeword: Vec::new(),
+            message: filled(0, self.message.len())?,
+            ..*self
+        })
+    }
+
     /// The most errors that are corrected beside `erasures` erasures.
     pub fn radius(&self, erasures: usize) -> Result<usize> {
         let spare = (self.code.engine.distance()? as usize - 1).saturating_sub(erasures);

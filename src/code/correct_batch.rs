@@ -6,9 +6,10 @@ use super::correct::{Decoding, unrecoverable};
 use super::{Code, expect_len};
 use crate::decode::{Change, Planes, SideBySide};
 use crate::encode::Direction;
+use crate::kernel::{Columns, Threads};
 use crate::support::copy::{copy, copy_rows};
 use crate::support::error::{Error, ErrorKind, Result};
-use crate::support::memory::filled;
+use crate::support::memory::{filled, with_capacity};
 
 /// The lanes that are corrected side by side. The rows of a code of bytes then fit the first cache.
 const SIDE_BY_SIDE: usize = 128;
@@ -16,10 +17,13 @@ const SIDE_BY_SIDE: usize = 128;
 /// those.
 const CHECKED: usize = 64;
 const CHECKED_BYTES: usize = 4 << 20;
+/// To weigh threads by, as the errors are not yet known: about the least multiplications that a
+/// damaged word takes for each of its bytes.
+const WORK_PER_BYTE: u64 = 64;
 
-struct Batch<'a> {
+struct Batch<'a, 'code> {
     code: &'a Code,
-    decoding: Decoding<'a>,
+    decoding: &'a mut Decoding<'code>,
     lanes: usize,
     words: &'a mut [u8],
     errors: &'a mut [Option<usize>],
@@ -27,7 +31,7 @@ struct Batch<'a> {
     refusal: Option<Error>,
 }
 
-impl Batch<'_> {
+impl Batch<'_, '_> {
     /// Corrects one lane, of which `word` is a copy.
     fn one_lane(&mut self, lane: usize, word: &[u8]) -> Result<()> {
         match self.decoding.run(word) {
@@ -125,29 +129,78 @@ impl Batch<'_> {
         Ok(())
     }
 
-    fn run(&mut self) -> Result<()> {
-        let code = self.code;
-        let erased = self.decoding.erased.len();
-        let checks = code.length() - code.dimension();
-        let is_line = code.engine.curve.width(0) == 1;
-        if !is_line || erased > checks || !SideBySide::suits(code.length(), checks, self.lanes) {
-            return self.lane_by_lane(0..self.lanes);
+    /// Returns the first refusal that was not for too many errors.
+    fn run(mut self, decoder: Option<&SideBySide>) -> Result<Option<Error>> {
+        match decoder {
+            Some(decoder) => {
+                for first in (0..self.lanes).step_by(SIDE_BY_SIDE) {
+                    self.side_by_side(decoder, first..self.lanes.min(first + SIDE_BY_SIDE))?;
+                }
+            }
+            None => self.lane_by_lane(0..self.lanes)?,
         }
-        let radius = self.decoding.radius(erased)?;
-        let decoder = SideBySide::new(
-            code.engine.calculator(),
-            code.engine.frame()?,
-            &self.decoding.erased,
-            radius,
-        )?;
-        for first in (0..self.lanes).step_by(SIDE_BY_SIDE) {
-            self.side_by_side(&decoder, first..self.lanes.min(first + SIDE_BY_SIDE))?;
+        Ok(self.refusal)
+    }
+
+    /// The same, with each thread correcting copies of bands of lanes.
+    fn run_on(self, threads: Threads, decoder: Option<&SideBySide>) -> Result<Option<Error>> {
+        let Self { code, decoding, lanes, words, errors, .. } = self;
+        let n = code.length();
+        let width = code.symbol_bytes();
+        let most = (CHECKED_BYTES / (n * width)).clamp(1, CHECKED);
+        let each = match decoder {
+            Some(_) => SIDE_BY_SIDE,
+            None => lanes.div_ceil(threads.count()).min(most),
+        };
+        let threads = threads.at_most(lanes.div_ceil(each));
+        let mut workers = with_capacity(threads.count())?;
+        for _ in 0..threads.count() {
+            let copy = filled(0, n * each * width)?;
+            workers.push(Worker { decoding: decoding.another()?, copy, outcome: Ok(None) });
         }
-        Ok(())
+        let bands = Columns::split(words, lanes * width, each * width).zip(errors.chunks_mut(each));
+        threads.share(bands, workers.iter_mut(), |(mut columns, errors), worker| {
+            let Worker { decoding, copy, outcome } = worker;
+            let Ok(refusal) = outcome else { return };
+            let lanes = errors.len();
+            let words = &mut copy[..n * lanes * width];
+            columns.copy_to(words);
+            let band = Batch { code, decoding, lanes, words, errors, refusal: refusal.take() };
+            *outcome = band.run(decoder);
+            if outcome.is_ok() {
+                columns.fill(words, lanes * width);
+            }
+        });
+        let mut refusal = None;
+        for worker in workers {
+            refusal = refusal.or(worker.outcome?);
+        }
+        Ok(refusal)
     }
 }
 
+/// What one of several threads keeps from band to band.
+struct Worker<'a> {
+    decoding: Decoding<'a>,
+    copy: Vec<u8>,
+    /// As [`Batch::run`] returns it.
+    outcome: Result<Option<Error>>,
+}
+
 impl Code {
+    /// The decoder that takes many of `lanes` at once, if the code has one and it is the better.
+    fn side_by_side(&self, decoding: &Decoding, lanes: usize) -> Result<Option<SideBySide<'_>>> {
+        let engine = &self.engine;
+        let erased = &decoding.erased;
+        let checks = self.length() - self.dimension();
+        let is_line = engine.curve.width(0) == 1;
+        if !is_line || erased.len() > checks || !SideBySide::suits(self.length(), checks, lanes) {
+            return Ok(None);
+        }
+        let radius = decoding.radius(erased.len())?;
+        SideBySide::new(engine.calculator(), engine.frame()?, erased, radius).map(Some)
+    }
+
     /// Repairs `lanes` interleaved words, each as [`correct`](Self::correct) would. They share
     /// `erased`, and each has its own errors.
     ///
@@ -164,12 +217,19 @@ impl Code {
     ) -> Result<()> {
         self.check_words(lanes, words)?;
         expect_len(errors.len(), lanes, 1, "`errors` does not have an entry for each lane")?;
-        let decoding = Decoding::new(self, erased, max_errors, lanes)?;
-        let mut batch = Batch { code: self, decoding, lanes, words, errors, refusal: None };
-        batch.run()?;
-        match batch.refusal {
+        let decoding = &mut Decoding::new(self, erased, max_errors, lanes)?;
+        let decoder = self.side_by_side(decoding, lanes)?;
+        let work = (words.len() as u64).saturating_mul(WORK_PER_BYTE);
+        let bands = if decoder.is_some() { lanes.div_ceil(SIDE_BY_SIDE) } else { lanes };
+        let threads = self.engine.threads().worthwhile(work).at_most(bands);
+        let batch = Batch { code: self, decoding, lanes, words, errors, refusal: None };
+        let refusal = match threads.count() {
+            1 => batch.run(decoder.as_ref())?,
+            _ => batch.run_on(threads, decoder.as_ref())?,
+        };
+        match refusal {
             Some(refusal) => Err(refusal),
-            None if batch.errors.contains(&None) => Err(unrecoverable()),
+            None if errors.contains(&None) => Err(unrecoverable()),
             None => Ok(()),
         }
     }

@@ -10,7 +10,8 @@ use crate::encode::{Direction, Engine};
 use crate::kernel::Kernel;
 use crate::options::Options;
 use crate::support::error::{Error, ErrorKind, Result};
-use crate::support::memory::{collect, exhausted, headroom};
+use crate::support::formatted;
+use crate::support::memory::collect;
 
 /// A one-point algebraic-geometry code, with one encoding map fixed on it.
 ///
@@ -29,19 +30,6 @@ fn expect_len(len: usize, count: usize, each: usize, cause: &'static str) -> Res
     } else {
         Err(Error::new(ErrorKind::Length, cause))
     }
-}
-
-fn write_spec(params: &Params) -> Result<String> {
-    /// No term of a polynomial takes more bytes than this, and nor does any other key.
-    const FIELD_BYTES: usize = 24;
-    /// More than the keys that a spec can have.
-    const KEYS: usize = 20;
-    let terms = params.a.iter().chain(&params.u).filter(|&&c| c != 0).count();
-    let mut spec = String::new();
-    spec.try_reserve(FIELD_BYTES * (KEYS + terms)).map_err(|_| exhausted())?;
-    headroom()?;
-    fmt::write(&mut spec, format_args!("{params}")).expect("a string takes any text");
-    Ok(spec)
 }
 
 impl Code {
@@ -67,7 +55,7 @@ impl Code {
         if lambda == top {
             params.size = Size::Dimension(engine.staircase.dimension as u64);
         }
-        let spec = write_spec(&params)?;
+        let spec = formatted(format_args!("{params}"))?;
         Ok(Self { engine, spec, lambda, multiplications })
     }
 
@@ -216,7 +204,7 @@ impl Code {
 
     /// The most threads that a call uses.
     pub fn threads(&self) -> usize {
-        self.engine.threads
+        self.engine.threads().count()
     }
 }
 

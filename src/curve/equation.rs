@@ -1,9 +1,10 @@
 //! One equation, which adds one coordinate to a curve.
 
 use crate::field::Polynomial;
+use crate::support::error::Result;
 
 /// The side of an equation that holds its new coordinate z.
-#[derive(Clone, PartialEq)]
+#[derive(PartialEq)]
 pub(super) enum Left {
     /// A monic additive polynomial with all its roots in the field.
     Additive(Polynomial),
@@ -21,7 +22,7 @@ impl Left {
 }
 
 /// How a coordinate of the transform appears to users.
-#[derive(Clone, Default)]
+#[derive(Default)]
 pub(crate) struct Axis {
     /// The user's coordinate that it is a polynomial in, and that polynomial's degree.
     pub variable: usize,
@@ -36,9 +37,13 @@ impl Axis {
     pub(super) fn new(variable: usize, weight: u64) -> Self {
         Self { variable, power: 1, polynomial: None, weight }
     }
+
+    pub(super) fn try_clone(&self) -> Result<Self> {
+        let polynomial = self.polynomial.as_ref().map(Polynomial::try_clone).transpose()?;
+        Ok(Self { polynomial, ..*self })
+    }
 }
 
-#[derive(Clone)]
 pub(super) struct Equation {
     pub left: Left,
     /// A polynomial in the coordinate before.

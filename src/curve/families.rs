@@ -104,13 +104,13 @@ impl Chain {
         for i in 1..=last {
             let step = match form {
                 Form::ArtinSchreier => Equation {
-                    left: Left::Additive(trace.clone()),
-                    right: norm.clone(),
+                    left: Left::Additive(trace.try_clone()?),
+                    right: norm.try_clone()?,
                     axis: axis(i),
                 },
                 Form::Kummer => Equation {
                     left: Left::Power(self.e as u32),
-                    right: trace.clone(),
+                    right: trace.try_clone()?,
                     axis: axis(last - i),
                 },
             };

@@ -63,7 +63,7 @@ impl Curve {
         if equations.ramifies_twice() {
             return Ok(None);
         }
-        let whole = equations.domain.clone();
+        let whole = equations.domain.try_clone()?;
         let mut size = 1;
         for radix in prime_factors(whole.group.order() as u32) {
             size *= u64::from(radix);
@@ -128,8 +128,8 @@ impl Curve {
             push(&mut steps, step)?;
         }
         Ok(Some(Self {
-            domain: equations.domain.clone(),
-            base: equations.base.clone(),
+            domain: equations.domain.try_clone()?,
+            base: equations.base.try_clone()?,
             steps,
             dense,
         }))

@@ -5,6 +5,8 @@
 //! divides q - 1, and L commutes with the m-th roots of unity. The steps are z^m = (u - b) / c and
 //! L(y) = z - s.
 
+use std::fmt;
+
 use super::equation::{Axis, Equation, Left};
 use crate::field::{Field, Polynomial, gcd};
 use crate::support::error::Result;
@@ -60,11 +62,11 @@ pub(super) fn steps(field: &Field, a: &[u32], u: &[u32]) -> Result<Vec<Equation>
         w *= p;
     }
     let m = degree / w;
-    let too_few = |why: &str| -> Result<Vec<Equation>> {
+    let too_few = |why: fmt::Arguments| -> Result<Vec<Equation>> {
         refuse!(Parameter, "a(y) has too few symmetries y -> αy + β over GF({q}): {why}")
     };
     if !(q as usize - 1).is_multiple_of(m) {
-        return too_few(&format!(
+        return too_few(format_args!(
             "m={m}, the part of its degree prime to {p}, does not divide q - 1"
         ));
     }
@@ -74,21 +76,21 @@ pub(super) fn steps(field: &Field, a: &[u32], u: &[u32]) -> Result<Vec<Equation>
     let mut inner = approximate_root(field, &a, w, m)?;
     let additive = inner.affine(field, field.neg(inner.coefficient(0)), 1)?;
     if m == 1 {
-        inner = additive.clone();
+        inner = additive.try_clone()?;
     }
     let power = inner.dense_power(field, m)?;
     if power[1..] != a.to_dense()?[1..] {
-        return too_few("it is not c (L(y) + s)^m + b with L additive");
+        return too_few(format_args!("it is not c (L(y) + s)^m + b with L additive"));
     }
     if w > 1 {
         let roots = (0..q).filter(|&y| inner.evaluate(field, y) == 0).count();
         if roots != w {
-            return too_few(&format!(
+            return too_few(format_args!(
                 "only {roots} of the {w} roots of its additive part lie in the field"
             ));
         }
         if additive.terms().any(|(degree, _)| degree % m != 1 % m) {
-            return too_few(&format!(
+            return too_few(format_args!(
                 "the roots of its additive part are not closed under \
                  the roots of unity of order {m}"
             ));

@@ -9,7 +9,7 @@ use super::params::{Basis, Family, Form, Layout, Params, Points, Size};
 use crate::support::error::{Error, Result};
 use crate::support::limits::SPEC_BYTES;
 use crate::support::refuse;
-use value::{Polynomial, Quoted};
+use value::{Listed, Polynomial, Quoted};
 
 /// The words that a spec has for the values of a type.
 type Names<T> = [(&'static str, T)];
@@ -38,8 +38,8 @@ fn named<T: Copy>(names: &Names<T>, what: &str, word: &str) -> Result<T> {
     match names.iter().find(|(name, _)| name.eq_ignore_ascii_case(word)) {
         Some(&(_, value)) => Ok(value),
         None => {
-            let choices: Vec<_> = names.iter().map(|(name, _)| *name).collect();
-            refuse!(Spec, "unknown {what} {}: use one of {}", Quoted(word), choices.join(", "))
+            let choices = Listed(names.iter().map(|(name, _)| *name));
+            refuse!(Spec, "unknown {what} {}: use one of {choices}", Quoted(word))
         }
     }
 }
@@ -75,7 +75,7 @@ impl<'a> Fields<'a> {
 
     fn insert(&mut self, key: &str, value: &'a str) -> Result<()> {
         let Some(index) = KEYS.iter().position(|known| known.eq_ignore_ascii_case(key)) else {
-            refuse!(Spec, "unknown key {}: the keys are {}", Quoted(key), KEYS.join(", "));
+            refuse!(Spec, "unknown key {}: the keys are {}", Quoted(key), Listed(KEYS.into_iter()));
         };
         if value.is_empty() {
             refuse!(Spec, "key '{}' has no value", KEYS[index]);

@@ -62,7 +62,12 @@ impl Step {
             }
         }
         let selection = (offsets.len() < values.len()).then_some(selection);
-        Ok(Self { group: solver.group.clone(), offsets, selection, axis: equation.axis.clone() })
+        Ok(Self {
+            group: solver.group.try_clone()?,
+            offsets,
+            selection,
+            axis: equation.axis.try_clone()?,
+        })
     }
 
     /// The new coordinate of each point.

@@ -3,16 +3,14 @@
 //! Polynomials and sequences come as a *grid*: a row of elements for each power of x, with a column
 //! for each plane. A few rows go by inner products with the powers of x, and many by a transform.
 
-use std::sync::OnceLock;
-
 use super::calculator::Calculator;
 use super::planes::Planes;
 use crate::curve::Curve;
 use crate::field::Polynomial;
-use crate::kernel::{Buffer, Combination, Pair, Shape};
+use crate::kernel::{Buffer, Combination, Lazy, Pair, Shape, Threads, lazily};
 use crate::support::copy::copy_rows;
 use crate::support::error::Result;
-use crate::support::memory::{collect, filled, lazily, with_capacity};
+use crate::support::memory::{collect, filled, with_capacity};
 use crate::transform::{Context, Domain, Polynomials, Walsh, vanishing, weight};
 
 /// The bytes of powers of x that are kept.
@@ -54,10 +52,10 @@ pub(super) struct Base {
     modulus: Polynomial,
     powers: Planes,
     /// For [`Route::Single`] and [`Route::Banded`].
-    transforms: [OnceLock<Polynomials>; 2],
-    walsh: OnceLock<Walsh>,
+    transforms: [Lazy<Polynomials>; 2],
+    walsh: Lazy<Walsh>,
     /// Z' and its inverse at the fibres.
-    slopes: OnceLock<[Buffer; 2]>,
+    slopes: Lazy<[Buffer; 2]>,
 }
 
 /// The buffers of a transform on some planes at a time.
@@ -112,8 +110,12 @@ impl Bands<'_> {
 
     /// Runs `job` on the coefficients and the values.
     fn run(&mut self, job: impl FnOnce(&Polynomials, &mut Context, &mut [u8], &mut [u8])) {
-        let mut context =
-            Context { ops: self.calc.ops, lanes: self.lanes, threads: 1, temp: &mut self.temp };
+        let mut context = Context {
+            ops: self.calc.ops,
+            lanes: self.lanes,
+            threads: Threads::ONE,
+            temp: &mut self.temp,
+        };
         job(self.transform, &mut context, &mut self.coefficients, &mut self.values);
     }
 }
@@ -145,14 +147,14 @@ impl Base {
         Ok(Self {
             xs,
             plane,
-            domain: curve.domain.clone(),
+            domain: curve.domain.try_clone()?,
             places,
             is_sparse: curve.dense,
             modulus: curve.domain.polynomial(calc.field)?,
             powers,
             transforms: Default::default(),
-            walsh: OnceLock::new(),
-            slopes: OnceLock::new(),
+            walsh: Lazy::new(),
+            slopes: Lazy::new(),
         })
     }
 

@@ -4,12 +4,10 @@
 //! results, and a matrix for each fibre that has something to rebuild. Only the matrices depend on
 //! the pattern. It needs a binary field, and a full fibre over every point of the domain.
 
-use std::sync::Arc;
-
 use super::calculator::Calculator;
 use super::forney::Forney;
 use super::planes::Planes;
-use crate::kernel::{Assembler, Buffer, Cauchy, Program, Shape, Slot};
+use crate::kernel::{Assembler, Buffer, Cauchy, Program, Shape, Shared, Slot};
 use crate::support::error::Result;
 use crate::support::memory::with_capacity;
 
@@ -78,7 +76,7 @@ impl Forney {
     pub fn program(
         &self,
         calc: Calculator,
-        cauchy: &Arc<Cauchy>,
+        cauchy: &Shared<Cauchy>,
         roles: &Roles,
     ) -> Result<Program> {
         let m = self.values.rows;
@@ -98,7 +96,7 @@ impl Forney {
         &self,
         calc: Calculator,
         program: &mut Assembler,
-        cauchy: &Arc<Cauchy>,
+        cauchy: &Shared<Cauchy>,
         roles: &[Role],
     ) -> Result<()> {
         for (fibre, role) in roles.iter().enumerate() {
@@ -120,7 +118,7 @@ impl Forney {
         &self,
         calc: Calculator,
         program: &mut Assembler,
-        cauchy: &Arc<Cauchy>,
+        cauchy: &Shared<Cauchy>,
         roles: &[Role],
     ) -> Result<()> {
         assert_eq!(calc.element, 1);

@@ -4,11 +4,10 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use super::direct::Word;
 use super::job::{Job, Sizes};
-use crate::kernel::{Columns, Layers, Pool, Shape, Words};
+use crate::kernel::{Columns, Layers, Pool, Shape, Threads, Words};
 use crate::support::copy::copy_rows;
 use crate::support::error::Result;
 use crate::support::memory::{ALIGN, carve, exhausted};
-use crate::support::threads::share;
 
 /// The most bytes of separate words that are made at a time, unless one word is more.
 const LARGEST_BAND: usize = 32 << 20;
@@ -82,7 +81,7 @@ pub(super) struct Batch<'a> {
 
 impl Batch<'_> {
     /// Runs `worker` on each band of its many lanes. Returns false if a word is outside the code.
-    pub fn run_bands(self, worker: &Worker, threads: usize, pool: &Pool) -> Result<bool> {
+    pub fn run_bands(self, worker: &Worker, threads: Threads, pool: &Pool) -> Result<bool> {
         let Self { lanes, width, from, to } = self;
         let pitch = lanes * width;
         let band = worker.lanes() * width;
@@ -91,11 +90,11 @@ impl Batch<'_> {
         let each = worker.scratch_bytes()
             + (rows_in * band).next_multiple_of(ALIGN)
             + (rows_out * band).next_multiple_of(ALIGN);
-        let threads = threads.min(pitch.div_ceil(band));
-        pool.lend(each.checked_mul(threads).ok_or_else(exhausted)?, |space| {
+        let threads = threads.at_most(pitch.div_ceil(band));
+        pool.lend(each.checked_mul(threads.count()).ok_or_else(exhausted)?, |space| {
             let within = AtomicBool::new(true);
             let bands = Columns::split(to, pitch, band);
-            share(bands, space.chunks_exact_mut(each), |mut columns, space| {
+            threads.share(bands, space.chunks_exact_mut(each), |mut columns, space| {
                 let mut space = &mut **space;
                 let range = columns.range();
                 let input = carve(&mut space, rows_in * band);

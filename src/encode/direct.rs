@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use super::coefficients::Coefficients;
 use crate::curve::{Basis, Curve, Staircase};
-use crate::kernel::{Layers, Marks, Words};
+use crate::kernel::{Layers, Marks, Threads, Words};
 use crate::support::error::Result;
 use crate::support::memory::{ALIGN, collect, round_up};
 use crate::transform::{Additive, Context, Setup, Solver};
@@ -185,7 +185,7 @@ pub(super) struct Word<'a> {
     pub direct: &'a Direct,
     pub route: Route<'a>,
     pub ops: &'a dyn Layers,
-    pub threads: usize,
+    pub threads: Threads<'a>,
 }
 
 impl Word<'_> {
@@ -200,14 +200,14 @@ impl Word<'_> {
                 tables.buffer + direct.grid
             }
         };
-        threads * direct.temp + buffers
+        threads.count() * direct.temp + buffers
     }
 
     /// Returns false, with nothing written, for a word outside the code.
     #[inline]
     pub fn run(&self, from: &[u8], to: &mut [u8], space: &mut [u8]) -> bool {
         let Self { direct, route, ops, threads } = *self;
-        let (temp, space) = space.split_at_mut(threads * direct.temp);
+        let (temp, space) = space.split_at_mut(threads.count() * direct.temp);
         let cx = &mut Context { ops, lanes: 1, threads, temp };
         match route {
             Route::Encode => direct.encode(cx, from, space, to),

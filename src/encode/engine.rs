@@ -6,8 +6,6 @@
 //! | many, on a binary additive code | a program that works straight on the caller's rows |
 //! | many, otherwise | strips of whole vectors of lanes, copied in and out |
 
-use std::sync::OnceLock;
-
 use super::bands::{Batch, Worker};
 use super::completion::Completion;
 use super::direct::{Direct, Parity, Route, Word};
@@ -20,11 +18,10 @@ use super::tower::decoding_frame;
 use crate::curve::{Basis, Curve, Layout, Params, Staircase, order_bound};
 use crate::decode::{self, Calculator, Corrected, Frame, Received};
 use crate::field::Field;
-use crate::kernel::{Kernel, Ops, Pool, Program};
+use crate::kernel::{Kernel, Lazy, Ops, Pool, Program, Team, Threads, lazily};
 use crate::options::Options;
 use crate::support::error::Result;
-use crate::support::memory::{collect, filled, headroom, lazily, with_capacity};
-use crate::support::threads::worthwhile;
+use crate::support::memory::{collect, filled, with_capacity};
 use crate::transform::{Network, Setup, weight};
 
 /// The longest word that gets a program.
@@ -43,7 +40,7 @@ pub(crate) struct Engine {
     pub field: Field,
     pub ops: Box<dyn Ops>,
     pub kernel: Kernel,
-    pub threads: usize,
+    team: Team,
     /// With `n`, the curve may have more points than a word, and fewer than its spec's curve.
     pub curve: Curve,
     pub staircase: Staircase,
@@ -51,17 +48,17 @@ pub(crate) struct Engine {
     basis: Basis,
     layout: Layout,
     length: usize,
-    distance: OnceLock<u64>,
-    systematic: OnceLock<Systematic>,
-    scattered: OnceLock<Scattered>,
-    frame: OnceLock<Frame>,
-    direct: OnceLock<Option<Direct>>,
-    parity: OnceLock<Option<Parity>>,
+    distance: Lazy<u64>,
+    systematic: Lazy<Systematic>,
+    scattered: Lazy<Scattered>,
+    frame: Lazy<Frame>,
+    direct: Lazy<Option<Direct>>,
+    parity: Lazy<Option<Parity>>,
     /// For one lane, and for whole vectors of them.
-    plans: [OnceLock<Plan>; 2],
-    completions: [OnceLock<Completion>; 2],
+    plans: [Lazy<Plan>; 2],
+    completions: [Lazy<Completion>; 2],
     /// For each direction, with wide tiles and with narrow.
-    programs: [[OnceLock<Program>; 2]; 2],
+    programs: [[Lazy<Program>; 2]; 2],
 }
 
 impl Engine {
@@ -76,7 +73,6 @@ impl Engine {
         params: &mut Params,
         options: Options,
     ) -> Result<Self> {
-        headroom()?;
         let (kernel, threads) = options.resolve()?;
         let field = field(params)?;
         let ops = kernel.ops(&field)?;
@@ -90,23 +86,28 @@ impl Engine {
             field,
             ops,
             kernel,
-            threads,
+            team: Team::new(threads),
             curve,
             staircase,
             pool: Pool::default(),
             basis: params.basis,
             layout: params.layout,
             length,
-            distance: OnceLock::new(),
-            systematic: OnceLock::new(),
-            scattered: OnceLock::new(),
-            frame: OnceLock::new(),
-            direct: OnceLock::new(),
-            parity: OnceLock::new(),
+            distance: Lazy::new(),
+            systematic: Lazy::new(),
+            scattered: Lazy::new(),
+            frame: Lazy::new(),
+            direct: Lazy::new(),
+            parity: Lazy::new(),
             completions: Default::default(),
             plans: Default::default(),
             programs: Default::default(),
         })
+    }
+
+    #[inline]
+    pub fn threads(&self) -> Threads<'_> {
+        self.team.threads()
     }
 
     /// n, the symbols in a word.
@@ -203,7 +204,7 @@ impl Engine {
     /// The short way for one word, if the code has one.
     #[inline]
     fn word(&self, direction: Direction) -> Result<Option<Word<'_>>> {
-        let Self { curve, staircase, length, threads, .. } = self;
+        let Self { curve, staircase, length, .. } = self;
         let build = || Direct::new(self.setup(false), curve, staircase, self.basis);
         let Some(direct) = lazily(&self.direct, build)? else { return Ok(None) };
         let is_whole = *length == direct.len();
@@ -221,7 +222,7 @@ impl Engine {
                 }
             }
         };
-        Ok(Some(Word { direct, route, ops: &*self.ops, threads: *threads }))
+        Ok(Some(Word { direct, route, ops: &*self.ops, threads: self.threads() }))
     }
 
     /// Builds the tables that it takes, for one lane or for whole vectors of them.
@@ -295,7 +296,7 @@ impl Engine {
             length: self.length,
             task,
             lanes: 1,
-            threads: self.threads,
+            threads: self.threads(),
         }
     }
 
@@ -322,7 +323,11 @@ impl Engine {
         let is_odd = self.field.characteristic() > 2;
         let is_smooth = weight(self.curve.domain.group.order() as u32) <= SMOOTH_WEIGHT;
         // Threads share strips, but not a word of middling length.
-        if is_odd && is_smooth && self.threads == 1 { CACHED_STRIP } else { LARGEST_STRIP }
+        if is_odd && is_smooth && self.threads().count() == 1 {
+            CACHED_STRIP
+        } else {
+            LARGEST_STRIP
+        }
     }
 
     #[inline(never)]
@@ -368,20 +373,20 @@ impl Engine {
                 from.chunks_exact(row),
                 to.chunks_exact_mut(row),
                 row,
-                self.threads,
+                self.threads(),
                 &self.pool,
             );
         }
-        let threads = worthwhile(
-            self.threads,
+        let threads = self.threads().worthwhile(
             single.multiplications().saturating_mul((lanes * ops.element_bytes()) as u64),
         );
         let vectors = (STRIP / narrowest).clamp(2, 32);
         // Even strips, and a like number for each thread.
-        let strips = lanes.div_ceil(vectors * ops.vector_elements()).next_multiple_of(threads);
+        let strips =
+            lanes.div_ceil(vectors * ops.vector_elements()).next_multiple_of(threads.count());
         let strip = Job {
             lanes: lanes.div_ceil(strips).next_multiple_of(ops.vector_elements()),
-            threads: 1,
+            threads: Threads::ONE,
             ..self.single(self.task(direction, true)?)
         };
         Batch { lanes, width, from, to }.run_bands(&Worker::of(strip), threads, &self.pool)

@@ -7,7 +7,7 @@ use super::plan::Plan;
 use super::stages::Buffers;
 use crate::curve::Staircase;
 use crate::field::Field;
-use crate::kernel::Layers;
+use crate::kernel::{Layers, Threads};
 use crate::support::memory::{ALIGN, carve};
 use crate::transform::Context;
 
@@ -64,7 +64,7 @@ pub(super) struct Job<'a> {
     pub length: usize,
     pub task: Task<'a>,
     pub lanes: usize,
-    pub threads: usize,
+    pub threads: Threads<'a>,
 }
 
 /// The bytes of a job's scratch, part by part.
@@ -102,12 +102,12 @@ impl Job<'_> {
         let word = self.points * lanes * ops.element_bytes();
         let mut sizes = Sizes { temp: 0, buffer: 0, buffers: 0, word, given: 0 };
         if let Some(plan) = self.task.plan() {
-            sizes.temp = self.threads * plan.temp_bytes();
+            sizes.temp = self.threads.count() * plan.temp_bytes();
             sizes.buffer = plan.buffer_bytes(ops, lanes);
             sizes.buffers = plan.buffer_count();
         }
         if let Some(completion) = self.task.completion() {
-            sizes.temp = sizes.temp.max(self.threads * completion.temp_bytes());
+            sizes.temp = sizes.temp.max(self.threads.count() * completion.temp_bytes());
             sizes.buffer = sizes.buffer.max(completion.buffer_bytes(ops, lanes));
             sizes.buffers = Buffers::COUNT;
             sizes.given = word;

@@ -63,7 +63,7 @@ pub unsafe extern "C" fn agc_correct(
         // SAFETY: the C contract, and the regions are apart.
         unsafe {
             let erased = raw::optional_flags(erased, n)?;
-            let word = std::slice::from_raw_parts_mut(word.cast(), word_bytes);
+            let word = raw::writable(word.cast(), word_bytes);
             let positions = code.correct(word, erased.as_deref(), Some(max_errors))?;
             raw::write_flags(wrong, n, &positions);
             raw::write_counts(errors, [positions.len()]);
@@ -95,11 +95,10 @@ pub unsafe extern "C" fn agc_decode(
             Region::output(message, expect_bytes(code, code.dimension(), 1, message_bytes)?),
             Region::output(errors, size_of::<usize>()),
         ])?;
-        // SAFETY: the C contract, and the regions are apart. The message is written without being
-        // borrowed, as it may be uninitialised.
+        // SAFETY: the C contract, and the regions are apart.
         unsafe {
             let erased = raw::optional_flags(erased, n)?;
-            let word = std::slice::from_raw_parts(word.cast(), word_bytes);
+            let word = raw::readable(word, word_bytes);
             let (found, count) = code.message_near(word, erased.as_deref(), Some(max_errors))?;
             message.cast::<u8>().copy_from_nonoverlapping(found.as_ptr(), found.len());
             raw::write_counts(errors, [count]);
@@ -137,7 +136,7 @@ pub unsafe extern "C" fn agc_correct_batch(
         // SAFETY: the C contract, and the regions are apart.
         unsafe {
             let erased = raw::optional_flags(erased, n)?;
-            let words = std::slice::from_raw_parts_mut(words.cast(), words_bytes);
+            let words = raw::writable(words.cast(), words_bytes);
             let result =
                 code.correct_batch(lanes, words, erased.as_deref(), Some(max_errors), &mut counts);
             if !result.as_ref().is_err_and(|error| error.kind() == ErrorKind::Memory) {

@@ -2,39 +2,39 @@
 
 use std::panic::{self, AssertUnwindSafe, PanicHookInfo};
 use std::sync::OnceLock;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use super::failure::{Failure, Outcome};
-use super::raw;
 use super::status::{AGC_OK, agc_error, agc_status};
-use crate::support::threads::QUIET;
+use crate::kernel::{boxed, quiet};
 
 /// Linked statically into a Rust program, we share its panic hook. So ours keeps quiet only about
 /// threads inside a call, and hands every other panic to the hook that it replaced.
 fn install_hook() {
     type Hook = Box<dyn Fn(&PanicHookInfo<'_>) + Send + Sync>;
     static HOST_HOOK: OnceLock<Hook> = OnceLock::new();
+    static IS_BEGUN: AtomicBool = AtomicBool::new(false);
 
-    // Changing the hook from a destructor that runs during unwinding would abort.
-    if std::thread::panicking() {
+    // Changing the hook from a destructor that runs during unwinding would abort. No call waits
+    // for the one that is changing it, which a fork may have left behind.
+    if IS_BEGUN.load(Relaxed) || std::thread::panicking() || IS_BEGUN.swap(true, Relaxed) {
         return;
     }
-    HOST_HOOK.get_or_init(|| {
-        let host_hook = panic::take_hook();
-        // The closure captures nothing, so boxing it cannot fail.
-        panic::set_hook(Box::new(|info| {
-            if !QUIET.get() {
-                HOST_HOOK.wait()(info);
-            }
-        }));
-        host_hook
-    });
+    HOST_HOOK.get_or_init(panic::take_hook);
+    // The closure captures nothing, so boxing it cannot fail.
+    panic::set_hook(Box::new(|info| {
+        if !quiet::get() {
+            HOST_HOOK.wait()(info);
+        }
+    }));
 }
 
+/// The library calls nothing of the host's, so one of these never runs inside another.
 fn catch<T>(body: impl FnOnce() -> Outcome<T>) -> Outcome<T> {
     install_hook();
-    let outer = QUIET.replace(true);
+    quiet::set(true);
     let outcome = panic::catch_unwind(AssertUnwindSafe(body));
-    QUIET.set(outer);
+    quiet::set(false);
     outcome.unwrap_or_else(|payload| Err(Failure::Panic(payload)))
 }
 
@@ -56,7 +56,7 @@ pub(super) unsafe fn construct<T>(
         if out.is_null() {
             return Err(Failure::Null("out"));
         }
-        raw::into_handle(build()?)
+        Ok(Box::into_raw(boxed(build()?)?))
     });
     let (handle, status, cause) = match outcome {
         Ok(handle) => (handle, AGC_OK, agc_error::new("")),
@@ -80,7 +80,7 @@ pub(super) unsafe fn construct<T>(
 pub(super) unsafe fn destroy<T>(handle: *mut T) {
     if !handle.is_null() {
         call(|| {
-            // SAFETY: `raw::into_handle` allocated it as a `Box` would, and we are its last user.
+            // SAFETY: it was a box, and we are its last user.
             drop(unsafe { Box::from_raw(handle) });
             Ok(())
         });
@@ -129,7 +129,11 @@ mod tests {
         let status = call(|| {
             assert!(std::thread::spawn(|| panic!("other thread")).join().is_err());
             // Each of the two threads takes one job, and dies of it.
-            crate::support::threads::share(0..2, 0..2, |_, _| panic!("ours"));
+            let together = std::sync::Barrier::new(2);
+            crate::kernel::Team::new(2).threads().share(0..2, 0..2, |_, _| {
+                together.wait();
+                panic!("ours")
+            });
             Ok(())
         });
         assert_eq!(status, AGC_ERR_INTERNAL);

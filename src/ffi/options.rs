@@ -2,6 +2,12 @@
 //!
 //! By default a handle uses the fastest kernel that the CPU has, on the calling thread alone.
 //! Neither choice ever changes a result, and neither is part of a spec.
+//!
+//! A handle that may use more threads starts them at its first large job, and keeps them until it
+//! and its repair plans are freed. They serve one call at a time: a call that finds them busy, or
+//! cannot start them, does all its work itself. They sleep between jobs, take no signal but their
+//! own faults, and keep the library loaded. On Windows, do not free such a handle from DllMain,
+//! where no thread can be joined.
 
 use std::ffi::{CStr, c_char};
 

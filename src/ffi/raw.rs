@@ -1,24 +1,11 @@
 //! From C pointers to Rust references, and back. No slice is formed before its length is checked.
 
-use std::alloc::Layout;
 use std::ffi::{c_char, c_void};
 use std::slice;
 
 use super::failure::{Failure, Outcome};
+use crate::kernel::adopt;
 use crate::support::{limits, memory};
-
-/// `Box::into_raw(Box::new(value))`, but a failed allocation is an error.
-pub(super) fn into_handle<T>(value: T) -> Outcome<*mut T> {
-    const { assert!(size_of::<T>() > 0) };
-    // SAFETY: the size is not zero.
-    let handle = unsafe { std::alloc::alloc(Layout::new::<T>()) }.cast::<T>();
-    if handle.is_null() {
-        return Err(memory::exhausted().into());
-    }
-    // SAFETY: just allocated, with the layout of a `T`.
-    unsafe { handle.write(value) };
-    Ok(handle)
-}
 
 /// A handle or struct that may not be NULL.
 pub(super) fn required<'a, T>(pointer: Option<&'a T>, name: &'static str) -> Outcome<&'a T> {
@@ -40,6 +27,26 @@ pub(super) unsafe fn array<'a, T>(
     not_null(start, name)?;
     // SAFETY: not NULL, so the caller's promise applies.
     Ok(unsafe { slice::from_raw_parts(start, count) })
+}
+
+/// Symbols to read. Those that are erased, or are a struct's padding, may be uninitialised.
+///
+/// # Safety
+/// `start` points to `bytes` bytes that nobody changes during `'a`.
+pub(super) unsafe fn readable<'a>(start: *const c_void, bytes: usize) -> &'a [u8] {
+    adopt(start);
+    // SAFETY: the caller's promise, and they count as initialised.
+    unsafe { slice::from_raw_parts(start.cast(), bytes) }
+}
+
+/// An output, which may be uninitialised.
+///
+/// # Safety
+/// `start` is aligned, and points to `count` integers that are ours alone during `'a`.
+pub(super) unsafe fn writable<'a, T>(start: *mut T, count: usize) -> &'a mut [T] {
+    adopt(start);
+    // SAFETY: the caller's promise, and they count as initialised.
+    unsafe { slice::from_raw_parts_mut(start, count) }
 }
 
 /// Reads at most one byte past the limit, so a string that lacks its NUL is not followed for ever.
@@ -95,10 +102,7 @@ pub(super) unsafe fn input_and_output<'a>(
     }
     // SAFETY: the caller's promise applies to both, and they are disjoint.
     Ok(unsafe {
-        (
-            slice::from_raw_parts(input.start.cast(), input.bytes),
-            slice::from_raw_parts_mut(output.start.cast_mut().cast(), output.bytes),
-        )
+        (readable(input.start, input.bytes), writable(output.start.cast_mut().cast(), output.bytes))
     })
 }
 
@@ -122,7 +126,7 @@ pub(super) unsafe fn fill_integers(
     check_span(out.addr(), bytes)?;
     if out.is_aligned() {
         // SAFETY: aligned, and the caller's promise applies.
-        return Ok(fill(unsafe { slice::from_raw_parts_mut(out, count) })?);
+        return Ok(fill(unsafe { writable(out, count) })?);
     }
     let mut aligned = memory::filled(0, count)?;
     fill(&mut aligned)?;

@@ -1,10 +1,13 @@
 //! From arrays of shard pointers to lists of slices.
+//!
+//! A shard may be uninitialised, so each array is adopted, with all that it points to.
 
 use std::{ptr, slice};
 
 use super::failure::{Failure, Outcome};
 use super::{overlap, raw};
 use crate::Shard;
+use crate::kernel::adopt;
 use crate::support::memory;
 
 type Split<'a> = (Vec<&'a [u8]>, Vec<&'a mut [u8]>);
@@ -49,6 +52,8 @@ pub(super) unsafe fn split<'a>(
     let read = inputs.iter().map(|start| (start.addr(), false));
     let written = outputs.iter().map(|start| (start.addr(), true));
     check(read.chain(written), inputs.len() + outputs.len(), bytes)?;
+    adopt(inputs.as_ptr());
+    adopt(outputs.as_ptr());
     // SAFETY: the caller's promise applies, and no output overlaps another shard.
     unsafe {
         Ok((
@@ -72,6 +77,7 @@ pub(super) unsafe fn mixed<'a>(
         (if present | wanted { start } else { ptr::null_mut() }, !present)
     });
     check(shards.clone().map(|(start, output)| (start.addr(), output)), all.len(), bytes)?;
+    adopt(all.as_ptr());
     Ok(memory::collect(shards.map(|(start, output)| {
         if start.is_null() {
             Shard::Skip
@@ -99,6 +105,7 @@ pub(super) unsafe fn in_place<'a>(
         return Err(Failure::Null("a shard"));
     }
     check(all.iter().map(|start| (start.addr(), true)), all.len(), bytes)?;
+    adopt(all.as_ptr());
     Ok(memory::collect(all.iter().map(|&start| {
         // SAFETY: the caller's promise applies, and it overlaps no other shard.
         if start.is_null() { &mut [] } else { unsafe { slice::from_raw_parts_mut(start, bytes) } }

@@ -4,6 +4,7 @@
 //! generates GF(p^e)* and has α^((p^e - 1)/(p^d - 1)) a root of that of degree d, for each d | e.
 
 use super::integer::{digits, prime_factors};
+use crate::support::limits;
 
 /// The highest degree of a field within the limits.
 const MAX_DEGREE: usize = 20;
@@ -100,9 +101,9 @@ pub(super) fn conway(p: u32, e: u32) -> u32 {
     let q = p.pow(e);
     let norm = Ring { p, e: 1, modulus: 0 }.generator();
     // For each subfield, the power of α that must be a root of its polynomial.
-    let mut subfields = Vec::new();
-    for d in (2..e).rev().filter(|&d| e.is_multiple_of(d)) {
-        subfields.push(((q - 1) / (p.pow(d) - 1), conway(p, d)));
+    let mut subfields = [None; limits::EXTENSION_ORDER.ilog2() as usize];
+    for (subfield, d) in subfields.iter_mut().zip((2..e).rev().filter(|&d| e.is_multiple_of(d))) {
+        *subfield = Some(((q - 1) / (p.pow(d) - 1), conway(p, d)));
     }
     for rank in 0..q / p {
         // The last digit is the norm of α, which the case d = 1 fixes.
@@ -114,7 +115,7 @@ pub(super) fn conway(p: u32, e: u32) -> u32 {
         let ring = Ring { p, e, modulus };
         let fits =
             |&(power, lower): &(u32, u32)| ring.evaluate(lower, ring.pow(p, power.into())) == 0;
-        if subfields.iter().all(fits) && ring.generates(p) {
+        if subfields.iter().map_while(Option::as_ref).all(fits) && ring.generates(p) {
             return modulus;
         }
     }

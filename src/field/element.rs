@@ -3,7 +3,7 @@
 use super::conway::{Ring, conway};
 use super::integer::split_order;
 use crate::support::error::Result;
-use crate::support::memory::{filled, with_capacity};
+use crate::support::memory::{collect, filled, with_capacity};
 use crate::support::refuse;
 
 pub(crate) struct Field {
@@ -14,8 +14,8 @@ pub(crate) struct Field {
     /// and `log` are empty for an odd prime field.
     exp: Vec<u32>,
     log: Vec<u32>,
-    /// The subfield, if this is [`Self::of_byte_pairs`].
-    bytes: Option<Box<Self>>,
+    /// Empty, or the subfield if this is [`Self::of_byte_pairs`].
+    bytes: Vec<Self>,
 }
 
 impl Field {
@@ -66,12 +66,12 @@ impl Field {
             bytes.mul(NU, b) | (a ^ b) << 8
         };
         let field = Self::untabulated(ring, THETA).tabulated(times_theta)?;
-        Ok(Self { bytes: Some(Box::new(bytes)), ..field })
+        Ok(Self { bytes: collect([bytes])?, ..field })
     }
 
     fn untabulated(ring: Ring, generator: u32) -> Self {
         let q = ring.p.pow(ring.e);
-        Self { ring, q, generator, exp: Vec::new(), log: Vec::new(), bytes: None }
+        Self { ring, q, generator, exp: Vec::new(), log: Vec::new(), bytes: Vec::new() }
     }
 
     fn tabulated(self, times_generator: impl Fn(u32) -> u32) -> Result<Self> {
@@ -89,7 +89,7 @@ impl Field {
 
     /// GF(256), if its elements act on each byte of this field's.
     pub fn bytes(&self) -> Option<&Self> {
-        self.bytes.as_deref()
+        self.bytes.first()
     }
 
     pub fn order(&self) -> u32 {

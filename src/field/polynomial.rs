@@ -5,7 +5,7 @@ use crate::support::error::Result;
 use crate::support::memory::{collect, filled};
 
 /// Terms (degree, coefficient) by falling degree, with no zero coefficient.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Debug, Default, PartialEq, Eq)]
 pub(crate) struct Polynomial(Vec<(usize, u32)>);
 
 impl Polynomial {
@@ -25,6 +25,10 @@ impl Polynomial {
 
     pub fn from_dense(field: &Field, coefficients: &[u32]) -> Result<Self> {
         Self::sum(field, coefficients.iter().copied().enumerate())
+    }
+
+    pub fn try_clone(&self) -> Result<Self> {
+        collect(self.terms()).map(Self)
     }
 
     /// The coefficients, constant first.

@@ -6,7 +6,7 @@
 use super::element::Field;
 use super::integer::prime_factors;
 use crate::support::error::Result;
-use crate::support::memory::collect;
+use crate::support::memory::{collect, push};
 
 /// The largest table of logarithms, unless one prime needs more.
 const TABLE: u32 = 1 << 12;
@@ -28,7 +28,7 @@ impl Roots {
         for prime in prime_factors(units).filter(|&prime| m.is_multiple_of(prime)) {
             match sizes.last_mut() {
                 Some(size) if *size <= TABLE / prime => *size *= prime,
-                _ => sizes.push(prime),
+                _ => push(&mut sizes, prime)?,
             }
         }
         let order: u32 = sizes.iter().product();
@@ -40,7 +40,7 @@ impl Roots {
             let g = field.pow(field.generator(), (units / size).into());
             let mut table = collect(field.powers(g).zip(0..size))?;
             table.sort_unstable();
-            tables.push(table);
+            push(&mut tables, table)?;
         }
         Ok(Self {
             m,

@@ -9,6 +9,7 @@
 
 mod arith;
 mod buffer;
+mod host;
 mod isa;
 mod ops;
 mod pass;
@@ -19,7 +20,8 @@ pub(crate) mod testing;
 
 use std::fmt;
 
-pub(crate) use buffer::{Buffer, Columns, Pool};
+pub(crate) use buffer::{Buffer, Columns, Pool, adopt};
+pub(crate) use host::{Claim, Lazy, Shared, Team, Threads, boxed, lazily, quiet};
 pub(crate) use ops::{Elements, Layers, Ops, Rows, TailRun, Words};
 pub(crate) use pass::algebra::{Combination, Matrix, Pair};
 pub(crate) use pass::head::Head;
@@ -121,7 +123,7 @@ impl Kernel {
 
     pub(crate) fn ops(self, field: &Field) -> Result<Box<dyn Ops>> {
         let even = field.characteristic() == 2;
-        match with_simd!(self, |a, b| if even { binary(a, field) } else { Ok(odd(b, field)) }) {
+        match with_simd!(self, |a, b| if even { binary(a, field) } else { odd(b, field) }) {
             Some(ops) => ops,
             None => refuse!(Kernel, "this CPU lacks the instructions of the {self} kernel"),
         }
@@ -136,22 +138,22 @@ impl fmt::Display for Kernel {
 
 fn binary<S: Bytewise>(simd: S, field: &Field) -> Result<Box<dyn Ops>> {
     Ok(match field.degree() {
-        1 | 2 | 4 | 8 => Box::new(Binary::<S, 1, 1>::new(simd, field)?),
-        3 | 5..=7 => Box::new(Binary::<S, 1, 2>::new(simd, field)?),
-        9..=16 => Box::new(Binary::<S, 2, 4>::new(simd, field)?),
-        _ => Box::new(Binary::<S, 4, 5>::new(simd, field)?),
+        1 | 2 | 4 | 8 => boxed(Binary::<S, 1, 1>::new(simd, field)?)?,
+        3 | 5..=7 => boxed(Binary::<S, 1, 2>::new(simd, field)?)?,
+        9..=16 => boxed(Binary::<S, 2, 4>::new(simd, field)?)?,
+        _ => boxed(Binary::<S, 4, 5>::new(simd, field)?)?,
     })
 }
 
-fn odd<S: Simd>(simd: S, field: &Field) -> Box<dyn Ops> {
-    match field.degree() {
-        1 => Box::new(Prime::new(simd, field.order())),
-        2 => Box::new(Extension::<S, 1>::new(simd, field)),
-        3 | 4 => Box::new(Extension::<S, 2>::new(simd, field)),
-        5 | 6 => Box::new(Extension::<S, 3>::new(simd, field)),
-        7 | 8 => Box::new(Extension::<S, 4>::new(simd, field)),
-        _ => Box::new(Extension::<S, 6>::new(simd, field)),
-    }
+fn odd<S: Simd>(simd: S, field: &Field) -> Result<Box<dyn Ops>> {
+    Ok(match field.degree() {
+        1 => boxed(Prime::new(simd, field.order()))?,
+        2 => boxed(Extension::<S, 1>::new(simd, field))?,
+        3 | 4 => boxed(Extension::<S, 2>::new(simd, field))?,
+        5 | 6 => boxed(Extension::<S, 3>::new(simd, field))?,
+        7 | 8 => boxed(Extension::<S, 4>::new(simd, field))?,
+        _ => boxed(Extension::<S, 6>::new(simd, field))?,
+    })
 }
 
 #[cfg(test)]

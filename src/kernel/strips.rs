@@ -4,13 +4,13 @@
 use std::ops::Range;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
+use crate::kernel::Threads;
 use crate::kernel::buffer::Pool;
 use crate::kernel::ops::Machine;
 use crate::kernel::program::format::Program;
 use crate::kernel::program::operands::Strip;
 use crate::support::error::Result;
 use crate::support::memory::{ALIGN, PAGE, with_capacity};
-use crate::support::threads::{share, worthwhile};
 
 /// Outputs of this many bytes would only push the scratch out of the caches.
 const STREAMED: usize = 8 << 20;
@@ -47,20 +47,20 @@ fn widest(program: &Program, vector: usize) -> usize {
 
 /// How some columns are cut into strips: even ones, and a like number for each thread. The last
 /// takes any part vector too.
-struct Cut {
+struct Cut<'a> {
     columns: Range<usize>,
     width: usize,
     count: usize,
-    threads: usize,
+    threads: Threads<'a>,
 }
 
-impl Cut {
-    fn new(program: &Program, columns: Range<usize>, vector: usize, threads: usize) -> Self {
+impl<'a> Cut<'a> {
+    fn new(program: &Program, columns: Range<usize>, vector: usize, threads: Threads<'a>) -> Self {
         let len = columns.len();
         let line = vector.max(ALIGN);
         let work = (program.slots.len() + program.multipliers.len()) as u64 * len as u64 / 2;
-        let threads = worthwhile(threads, work).min(len / line).max(1);
-        let least = len.div_ceil(widest(program, vector)).next_multiple_of(threads);
+        let threads = threads.worthwhile(work).at_most(len / line);
+        let least = len.div_ceil(widest(program, vector)).next_multiple_of(threads.count());
         let width = len.div_ceil(least).next_multiple_of(line);
         let count = if len % width < vector { len / width } else { len.div_ceil(width) };
         Self { columns, width, count, threads }
@@ -74,7 +74,7 @@ impl Cut {
     /// Neighbouring strips can share a cache line, so a thread takes several at a time.
     fn jobs(&self) -> impl Iterator<Item = Range<usize>> + Send {
         const JOBS_PER_THREAD: usize = 4;
-        let each = (self.count / self.threads / JOBS_PER_THREAD).max(1);
+        let each = (self.count / self.threads.count() / JOBS_PER_THREAD).max(1);
         (0..self.count).step_by(each).map(move |first| self.edge(first)..self.edge(first + each))
     }
 }
@@ -158,7 +158,7 @@ impl Program {
         inputs: impl Iterator<Item = &'a [u8]>,
         outputs: impl Iterator<Item = &'a mut [u8]>,
         len: usize,
-        threads: usize,
+        threads: Threads,
         pool: &Pool,
     ) -> Result<bool> {
         let mut rows = with_capacity(self.inputs + self.outputs)?;
@@ -184,7 +184,7 @@ impl Program {
         ops: &dyn Machine,
         rows: &[*mut u8],
         len: usize,
-        threads: usize,
+        threads: Threads,
         pool: &Pool,
     ) -> Result<bool> {
         let vector = ops.vector_bytes();
@@ -194,7 +194,7 @@ impl Program {
         // Where a vector starts that covers what lies before the body, and after it.
         let ends = [(body.start > 0).then_some(0), (body.end < len).then(|| len - vector)];
         let cut = Cut::new(self, body, vector, threads);
-        let threads = cut.threads;
+        let threads = cut.threads.count();
         // An odd number of cache lines, or neighbouring rows would share a cache set.
         let pitch = cut.width | ALIGN;
         let scratch = offset(self.scratch, pitch);
@@ -216,7 +216,7 @@ impl Program {
             for at in ends.into_iter().flatten() {
                 run(&mut workers[0], at..at + vector, false);
             }
-            share(cut.jobs(), workers.into_iter(), |job, worker| {
+            cut.threads.share(cut.jobs(), workers.iter_mut(), |job, worker| {
                 for columns in strips(job, cut.width, vector) {
                     run(worker, columns, streams);
                 }

@@ -2,6 +2,7 @@
 
 use super::{Buffer, Kernel, Ops, Pool, Program};
 use crate::field::Field;
+use crate::kernel::Threads;
 
 /// The field on each kernel that this CPU has.
 pub(crate) fn back_ends(field: &Field) -> impl Iterator<Item = Box<dyn Ops>> {
@@ -36,6 +37,8 @@ pub(crate) fn run(
     let len = inputs[0].len();
     let mut outputs = vec![0; count * len];
     let rows = inputs.iter().map(|row| &row[..]);
-    let passed = program.run(ops, rows, outputs.chunks_mut(len), len, 1, &Pool::default()).unwrap();
+    let passed = program
+        .run(ops, rows, outputs.chunks_mut(len), len, Threads::ONE, &Pool::default())
+        .unwrap();
     passed.then(|| outputs.chunks(len).map(|row| ops.symbols(row).unwrap()).collect())
 }

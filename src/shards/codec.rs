@@ -1,16 +1,14 @@
 //! What the calls on one set of shard counts share, and the programs that need no loss pattern.
 
-use std::sync::{Arc, OnceLock};
-
 use super::layout::{BYTE_VALUES, Layout, ShardKind};
 use crate::curve::Params;
 use crate::decode::{Checks, Role, Roles};
 use crate::encode::Engine;
 use crate::field::Field;
-use crate::kernel::{Builder, Cauchy, Program, Row};
+use crate::kernel::{Builder, Cauchy, Lazy, Program, Row, Shared, lazily};
 use crate::options::Options;
 use crate::support::error::{Error, ErrorKind, Result};
-use crate::support::memory::{filled, headroom, lazily};
+use crate::support::memory::filled;
 use crate::transform::Network;
 
 /// One thing for tiles as wide as can be, and one for narrow ones.
@@ -22,15 +20,14 @@ pub(super) struct Codec {
     pub engine: Engine,
     pub guaranteed_losses: usize,
     networks: ByTiles<Network>,
-    cauchy: OnceLock<Arc<Cauchy>>,
-    encoder: ByTiles<OnceLock<Program>>,
-    verifier: ByTiles<OnceLock<Program>>,
-    syndromes: OnceLock<Program>,
+    cauchy: Lazy<Shared<Cauchy>>,
+    encoder: ByTiles<Lazy<Program>>,
+    verifier: ByTiles<Lazy<Program>>,
+    syndromes: Lazy<Program>,
 }
 
 impl Codec {
     pub fn new(kind: ShardKind, data: usize, parity: usize, options: Options) -> Result<Self> {
-        headroom()?;
         let layout = Layout::new(kind, data, parity)?;
         let field = |params: &Params| {
             if params.q == BYTE_VALUES as u64 {
@@ -48,10 +45,10 @@ impl Codec {
             engine,
             guaranteed_losses,
             networks,
-            cauchy: OnceLock::new(),
+            cauchy: Lazy::new(),
             encoder: Default::default(),
             verifier: Default::default(),
-            syndromes: OnceLock::new(),
+            syndromes: Lazy::new(),
         })
     }
 
@@ -69,12 +66,11 @@ impl Codec {
         Checks { network: &self.networks[0], is_check: &layout.is_check, fibre: layout.fibre }
     }
 
-    pub fn cauchy(&self) -> Result<&Arc<Cauchy>> {
+    pub fn cauchy(&self) -> Result<&Shared<Cauchy>> {
         lazily(&self.cauchy, || {
             let layers = (self.layout.len() / self.layout.fibre).ilog2() as usize;
             let plan = self.networks[0].cauchy(layers, self.engine.ops.tile_layers())?;
-            headroom()?;
-            Ok(Arc::new(plan))
+            Shared::new(plan)
         })
     }
 
@@ -169,6 +165,7 @@ impl Codec {
         outputs: impl Iterator<Item = &'a mut [u8]>,
         len: usize,
     ) -> Result<bool> {
-        program.run(&*self.engine.ops, inputs, outputs, len, self.engine.threads, &self.engine.pool)
+        let engine = &self.engine;
+        program.run(&*engine.ops, inputs, outputs, len, engine.threads(), &engine.pool)
     }
 }

@@ -1,14 +1,12 @@
 //! From data shards to parity: all at once, or one data shard at a time.
 
-use std::sync::OnceLock;
-
 use super::codec::Codec;
 use super::cost::{self, Route};
 use super::recovery::Recovery;
 use crate::decode::Lagrange;
-use crate::kernel::Program;
+use crate::kernel::{Lazy, Program, lazily};
 use crate::support::error::Result;
-use crate::support::memory::{collect, filled, lazily};
+use crate::support::memory::{collect, filled};
 
 /// The bytes of a change that are spread over all the parity before the next are read.
 const STRETCH: usize = 8 << 10;
@@ -25,8 +23,8 @@ enum Columns {
 #[derive(Default)]
 pub(super) struct Generator {
     /// `None` where the transform is the quicker.
-    matrix: OnceLock<Option<Program>>,
-    columns: OnceLock<Columns>,
+    matrix: Lazy<Option<Program>>,
+    columns: Lazy<Columns>,
 }
 
 /// Encodes an identity matrix, a band of it at a time.

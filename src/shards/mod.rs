@@ -10,12 +10,11 @@ mod layout;
 mod recovery;
 
 use std::fmt;
-use std::sync::Arc;
 
-use crate::kernel::{Kernel, Program};
+use crate::kernel::{Kernel, Program, Shared};
 use crate::options::Options;
 use crate::support::error::{Error, ErrorKind, Result};
-use crate::support::memory::{collect, headroom, with_capacity};
+use crate::support::memory::{collect, with_capacity};
 use codec::Codec;
 use correction::Correction;
 use generator::Generator;
@@ -52,7 +51,7 @@ impl Shard<'_> {
 /// [`symbol_bytes`](Self::symbol_bytes) is 2. Lists of all shards have the data first. Any number
 /// of threads may use a `Shards` at once.
 pub struct Shards {
-    codec: Arc<Codec>,
+    codec: Shared<Codec>,
     generator: Generator,
 }
 
@@ -99,8 +98,7 @@ impl Shards {
         options: Options,
     ) -> Result<Self> {
         let codec = Codec::new(kind, data, parity, options)?;
-        headroom()?;
-        Ok(Self { codec: Arc::new(codec), generator: Generator::default() })
+        Ok(Self { codec: Shared::new(codec)?, generator: Generator::default() })
     }
 
     /// Computes the parity shards.
@@ -202,7 +200,7 @@ impl Shards {
     /// Prepares to repair many stripes with the same losses. It rebuilds the lost shards that are
     /// `wanted`, or all of them for `None`. It fails as [`recover`](Self::recover) would.
     pub fn plan(&self, present: &[bool], wanted: Option<&[bool]>) -> Result<Repair> {
-        let codec = Arc::clone(&self.codec);
+        let codec = Shared::clone(&self.codec);
         codec.check_count(present.len())?;
         if let Some(wanted) = wanted {
             codec.check_count(wanted.len())?;
@@ -247,7 +245,7 @@ impl Shards {
 
     /// The most threads that a call uses.
     pub fn threads(&self) -> usize {
-        self.codec.engine.threads
+        self.codec.engine.threads().count()
     }
 }
 
@@ -262,7 +260,7 @@ impl fmt::Debug for Shards {
 /// A repair of one pattern of losses, from [`Shards::plan`]. It may outlive its `Shards`, and any
 /// number of threads may run it at once.
 pub struct Repair {
-    codec: Arc<Codec>,
+    codec: Shared<Codec>,
     recovery: Recovery,
     program: Program,
     present: Vec<bool>,

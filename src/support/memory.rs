@@ -1,7 +1,6 @@
 //! Allocation that fails with an error instead of aborting.
 
 use std::ops::Range;
-use std::sync::OnceLock;
 
 use crate::support::error::{Error, ErrorKind, Result};
 
@@ -10,9 +9,6 @@ pub(crate) const ALIGN: usize = 64;
 
 /// The span that the hardware prefetches within.
 pub(crate) const PAGE: usize = 4096;
-
-/// What [`headroom`] asks for: far more than the boxes and messages of one constructor.
-const HEADROOM: usize = 16 << 10;
 
 /// `n` up to a multiple of the power of two `unit`, without dividing.
 #[inline]
@@ -29,20 +25,8 @@ pub(crate) fn carve<'a>(space: &mut &'a mut [u8], len: usize) -> &'a mut [u8] {
         .expect("the scratch was sized for this")
 }
 
-/// The smallest allocation that could use up a real share of the headroom.
-const LARGE: usize = HEADROOM / 4;
-
 pub(crate) fn exhausted() -> Error {
     Error::new(ErrorKind::Memory, "out of memory")
-}
-
-/// Checks that memory is not about to run out. Stable Rust cannot allocate a box, a message or a
-/// thread fallibly, so this goes before those, and after each allocation that could starve them.
-pub(crate) fn headroom() -> Result<()> {
-    let mut probe = Vec::<u8>::new();
-    probe.try_reserve_exact(HEADROOM).map_err(|_| exhausted())?;
-    std::hint::black_box(&mut probe);
-    Ok(())
 }
 
 /// Makes room for `more` items.
@@ -50,8 +34,7 @@ pub(crate) fn headroom() -> Result<()> {
 pub(crate) fn reserve<T>(list: &mut Vec<T>, more: usize) -> Result<()> {
     #[cold]
     fn grow<T>(list: &mut Vec<T>, more: usize) -> Result<()> {
-        list.try_reserve(more).map_err(|_| exhausted())?;
-        if size_of::<T>() * list.capacity() >= LARGE { headroom() } else { Ok(()) }
+        list.try_reserve(more).map_err(|_| exhausted())
     }
     if list.capacity() - list.len() >= more { Ok(()) } else { grow(list, more) }
 }
@@ -99,14 +82,4 @@ pub(crate) fn collect<T>(items: impl IntoIterator<Item = T>) -> Result<Vec<T>> {
         }
     }
     Ok(list)
-}
-
-/// The content of `cell`, built on first use. Racing threads each build it, and one copy is kept.
-pub(crate) fn lazily<T>(cell: &OnceLock<T>, build: impl FnOnce() -> Result<T>) -> Result<&T> {
-    if let Some(ready) = cell.get() {
-        return Ok(ready);
-    }
-    headroom()?;
-    let built = build()?;
-    Ok(cell.get_or_init(|| built))
 }

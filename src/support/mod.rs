@@ -5,6 +5,5 @@ pub(crate) mod error;
 pub(crate) mod limits;
 pub(crate) mod memory;
 mod refusal;
-pub(crate) mod threads;
 
-pub(crate) use refusal::refuse;
+pub(crate) use refusal::{formatted, refusal, refuse};

@@ -181,7 +181,7 @@ impl Expansion {
         let len = base.degree() * count;
         let p = setup.field.characteristic() as usize;
         let mut expansion = Self::default();
-        let mut divisor = base.clone();
+        let mut divisor = base.try_clone()?;
         while divisor.degree() < len {
             expansion.divide(setup, &divisor, len.min(divisor.degree() * p), len, width)?;
             divisor = divisor.frobenius(setup.field)?;

@@ -1,7 +1,7 @@
 //! What a transform is built with, and what it runs with.
 
 use crate::field::Field;
-use crate::kernel::Layers;
+use crate::kernel::{Layers, Threads};
 
 /// What set-up computes with, and for which kind of call.
 #[derive(Clone, Copy)]
@@ -25,7 +25,7 @@ pub(crate) struct Context<'a> {
     pub ops: &'a dyn Layers,
     /// Words side by side: each column is this many elements.
     pub lanes: usize,
-    pub threads: usize,
+    pub threads: Threads<'a>,
     /// For each thread, the largest `temp_bytes` of the transforms to run.
     pub temp: &'a mut [u8],
 }

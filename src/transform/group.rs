@@ -8,7 +8,6 @@ use crate::field::{Field, Polynomial, prime_factors};
 use crate::support::error::Result;
 use crate::support::memory::{collect, push, with_capacity};
 
-#[derive(Clone)]
 pub(super) struct Level {
     pub radix: usize,
     /// With the subgroup below, it generates the subgroup at this level.
@@ -27,7 +26,6 @@ impl Level {
     }
 }
 
-#[derive(Clone)]
 pub(crate) struct Group {
     pub(super) additive: bool,
     /// From the whole group down.
@@ -48,6 +46,19 @@ pub(crate) fn weight(order: u32) -> u64 {
 }
 
 impl Group {
+    pub fn try_clone(&self) -> Result<Self> {
+        self.subgroup_at(0)
+    }
+
+    /// The subgroup that has the levels from `top` down.
+    pub(super) fn subgroup_at(&self, top: usize) -> Result<Self> {
+        let mut levels = with_capacity(self.levels.len() - top)?;
+        for level in &self.levels[top..] {
+            levels.push(Level { polynomial: level.polynomial.try_clone()?, ..*level });
+        }
+        Ok(Self { additive: self.additive, levels })
+    }
+
     /// The first `rank` basis elements of the subspace whose elements, in increasing order, are
     /// `element(0)` to `element(order - 1)`.
     pub fn additive(
@@ -148,13 +159,16 @@ impl Group {
 }
 
 /// What the base coordinate ranges over: a group, and perhaps 0 after a multiplicative one.
-#[derive(Clone)]
 pub(crate) struct Domain {
     pub group: Group,
     pub with_zero: bool,
 }
 
 impl Domain {
+    pub fn try_clone(&self) -> Result<Self> {
+        Ok(Self { group: self.group.try_clone()?, ..*self })
+    }
+
     pub fn size(&self) -> usize {
         self.group.order() + usize::from(self.with_zero)
     }

@@ -10,7 +10,7 @@ use super::fft::Fft;
 use super::group::{Cosets, Domain};
 use super::tree::transform_multiplications;
 use crate::field::Polynomial;
-use crate::kernel::{Buffer, Elements};
+use crate::kernel::{Buffer, Elements, Threads};
 use crate::support::error::Result;
 use crate::support::memory::collect;
 
@@ -100,7 +100,7 @@ pub(crate) fn evaluate(setup: Setup, domain: &Domain, polynomial: &Polynomial) -
     let line = Line::new(setup, domain, &[], 1)?;
     let basis = Expansion::of_group(setup, &domain.group, 1)?;
     let mut temp = Buffer::zeroed(line.temp_bytes().max(basis.temp_bytes(ops)))?;
-    let cx = &mut Context { ops, lanes: 1, threads: 1, temp: &mut temp };
+    let cx = &mut Context { ops, lanes: 1, threads: Threads::ONE, temp: &mut temp };
     let mut work =
         Buffer::of_elements(ops, line.work_bytes(ops, 1) / cx.bytes(1), polynomial.to_dense()?)?;
     let mut values = Buffer::zeroed(cx.bytes(line.len()))?;

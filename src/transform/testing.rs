@@ -3,8 +3,8 @@
 use super::context::{Context, Setup};
 use super::group::{Domain, Group};
 use crate::field::Field;
-use crate::kernel::Buffer;
 use crate::kernel::testing::back_ends;
+use crate::kernel::{Buffer, Threads};
 
 /// Elements, or bytes, that are ample for any buffer of these tests.
 pub const ROOM: usize = 1 << 17;
@@ -35,7 +35,7 @@ pub fn each_domain(test: impl Fn(Setup, &mut Context, &Domain)) {
         let domain = Domain { group: group.unwrap(), with_zero: matches!(kind, Whole) };
         for ops in back_ends(field) {
             let mut temp = Buffer::zeroed(ROOM).unwrap();
-            let mut cx = Context { ops: &*ops, lanes: 1, threads: 1, temp: &mut temp };
+            let mut cx = Context { ops: &*ops, lanes: 1, threads: Threads::ONE, temp: &mut temp };
             test(Setup { field, ops: &*ops, wide: false }, &mut cx, &domain);
         }
     }

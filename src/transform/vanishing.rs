@@ -6,10 +6,10 @@
 
 use super::context::{Context, Setup};
 use super::derivative::Derivative;
-use super::group::{Domain, Group};
+use super::group::Domain;
 use super::line::Line;
 use super::tree::with_roots;
-use crate::kernel::Buffer;
+use crate::kernel::{Buffer, Threads};
 use crate::support::error::Result;
 use crate::support::memory::{collect, filled, push};
 
@@ -41,10 +41,7 @@ pub(crate) fn vanishing(setup: Setup, domain: &Domain, roots: &[u32]) -> Result<
         rounds = 1;
     }
     for top in (0..rounds).rev() {
-        let group = Group {
-            additive: group.additive,
-            levels: collect(group.levels[top..].iter().cloned())?,
-        };
+        let group = group.subgroup_at(top)?;
         let part = Domain { group, with_zero: domain.with_zero && top == 0 };
         let size = part.size();
         let bytes = part.size() * element;
@@ -56,7 +53,7 @@ pub(crate) fn vanishing(setup: Setup, domain: &Domain, roots: &[u32]) -> Result<
         let mut temp = Buffer::zeroed(
             line.temp_bytes().max(derivative.as_ref().map_or(0, |d| d.temp_bytes(ops))),
         )?;
-        let cx = &mut Context { ops, lanes: 1, threads: 1, temp: &mut temp };
+        let cx = &mut Context { ops, lanes: 1, threads: Threads::ONE, temp: &mut temp };
         let ones = Buffer::of_elements(ops, size, std::iter::repeat(1))?;
         let xs = Buffer::of_elements(ops, size, part.elements(field)?)?;
         let mut work = Buffer::zeroed(line.work_bytes(ops, 1))?;

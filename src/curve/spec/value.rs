@@ -26,6 +26,18 @@ impl fmt::Display for Quoted<'_> {
     }
 }
 
+/// Words with commas between them.
+pub(super) struct Listed<I>(pub I);
+
+impl<I: Iterator<Item = &'static str> + Clone> fmt::Display for Listed<I> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        for (i, word) in self.0.clone().enumerate() {
+            write!(f, "{}{word}", if i == 0 { "" } else { ", " })?;
+        }
+        Ok(())
+    }
+}
+
 /// What is left to read of one key's value. Blanks may stand between any two tokens.
 struct Reader<'a> {
     key: &'a str,
@@ -46,7 +58,7 @@ impl Reader<'_> {
         self.take("^") || self.take("**")
     }
 
-    fn expected<T>(&self, what: &str) -> Result<T> {
+    fn expected<T>(&self, what: impl fmt::Display) -> Result<T> {
         if self.rest.is_empty() {
             refuse!(Spec, "key '{}': expected {what}, but the value ends", self.key);
         }
@@ -81,7 +93,7 @@ impl Reader<'_> {
             let degree = if self.take_power_sign() { self.integer()? } else { 1 };
             Ok((coefficient, degree))
         } else if times || self.rest.starts_with(char::is_alphabetic) {
-            self.expected(&format!("the variable {variable}"))
+            self.expected(format_args!("the variable {variable}"))
         } else if numbered {
             Ok((coefficient, 0))
         } else {

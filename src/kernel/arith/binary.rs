@@ -9,10 +9,11 @@ use std::array::from_fn;
 
 use crate::field::Field;
 use crate::kernel::arith::Arith;
+use crate::kernel::boxed;
 use crate::kernel::isa::bytewise::Bytewise;
 use crate::kernel::isa::simd::{GRANULE, called_if};
 use crate::support::error::Result;
-use crate::support::memory::collect;
+use crate::support::memory::{collect, exhausted};
 
 type Block<S, const ROWS: usize, const COLUMNS: usize> = [[<S as Bytewise>::Table; COLUMNS]; ROWS];
 
@@ -92,7 +93,10 @@ impl<S: Bytewise, const P: usize, const N: usize> Binary<S, P, N> {
                 if bit < e { field.mul(constant, 1 << bit).into() } else { 0 }
             })
         }))?;
-        let constants = collect(constants.as_chunks::<256>().0.iter().copied())?;
+        // With no room to spare, so that making a box of it does not allocate again.
+        let mut tables = Vec::new();
+        tables.try_reserve_exact(P).map_err(|_| exhausted())?;
+        tables.extend_from_slice(constants.as_chunks::<256>().0);
 
         // The values of x^i at the points, beside x^i in the field.
         let x = if field.bytes().is_some() { field.generator() } else { 2 };
@@ -108,9 +112,9 @@ impl<S: Bytewise, const P: usize, const N: usize> Binary<S, P, N> {
         let images = from_fn(linear_map(below_degree));
         let evaluate = tabulate::<S, N, P>(&|bit| images[bit]);
         let interpolate = tabulate::<S, P, N>(&linear_map(pairs));
-        let constants = constants.try_into().ok().expect("one table for each byte");
+        let constants = tables.try_into().ok().expect("one table for each byte");
         let bytes = match field.bytes() {
-            Some(bytes) => Some(Box::new(Binary::new(simd, bytes)?)),
+            Some(bytes) => Some(boxed(Binary::new(simd, bytes)?)?),
             None => None,
         };
         Ok(Self { simd, constants, evaluate, interpolate, images, bytes })

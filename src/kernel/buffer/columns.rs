@@ -37,6 +37,16 @@ impl<'a> Columns<'a> {
         self.range.clone()
     }
 
+    /// Copies the band to `to`, with no gap between its rows.
+    pub fn copy_to(&self, to: &mut [u8]) {
+        let Range { start, end } = self.range;
+        for (row, to) in (0..self.rows).zip(to.chunks_exact_mut(end - start)) {
+            let offset = row * self.pitch + start;
+            // SAFETY: this is the band's part of a row of the matrix.
+            unsafe { self.start.add(offset).copy_to_nonoverlapping(to.as_mut_ptr(), to.len()) };
+        }
+    }
+
     /// Fills the band from the starts of rows that are `pitch` bytes apart.
     pub fn fill(&mut self, from: &[u8], pitch: usize) {
         let Range { start, end } = self.range;

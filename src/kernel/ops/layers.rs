@@ -1,5 +1,6 @@
 //! Layers of butterflies in place, and the transposes that keep their vectors full.
 
+use super::elements::Elements;
 use super::rows::Rows;
 use super::words::MaybeWords;
 use crate::kernel::arith::Arith;
@@ -9,6 +10,8 @@ use crate::kernel::pass::layer::Pass;
 use crate::kernel::pass::layers;
 use crate::kernel::pass::rows;
 use crate::kernel::pass::transpose::{Shape, Spacing, transpose};
+use crate::kernel::{Threads, boxed};
+use crate::support::error::Result;
 use crate::support::memory::{ALIGN, PAGE};
 
 /// The layers of a narrow tile. Its eight rows fit the eight ways of a cache set.
@@ -26,14 +29,16 @@ pub(crate) trait Layers: Rows + MaybeWords {
     /// About how many instructions add a product by a constant to a vector.
     fn product_cost(&self) -> usize;
     /// The prime field of odd order `p`, on the same instructions.
-    fn prime_field(&self, p: u32) -> Box<dyn Layers>;
+    fn prime_field(&self, p: u32) -> Result<Box<dyn Layers>>;
+    /// The `vector_elements` of that field.
+    fn prime_vector_elements(&self, p: u32) -> usize;
     /// The temporaries of one thread, in a pass whose odd radices multiply to `radix`.
     fn pass_temp_bytes(&self, radix: usize) -> usize;
 
     /// Makes whole vectors of elements into a table with a twiddle for each element.
     fn prepare(&self, table: &mut [u8]);
     /// `temp` holds, for each of the threads, at least `pass_temp_bytes`.
-    fn pass(&self, pass: &Pass, data: &mut [u8], temp: &mut [u8], threads: usize);
+    fn pass(&self, pass: &Pass, data: &mut [u8], temp: &mut [u8], threads: Threads);
     fn to_panels(&self, shape: Shape, rows: &[u8], panels: &mut [u8]);
     fn to_rows(&self, shape: Shape, panels: &[u8], rows: &mut [u8]);
     /// Makes the columns of `from` the rows of `to`, `pitch` bytes apart.
@@ -99,8 +104,12 @@ impl<A: Arith + MaybeWords> Layers for A {
         2 * size_of::<A::Constant>() / A::Simd::BYTES + reduction
     }
 
-    fn prime_field(&self, p: u32) -> Box<dyn Layers> {
-        Box::new(Prime::new(self.simd().odd(), p))
+    fn prime_field(&self, p: u32) -> Result<Box<dyn Layers>> {
+        Ok(boxed(Prime::new(self.simd().odd(), p))?)
+    }
+
+    fn prime_vector_elements(&self, p: u32) -> usize {
+        Prime::new(self.simd().odd(), p).vector_elements()
     }
 
     fn pass_temp_bytes(&self, radix: usize) -> usize {
@@ -111,7 +120,7 @@ impl<A: Arith + MaybeWords> Layers for A {
         entered!(self, rows::prepare(self, table));
     }
 
-    fn pass(&self, pass: &Pass, data: &mut [u8], temp: &mut [u8], threads: usize) {
+    fn pass(&self, pass: &Pass, data: &mut [u8], temp: &mut [u8], threads: Threads) {
         layers::run(self, pass, data, temp, threads);
     }
 

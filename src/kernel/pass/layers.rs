@@ -6,8 +6,8 @@ use super::network::for_tile;
 use super::odd;
 use super::rows::MAX_VECTOR;
 use super::tiles::tiles;
+use crate::kernel::Threads;
 use crate::kernel::arith::Arith;
-use crate::support::threads::share;
 
 /// The temporaries of one thread, in a pass whose odd radices multiply to `radix`.
 pub(in crate::kernel) fn temp_bytes<A: Arith>(radix: usize) -> usize {
@@ -20,7 +20,7 @@ pub(in crate::kernel) fn run<A: Arith>(
     pass: &Pass,
     data: &mut [u8],
     temp: &mut [u8],
-    threads: usize,
+    threads: Threads,
 ) {
     assert!(pass.row.is_multiple_of(A::BYTES));
     // SAFETY: the parts lie in `data`, no two overlap, and their edges are those of vectors.
@@ -33,21 +33,21 @@ fn each_part(
     pass: &Pass,
     data: &mut [u8],
     temp: &mut [u8],
-    threads: usize,
+    threads: Threads,
     job: &(dyn Fn(&Part, &mut [u8]) + Sync),
 ) {
     assert!(pass.blocks * pass.radix() * pass.row <= data.len());
     let whole = Part { data: data.as_mut_ptr(), columns: 0..pass.row };
-    if threads == 1 {
+    if threads.count() == 1 {
         return job(&whole, temp);
     }
-    let width = pass.row.div_ceil(threads).next_multiple_of(MAX_VECTOR);
+    let width = pass.row.div_ceil(threads.count()).next_multiple_of(MAX_VECTOR);
     let parts = (0..pass.row).step_by(width).map(move |start| {
         let whole = &whole;
         Part { columns: start..pass.row.min(start + width), ..*whole }
     });
-    let temps = temp.chunks_exact_mut(temp.len() / threads).take(pass.row.div_ceil(width));
-    share(parts, temps, |part, temp| job(&part, temp));
+    let temps = temp.chunks_exact_mut(temp.len() / threads.count()).take(pass.row.div_ceil(width));
+    threads.share(parts, temps, |part, temp| job(&part, temp));
 }
 
 /// # Safety

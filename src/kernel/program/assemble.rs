@@ -4,10 +4,10 @@
 //! each pattern of losses.
 
 use std::num::NonZeroU32;
-use std::sync::Arc;
 
 use super::cauchy::Cauchy;
 use super::format::{Kind, Op, Program, RESERVED};
+use crate::kernel::Shared;
 use crate::support::error::Result;
 use crate::support::memory::{push, reserve, with_capacity};
 
@@ -133,9 +133,9 @@ impl Assembler {
     }
 
     /// Takes the Cauchy sums of the scratch rows from number `first` on. A program has one `plan`.
-    pub fn cauchy(&mut self, plan: &Arc<Cauchy>, first: usize) -> Result<()> {
+    pub fn cauchy(&mut self, plan: &Shared<Cauchy>, first: usize) -> Result<()> {
         assert!(RESERVED + first + plan.rows <= self.0.scratch);
-        assert!(Arc::ptr_eq(self.0.cauchy.get_or_insert_with(|| Arc::clone(plan)), plan));
+        assert!(Shared::ptr_eq(self.0.cauchy.get_or_insert_with(|| Shared::clone(plan)), plan));
         self.emit(Kind::Cauchy, &[], &[self.scratch(first)])
     }
 

@@ -1,7 +1,7 @@
 //! What a program is: operations, and the slots and multipliers that they name.
 
+use crate::kernel::Shared;
 use std::num::NonZeroU32;
-use std::sync::Arc;
 
 use super::cauchy::Cauchy;
 
@@ -62,5 +62,5 @@ pub(crate) struct Program {
     pub(in crate::kernel) inputs: usize,
     pub(in crate::kernel) outputs: usize,
     pub(in crate::kernel) scratch: usize,
-    pub(in crate::kernel) cauchy: Option<Arc<Cauchy>>,
+    pub(in crate::kernel) cauchy: Option<Shared<Cauchy>>,
 }

@@ -12,10 +12,9 @@ mod walk;
 use super::context::{Context, Setup};
 use super::group::Cosets;
 use super::tables::Nodes;
-use crate::kernel::{Layer, Layers, Tail, TailLayer, Words};
+use crate::kernel::{Layer, Layers, Tail, TailLayer, Threads, Words};
 use crate::support::error::Result;
 use crate::support::memory::{ALIGN, collect, push, round_up, with_capacity};
-use crate::support::threads::worthwhile;
 pub(crate) use solve::Solver;
 use walk::{Part, Values, Walk};
 
@@ -142,8 +141,8 @@ impl Additive {
     }
 
     /// The threads that are worth having for this many bytes of the word.
-    fn threads(&self, cx: &Context, bytes: usize) -> usize {
-        worthwhile(cx.threads, (self.layers * bytes / 2) as u64)
+    fn threads<'a>(&self, cx: &Context<'a>, bytes: usize) -> Threads<'a> {
+        cx.threads.worthwhile((self.layers * bytes / 2) as u64)
     }
 
     /// The bytes that count, if only `live` are not zero. A layer that sees zeros in the upper half

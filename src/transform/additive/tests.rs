@@ -1,7 +1,7 @@
 use super::*;
 use crate::field::Field;
-use crate::kernel::Buffer;
 use crate::kernel::testing::{back_ends, buffer, random};
+use crate::kernel::{Buffer, Threads};
 use crate::transform::group::Group;
 use crate::transform::testing::value;
 
@@ -11,7 +11,7 @@ fn each_group(ranks: &[u32], test: impl Fn(Setup, &mut Context, &dyn crate::kern
         let field = &Field::new(q, None).unwrap();
         for ops in back_ends(field) {
             let mut temp = [0; ALIGN];
-            let mut cx = Context { ops: &*ops, lanes: 1, threads: 1, temp: &mut temp };
+            let mut cx = Context { ops: &*ops, lanes: 1, threads: Threads::ONE, temp: &mut temp };
             for &rank in ranks.iter().filter(|&&rank| 1 << rank <= q) {
                 let group = Group::additive(field, q as usize, |i| i as u32, rank).unwrap();
                 test(Setup { field, ops: &*ops, wide: false }, &mut cx, &*ops, &group);

@@ -1,8 +1,7 @@
 //! Walks the layers depth first, so that all but the top ones run in the cache.
 
 use super::{Additive, CACHED, words};
-use crate::kernel::{Head, Layers, Pass, Plain, TailRun, Words};
-use crate::support::threads::share;
+use crate::kernel::{Head, Layers, Pass, Plain, TailRun, Threads, Words};
 use crate::transform::context::Context;
 
 /// A thread takes about this many parts, so that a slow one does not hold the others up.
@@ -59,20 +58,20 @@ impl<const INVERSE: bool> Walk<'_, INVERSE> {
         }
     }
 
-    fn descend(&self, layer: usize, mut part: Part, temp: &mut [u8], threads: usize) {
+    fn descend(&self, layer: usize, mut part: Part, temp: &mut [u8], threads: Threads) {
         let fft = self.fft;
         let len = part.work.len();
         if len <= CACHED {
             return self.sweep(layer, part);
         }
         let unit = fft.block(layer).max(CACHED);
-        let each = (len / unit / (PARTS_PER_THREAD * threads)).max(1) * unit;
+        let each = (len / unit / (PARTS_PER_THREAD * threads.count())).max(1) * unit;
         let count = len.div_ceil(each);
-        let is_even = count.is_multiple_of(threads) || count >= 4 * threads;
+        let is_even = count.is_multiple_of(threads.count()) || count >= 4 * threads.count();
         if count > 1 && (is_even || unit == CACHED) {
             let parts = std::iter::from_fn(move || part.take(each));
-            let descend = |part, _: &mut usize| self.descend(layer, part, &mut [], 1);
-            return share(parts, 0..threads.min(count), descend);
+            let descend = |part, _: &mut usize| self.descend(layer, part, &mut [], Threads::ONE);
+            return threads.share(parts, 0..count, descend);
         }
         let Part { at, work, values } = part;
         if !INVERSE {
@@ -104,7 +103,7 @@ impl<const INVERSE: bool> Walk<'_, INVERSE> {
     }
 
     /// Runs the pass that starts at `layer`, which leaves some of the head below it.
-    fn pass(&self, layer: usize, at: usize, work: &mut [u8], temp: &mut [u8], threads: usize) {
+    fn pass(&self, layer: usize, at: usize, work: &mut [u8], temp: &mut [u8], threads: Threads) {
         let fft = self.fft;
         let next = fft.pass_ends[layer];
         let above = layer == self.top;

@@ -7,10 +7,10 @@
 use super::residues::{Dimensions, PRIMES};
 use super::smooth::Smooth;
 use crate::field::Field;
-use crate::kernel::{Buffer, Layers};
+use crate::kernel::{Buffer, Layers, Threads};
 use crate::support::copy::with_length;
 use crate::support::error::Result;
-use crate::support::memory::{ALIGN, carve, collect, headroom, push};
+use crate::support::memory::{ALIGN, carve, collect, push};
 use crate::transform::context::{Context, Setup};
 use crate::transform::group::{Cosets, Group};
 use crate::transform::tables::Split;
@@ -37,8 +37,7 @@ impl Modulus {
     fn new(setup: Setup, index: usize, len: usize, columns: usize) -> Result<Self> {
         let order = PRIMES[index].order;
         let field = &Field::of_prime(order, PRIMES[index].generator);
-        headroom()?;
-        let ops = setup.ops.prime_field(order);
+        let ops = setup.ops.prime_field(order)?;
         let group = &Group::multiplicative(field, len as u32)?;
         let cosets = Cosets { group, offsets: group.identity() };
         let splits = collect((0..group.levels.len()).map(|index| Split { cosets, index }))?;
@@ -61,7 +60,7 @@ impl Modulus {
     }
 
     fn context<'a>(&'a self, temp: &'a mut [u8]) -> Context<'a> {
-        Context { ops: &*self.ops, lanes: 1, threads: 1, temp }
+        Context { ops: &*self.ops, lanes: 1, threads: Threads::ONE, temp }
     }
 }
 

@@ -76,7 +76,7 @@ impl Butterfly {
     /// The time of `count` of them by convolutions.
     pub fn convolved_time(self, ops: &dyn Layers, count: usize) -> u64 {
         let Some(dimensions) = self.dimensions else { return u64::MAX };
-        let elements = ops.prime_field(PRIMES[0].order).vector_elements() as u64;
+        let elements = ops.prime_vector_elements(PRIMES[0].order) as u64;
         let digits = self.convolutions() * (dimensions.transforms() * self.radix) as u64;
         let each = self.convolved(dimensions) * BUTTERFLY_TIME / elements + digits * DIGIT_TIME;
         START_TIME + count as u64 * each

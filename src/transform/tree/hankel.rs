@@ -1,13 +1,10 @@
 //! The maps y_j = a_j Σ h_(j+k) b_k x_k on the columns of blocks, each by one convolution.
 
-use std::sync::{Mutex, PoisonError};
-
 use super::convolution::Convolver;
-use crate::kernel::{Buffer, Elements, Layers};
+use crate::kernel::{Buffer, Claim, Elements, Layers};
 use crate::support::copy::copy_rows;
 use crate::support::error::Result;
 use crate::support::memory::{ALIGN, carve, collect};
-use crate::support::threads::{share, worthwhile};
 use crate::transform::context::Context;
 
 /// Which row of a block each x_k or y_j is. Any others are not read, or not written.
@@ -123,12 +120,11 @@ impl Hankel {
         let pitch = convolver.columns * ops.element_bytes();
         let starts = (0..target.blocks.len() * row).step_by(pitch);
         let work = convolver.dimensions.multiplications() * (target.blocks.len() * row) as u64;
-        let threads = worthwhile(cx.threads, work).min(starts.len().max(1));
-        let temps = cx.temp.chunks_exact_mut(Self::temp_bytes(convolver, ops)).take(threads);
+        let threads = cx.threads.worthwhile(work).at_most(starts.len());
+        let temps = cx.temp.chunks_exact_mut(Self::temp_bytes(convolver, ops));
         // Batches share rows. Their copies take turns, and are a small part of the time.
-        let data = Mutex::new(data);
-        let lock = || data.lock().unwrap_or_else(PoisonError::into_inner);
-        share(starts, temps, |start, temp| {
+        let data = Claim::new(data);
+        threads.share(starts, temps, |start, temp| {
             let temp = &mut &mut **temp;
             let batch = carve(temp, batch_bytes(convolver, ops));
             let spectra = carve(temp, convolver.spectra_bytes(convolver.dimensions.digits));
@@ -137,7 +133,7 @@ impl Hankel {
             for Piece { in_data, in_batch, len } in target.pieces(rows * row, row, start, pitch) {
                 let moves = (0..inputs.len(rows))
                     .map(|k| (in_batch + k * pitch, in_data + inputs.row(k, rows) * row));
-                copy_rows(factor, &lock(), len, moves);
+                copy_rows(factor, &data.hold(), len, moves);
             }
             ops.multiply(factor, &self.before);
             convolver.transform(ops, factor, spectra, temp);
@@ -147,7 +143,7 @@ impl Hankel {
                 let moves = (0..outputs.len(rows)).map(|j| {
                     (in_data + outputs.row(j, rows) * row, in_batch + (rows - 1 - j) * pitch)
                 });
-                copy_rows(&mut lock(), batch, len, moves);
+                copy_rows(&mut data.hold(), batch, len, moves);
             }
         });
     }

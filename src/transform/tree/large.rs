@@ -14,11 +14,10 @@ use super::convolution::Convolver;
 use super::cost::Butterfly;
 use super::hankel::{Hankel, Order, Target};
 use crate::field::Field;
-use crate::kernel::{Layer, Pass, Plain, Table};
+use crate::kernel::{Layer, Pass, Plain, Table, Threads};
 use crate::support::copy::copy_rows;
 use crate::support::error::Result;
 use crate::support::memory::{ALIGN, carve, collect, push, round_up, with_capacity};
-use crate::support::threads::worthwhile;
 use crate::transform::context::{Context, Setup};
 use crate::transform::diagonal::Diagonal;
 use crate::transform::tables::{Nodes, Split, prime_units};
@@ -46,7 +45,8 @@ impl Scaling {
 
     fn apply(&self, cx: &Context, data: &mut [u8]) {
         let lanes = cx.lanes * self.columns;
-        self.diagonal.apply(&Context { ops: cx.ops, lanes, threads: 1, temp: &mut [] }, data);
+        self.diagonal
+            .apply(&Context { ops: cx.ops, lanes, threads: Threads::ONE, temp: &mut [] }, data);
     }
 }
 
@@ -253,7 +253,7 @@ impl Large {
     fn by_horner(&self, cx: &mut Context, layer: &Layer, data: &mut [u8], inputs: usize) {
         let row = cx.bytes(self.columns);
         let pitch = round_up(row, cx.ops.vector_bytes());
-        let threads = worthwhile(cx.threads, (self.radix * inputs) as u64 * pitch as u64);
+        let threads = cx.threads.worthwhile((self.radix * inputs) as u64 * pitch as u64);
         let pass = Pass {
             layers: std::slice::from_ref(layer),
             inverse: false,
@@ -264,7 +264,7 @@ impl Large {
             copies: false,
             plain: Plain { before: true, after: true },
         };
-        let temp = &mut &mut cx.temp[..threads * self.temp];
+        let temp = &mut &mut cx.temp[..threads.count() * self.temp];
         if pitch == row {
             return cx.ops.pass(&pass, data, temp, threads);
         }

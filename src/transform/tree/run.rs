@@ -4,8 +4,7 @@ use std::ops::Range;
 
 use super::layout::{Layout, Start};
 use crate::field::gcd;
-use crate::kernel::{Layer, Layers, Pass, Plain, Shape};
-use crate::support::threads::share;
+use crate::kernel::{Layer, Layers, Pass, Plain, Shape, Threads};
 
 /// Bytes that are taken through all the remaining layers together.
 const CACHED: usize = 16 << 10;
@@ -89,7 +88,7 @@ impl Run<'_> {
         &self,
         data: &mut [u8],
         temp: &mut [u8],
-        threads: usize,
+        threads: Threads,
     ) -> usize {
         let layout = self.layout;
         let next = layout.passes[self.top].end;
@@ -101,22 +100,27 @@ impl Run<'_> {
     }
 
     /// Runs every layer from `layer` down on a part made of whole blocks.
-    pub(super) fn descend(&self, layer: usize, part: Part, temp: &mut [u8], threads: usize) {
+    pub(super) fn descend(&self, layer: usize, part: Part, temp: &mut [u8], threads: Threads) {
         let layout = self.layout;
         let block = self.layout.block_rows(layer);
         if part.data.len() > CACHED {
             let elements = if layout.panels > 0 { self.ops.vector_elements() } else { 1 };
             let unit = block * elements / gcd(block as u64, elements as u64) as usize;
             let each =
-                (CACHED / self.pitch / unit).max(part.rows / unit / (16 * threads)).max(1) * unit;
+                (CACHED / self.pitch / unit).max(part.rows / unit / (16 * threads.count())).max(1)
+                    * unit;
             let parts = part.rows.div_ceil(each);
             if parts > 1
-                && (parts.is_multiple_of(threads) || parts >= 4 * threads || layer == layout.head)
+                && (parts.is_multiple_of(threads.count())
+                    || parts >= 4 * threads.count()
+                    || layer == layout.head)
             {
                 let temps = temp.chunks_exact_mut(layout.temp).take(parts);
-                return share(part.split(each, self.row, self.pitch), temps, |part, temp| {
-                    self.descend(layer, part, temp, 1)
-                });
+                return threads.share(
+                    part.split(each, self.row, self.pitch),
+                    temps,
+                    |part, temp| self.descend(layer, part, temp, Threads::ONE),
+                );
             }
         }
         if layer == layout.head {
@@ -190,11 +194,11 @@ impl Run<'_> {
         let row = self.layout.passes[end].block * self.ops.vector_bytes();
         let pass = self.pass(layer, self.layout.head..self.layers.len(), blocks.clone(), row);
         if !self.inverse {
-            self.ops.pass(&pass, panels, temp, 1);
+            self.ops.pass(&pass, panels, temp, Threads::ONE);
         }
         self.tail(end, blocks.start * radix..blocks.end * radix, panels, temp);
         if self.inverse {
-            self.ops.pass(&pass, panels, temp, 1);
+            self.ops.pass(&pass, panels, temp, Threads::ONE);
         }
     }
 }

@@ -3,10 +3,9 @@
 use super::cost::Butterfly;
 use super::layout::{Layout, Outline, weight};
 use super::run::{Part, Run, Values};
-use crate::kernel::{Elements, Layer};
+use crate::kernel::{Elements, Layer, Threads};
 use crate::support::error::Result;
 use crate::support::memory::{collect, push};
-use crate::support::threads::worthwhile;
 use crate::transform::context::{Context, Setup};
 use crate::transform::tables::{Nodes, Split};
 
@@ -71,9 +70,9 @@ impl Smooth {
     }
 
     /// The threads that are worth using, and their temporaries.
-    fn workers<'a>(&self, cx: &'a mut Context) -> (usize, &'a mut [u8]) {
-        let threads = worthwhile(cx.threads, self.work * cx.bytes(1) as u64);
-        (threads, &mut cx.temp[..threads * self.layout.temp])
+    fn workers<'a>(&self, cx: &'a mut Context) -> (Threads<'a>, &'a mut [u8]) {
+        let threads = cx.threads.worthwhile(self.work * cx.bytes(1) as u64);
+        (threads, &mut cx.temp[..threads.count() * self.layout.temp])
     }
 
     /// Evaluates the coefficients in `work`, which it destroys. Only the first `live` bytes are

@@ -2,8 +2,8 @@
 
 use super::*;
 use crate::field::Field;
-use crate::kernel::Buffer;
 use crate::kernel::testing::back_ends;
+use crate::kernel::{Buffer, Threads};
 use crate::transform::group::Group;
 use crate::transform::testing::{horner, value};
 
@@ -65,7 +65,7 @@ impl Case<'_> {
             convolves |= tree.sections.iter().any(|section| matches!(section, Section::Large(_)));
             let lanes = setup.least_lanes();
             let mut temp = Buffer::zeroed(tree.temp_bytes()).unwrap();
-            let cx = &mut Context { ops: &*ops, lanes, threads: 1, temp: &mut temp };
+            let cx = &mut Context { ops: &*ops, lanes, threads: Threads::ONE, temp: &mut temp };
             let row = self.width * lanes;
             let len = cx.bytes(tree.len());
             let mut coefficients = symbols(field, live * lanes);
@@ -151,7 +151,7 @@ fn a_large_radix_can_follow_small_ones() {
         let tree = Tree::new(Setup { field, ops: &*ops, wide: false }, &stages, 1).unwrap();
         assert!(matches!(tree.sections[..], [Section::Smooth(_), Section::Large(_)]));
         let mut temp = Buffer::zeroed(tree.temp_bytes()).unwrap();
-        let cx = &mut Context { ops: &*ops, lanes: 1, threads: 1, temp: &mut temp };
+        let cx = &mut Context { ops: &*ops, lanes: 1, threads: Threads::ONE, temp: &mut temp };
         let len = cx.bytes(tree.len());
         let room = tree.work_bytes(&*ops, 1) / ops.element_bytes();
         let mut work = Buffer::of_elements(&*ops, room, coefficients.iter().copied()).unwrap();
