@@ -4,7 +4,12 @@
 
 #include <pthread.h>
 
-enum { FORKS = 150, SECONDS_TO_HANG = 120 };
+enum {
+    FORKS = 200,
+    // Most children make only a short call, to keep the test quick.
+    HEAVY_EVERY = 5,
+    SECONDS_TO_HANG = 120,
+};
 
 static const layout counts = {AGC_SHARDS_MDS, 100, 30};
 
@@ -28,7 +33,7 @@ static void *keep_busy(void *unused) {
     return unused;
 }
 
-typedef enum { USE_AND_FREE, ONLY_FREE, FORK_AGAIN, PLANS } plan;
+typedef enum { SHORT_CALL, ONLY_FREE, LONG_CALL, FORK_AGAIN, PLANS } plan;
 
 static void fork_and_check(plan what, stripe s) {
     pid_t child = fork();
@@ -38,13 +43,17 @@ static void fork_and_check(plan what, stripe s) {
     }
     alarm(SECONDS_TO_HANG);
     if (what != ONLY_FREE) {
+        lose_parity(s);
+        OK(encode_stripe(shards, s));
+        CHECK(intact(s));
+    }
+    if (what >= LONG_CALL) {
         reproduce(curve, known);
-        exercise(shards, s);
         // It has threads of its own, if the parent had.
         CHECK(count_threads() >= agc_curve_threads(curve));
     }
     if (what == FORK_AGAIN) {
-        fork_and_check(USE_AND_FREE, s);
+        fork_and_check(LONG_CALL, s);
     }
     agc_free(curve);
     agc_shards_free(shards);
@@ -68,7 +77,7 @@ static void fork_while_busy(uint32_t threads) {
     CHECK(pthread_create(&other, NULL, keep_busy, NULL) == 0);
     for (int i = 0; i < FORKS; i++) {
         CONTEXT("%u threads, fork %d", threads, i);
-        fork_and_check((plan)(i % PLANS), s);
+        fork_and_check(i % HEAVY_EVERY ? SHORT_CALL : (plan)(i % PLANS), s);
     }
     __atomic_store_n(&is_over, true, __ATOMIC_RELAXED);
     CHECK(pthread_join(other, NULL) == 0);

@@ -1,8 +1,10 @@
 // Each job under a rising cap on the address space, from no room at all until it succeeds: on the
 // main thread, and on another that the C library has no room to give a heap.
 //
-// The caps are a page apart at first, and for jobs with threads. With any argument, they all are.
+// The caps are a page apart for a few jobs, and grow apart for the rest. With any argument, every
+// job has them a page apart on both threads, which takes some minutes.
 
+#include "process.h"
 #include "starvation.h"
 
 #include <malloc.h>
@@ -78,6 +80,19 @@ static void sweep(const char *subject, bool (*attempt)(job), job what) {
     }
 }
 
+// A job with little scratch, so that nearly all of the caps fall where its thread is started.
+static void sweep_threads_start(void) {
+    agc_shards *used = open_shards(counts = (layout){AGC_SHARDS_MDS, 30, 30}, AGC_KERNEL_AUTO, 0);
+    set = new_stripe(used, 16 << 10);
+    agc_shards_free(used);
+    shards = open_shards(counts, AGC_KERNEL_AUTO, 2);
+    sweep("shards on two threads", shards_job, ENCODE);
+    OK(encode_stripe(shards, set));
+    CHECK(count_threads() == 2);
+    agc_shards_free(shards);
+    free_stripe(set);
+}
+
 // A refusal has a message to write, and no memory to write it with.
 static void refusals_need_no_memory(void) {
     static const char *const specs[] = {"hermitian q=16 k=9 colour=red", "hermitian q=32 k=9",
@@ -111,14 +126,23 @@ int main(int count, char **arguments) {
     (void)arguments;
     // The heap then grows by what is asked for, so that each allocation in turn meets the cap.
     CHECK(mallopt(M_TOP_PAD, 0) == 1 && mallopt(M_MMAP_THRESHOLD, 128 << 10) == 1);
+    bool is_thorough = count > 1;
     for (int on_main = 1; on_main >= 0; on_main--) {
         is_on_main_thread = on_main;
-        is_page_by_page = count > 1;
-        beyond = 0;
-        sweep_every_route();
         is_page_by_page = true;
         beyond = THREAD_BYTES;
-        sweep_with_threads();
+        if (is_thorough) {
+            sweep_with_threads();
+        }
+        sweep_threads_start();
+        beyond = 0;
+        sweep_curve("hermitian q=16 k=37 basis=monomial", 1, 0);
+        sweep_shards((layout){AGC_SHARDS_MDS, 10, 4}, 4);
+        sweep_refusals();
+        is_page_by_page = is_thorough;
+        if (on_main || is_thorough) {
+            sweep_every_route();
+        }
     }
     refusals_need_no_memory();
     return 0;

@@ -37,6 +37,7 @@ mod under_valgrind {
     use super::*;
 
     programs!(valgrind => frozen curves decoding shards bad_constructors bad_calls);
+    programs!(valgrind => uninitialised);
 }
 
 #[test]

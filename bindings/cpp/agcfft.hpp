@@ -1,7 +1,8 @@
 // agcfft for C++20: move-only owners of the C handles, with exceptions for statuses.
 //
-// A buffer is a std::span, or any other contiguous range. Nothing is copied. Any number of threads
-// may share one object. agcfft.h documents each call in full.
+// A buffer is a std::span, or any other contiguous range. Nothing is copied, but the shards of a
+// single-pass list. Any number of threads may share one object. agcfft.h documents each call in
+// full.
 #ifndef AGCFFT_HPP
 #define AGCFFT_HPP
 
@@ -110,12 +111,18 @@ template <class R>
 concept Shard = detail::RangeOf<R, std::uint8_t, char, std::byte>;
 
 /// Shards, such as std::vector<std::vector<std::uint8_t>> or std::span<std::span<std::byte>>.
-/// A view must not make them on the fly, or they would be gone before the call.
+/// A view must not make them on the fly, or they would be gone before the call. A single-pass
+/// range, such as std::views::istream, may reuse or free each shard as it moves on, so its shards
+/// are copied.
 template <class R>
 concept ShardList = std::ranges::input_range<R> && std::ranges::borrowed_range<detail::Item<R>> &&
                     Shard<detail::Item<R>>;
+/// Shards to write, for which copies would not do. A single-pass range must give views, such as
+/// std::span, of memory that outlasts the call.
 template <class R>
-concept OutputShardList = ShardList<R> && detail::Writable<detail::Item<R>>;
+concept OutputShardList =
+    ShardList<R> && detail::Writable<detail::Item<R>> &&
+    (std::ranges::forward_range<R> || std::ranges::borrowed_range<std::ranges::range_value_t<R>>);
 
 /// One truth value for each shard or symbol, such as std::vector<bool>.
 template <class R>
@@ -190,6 +197,11 @@ struct Table {
         for (auto &&shard : shards) {
             const std::size_t i = pointers.size(), size = std::ranges::size(shard);
             pointers.push_back(size == 0 ? nullptr : reinterpret_cast<Byte *>(std::ranges::data(shard)));
+            if constexpr (std::is_const_v<Byte> && !std::ranges::forward_range<R>) {
+                if (size > 0 && i < count) {
+                    pointers[i] = copies.emplace_back(pointers[i], pointers[i] + size).data();
+                }
+            }
             if (size == 0 && i < present.size() && !present[i]) continue;
             if (size == 0) throw Error(AGC_ERR_LENGTH, "shard " + std::to_string(i) + " is empty");
             if (bytes == 0) bytes = size;
@@ -206,6 +218,7 @@ struct Table {
 
     std::vector<Byte *> pointers;
     std::size_t bytes = 0;
+    std::vector<std::vector<std::uint8_t>> copies;
 };
 
 }  // namespace detail

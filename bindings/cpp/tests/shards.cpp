@@ -1,6 +1,7 @@
 #include "check.hpp"
 
 #include <array>
+#include <sstream>
 
 namespace {
 
@@ -116,6 +117,36 @@ void works_without_parity(ShardKind kind) {
     REFUSED(AGC_ERR_LENGTH, "got 1 shards, not 0", shards.encode(stripe, Stripe{{3}}))
 }
 
+// A stream reuses one string for every shard, and a join frees each inner list as it leaves it.
+using Streamed = std::ranges::istream_view<std::string>;
+static_assert(agcfft::ShardList<Streamed> && !agcfft::OutputShardList<Streamed>);
+
+void takes_single_pass_ranges() {
+    const Shards shards(ShardKind::mds, 3, 2);
+    const std::vector<std::string> data{"abcd", "efgh", "ijkl"};
+    Stripe expected(2, Bytes(4));
+    shards.encode(data, expected);
+
+    std::istringstream stream("abcd efgh ijkl");
+    Stripe parity(2, Bytes(4));
+    shards.encode(Streamed(stream), parity);
+    CHECK(parity == expected);
+
+    const Stripe whole = encoded(shards, 100);
+    const auto alone = [](const Bytes &shard) { return Stripe{shard}; };
+    auto temporaries = whole | std::views::transform(alone) | std::views::join;
+    static_assert(!agcfft::OutputShardList<decltype(temporaries)>);
+    CHECK(shards.verify(temporaries));
+
+    const auto view = [](Bytes &shard) { return std::array{std::span(shard)}; };
+    parity.assign(2, Bytes(4));
+    shards.encode(data, parity | std::views::transform(view) | std::views::join);
+    CHECK(parity == expected);
+
+    std::istringstream longer("abcd efgh ijkl mnop");
+    REFUSED(AGC_ERR_LENGTH, "got 4 shards, not 3", shards.encode(Streamed(longer), parity))
+}
+
 void refuses_bad_input() {
     REFUSED(AGC_ERR_LIMIT, "", Shards(ShardKind::curve, 4000, 97))
     Shards shards(ShardKind::mds, 2, 1);
@@ -152,6 +183,7 @@ void shards_suite() {
     repairs_the_guaranteed_losses({ShardKind::mds, 200, 57});
     repairs_the_guaranteed_losses({ShardKind::curve, 3072, 1024});
     takes_views_and_strings();
+    takes_single_pass_ranges();
     passes_over_empty_lost_shards();
     a_plan_serves_many_stripes_and_outlives_its_code();
     for (const ShardKind kind : {ShardKind::mds, ShardKind::curve}) {
