@@ -258,6 +258,52 @@ static void share_a_handles_threads(void) {
     }
 }
 
+// Too few lanes for strips, so the threads take whole words. One spoilt word fails the batch.
+static void threads_share_a_few_words(void) {
+    static const char *const specs[] = {"reed-solomon q=65536 k=30000", "hermitian q=289 k=2456"};
+    for (size_t i = 0; i < COUNT(specs); i++) {
+        for (size_t lanes = 5; lanes <= 37; lanes += 32) {
+            CONTEXT("%s, %zu lanes", specs[i], lanes);
+            agc_curve *alone = open_curve(specs[i], AGC_KERNEL_AUTO, 0);
+            agc_curve *helped = open_curve(specs[i], AGC_KERNEL_AUTO, 3);
+            batch b = new_batch(alone, lanes);
+            OK(encode(alone, b));
+            reproduce(helped, b);
+            damage clean = new_damage(alone, lanes, false, 0);
+            undo(helped, clean);
+            set_symbol(b.codeword, 2, lanes - 1, get_symbol(b.codeword, 2, lanes - 1) == 0);
+            GIVES(AGC_ERR_NOT_A_CODEWORD, unencode(helped, b));
+            free_damage(clean);
+            free_batch(b);
+            agc_free(alone);
+            agc_free(helped);
+        }
+    }
+}
+
+// Lanes that cannot be corrected are left as they were, whichever thread meets them.
+static void threads_leave_hopeless_lanes(void) {
+    static const char *const specs[] = {"reed-solomon q=256 n=255 k=223", "hermitian q=64 k=400"};
+    for (size_t i = 0; i < COUNT(specs); i++) {
+        CONTEXT("hopeless lanes of %s", specs[i]);
+        agc_curve *helped = open_curve(specs[i], AGC_KERNEL_AUTO, 2);
+        damage d = new_damage(helped, 300, true, 2);
+        for (size_t index = 0; index < d.sent.codeword_bytes; index += 100) {
+            d.received[index] = (uint8_t)random_below(64);
+        }
+        desk on = new_desk(d);
+        GIVES(AGC_ERR_UNRECOVERABLE, make_call(helped, CALL_BATCH, d, on, 2));
+        for (size_t lane = 0; lane < d.sent.lanes; lane++) {
+            bool is_hopeless = lane % 100 == 0;
+            CHECK(count_of(on, lane) == (is_hopeless ? SIZE_MAX : d.errors));
+            CHECK(same_lane(d, on.words, is_hopeless ? d.received : d.sent.codeword, lane));
+        }
+        free_desk(on);
+        free_damage(d);
+        agc_free(helped);
+    }
+}
+
 int main(void) {
     // First, while this process has not yet called the library.
     for (size_t i = 0; sample_spec(i); i++) {
@@ -267,5 +313,7 @@ int main(void) {
     on_threads(1, large_codes);
     threads_start_only_when_asked();
     share_a_handles_threads();
+    threads_share_a_few_words();
+    threads_leave_hopeless_lanes();
     return 0;
 }

@@ -21,6 +21,10 @@ const CHECKED_BYTES: usize = 4 << 20;
 /// damaged word takes for each of its bytes.
 const WORK_PER_BYTE: u64 = 64;
 
+fn most_checked(code: &Code) -> usize {
+    (CHECKED_BYTES / (code.length() * code.symbol_bytes())).clamp(1, CHECKED)
+}
+
 struct Batch<'a, 'code> {
     code: &'a Code,
     decoding: &'a mut Decoding<'code>,
@@ -49,12 +53,18 @@ impl Batch<'_, '_> {
         Ok(())
     }
 
+    /// Whether `count` interleaved words need no correction.
+    fn are_clean(&self, count: usize, words: &[u8], messages: &mut [u8]) -> Result<bool> {
+        let is_whole = self.decoding.erased.is_empty() && self.code.has_valid_symbols(words);
+        Ok(is_whole && self.code.engine.run(Direction::Unencode, count, words, messages)?)
+    }
+
     /// Corrects `lanes` one by one, unless they are all clean.
     fn lane_by_lane(&mut self, lanes: Range<usize>) -> Result<()> {
         let code = self.code;
         let n = code.length();
         let width = code.symbol_bytes();
-        let most = (CHECKED_BYTES / (n * width)).clamp(1, CHECKED).min(lanes.len());
+        let most = most_checked(code).min(lanes.len());
         let mut band = filled(0, most * n * width)?;
         let mut messages = filled(0, most * code.dimension() * width)?;
         let mut word = filled(0, n * width)?;
@@ -65,11 +75,7 @@ impl Batch<'_, '_> {
             let moves = (0..n).map(|i| (i * row, (i * self.lanes + first) * width));
             copy_rows(band, self.words, row, moves);
             let messages = &mut messages[..code.dimension() * row];
-            let is_whole = self.decoding.erased.is_empty() && code.has_valid_symbols(band);
-            if count > 1
-                && is_whole
-                && code.engine.run(Direction::Unencode, count, band, messages)?
-            {
+            if count > 1 && self.are_clean(count, band, messages)? {
                 self.errors[first..first + count].fill(Some(0));
                 continue;
             }
@@ -144,10 +150,23 @@ impl Batch<'_, '_> {
 
     /// The same, with each thread correcting copies of bands of lanes.
     fn run_on(self, threads: Threads, decoder: Option<&SideBySide>) -> Result<Option<Error>> {
-        let Self { code, decoding, lanes, words, errors, .. } = self;
+        let Self { code, lanes, .. } = self;
         let n = code.length();
         let width = code.symbol_bytes();
-        let most = (CHECKED_BYTES / (n * width)).clamp(1, CHECKED);
+        let most = most_checked(code);
+        // One band is checked sooner than it is shared out, and far sooner than it is corrected.
+        if decoder.is_none()
+            && lanes <= most
+            && self.are_clean(
+                lanes,
+                self.words,
+                &mut filled(0, lanes * code.dimension() * width)?,
+            )?
+        {
+            self.errors.fill(Some(0));
+            return Ok(None);
+        }
+        let Self { decoding, words, errors, .. } = self;
         let each = match decoder {
             Some(_) => SIDE_BY_SIDE,
             None => lanes.div_ceil(threads.count()).min(most),

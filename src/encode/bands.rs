@@ -115,7 +115,13 @@ impl Batch<'_> {
     }
 
     /// The same for a worker of one lane. The lanes of a band are transposed to words together.
-    pub fn run_words(self, worker: &Worker, ops: &dyn Layers, pool: &Pool) -> Result<bool> {
+    pub fn run_words(
+        self,
+        worker: &Worker,
+        ops: &dyn Layers,
+        threads: Threads,
+        pool: &Pool,
+    ) -> Result<bool> {
         let Self { lanes, width, from, to } = self;
         let input_len = from.len() / lanes;
         let output_len = to.len() / lanes;
@@ -124,24 +130,39 @@ impl Batch<'_> {
         let band = (1 << (LARGEST_BAND / pitch).max(1).ilog2()).min(lanes).min(ALIGN / width);
         let is_short = lanes * width < SQUARE_BYTES && !lanes.is_power_of_two() && band == lanes;
         let padder = ops.words().filter(|_| is_short);
-        // Each word's output goes where the input of the one before it was.
+        let threads = threads.at_most(band);
+        // Each word's output goes where the input of the one before it was. With threads it goes to
+        // a spare slot of the thread's, and is copied over its own input.
         let slots = 1 + if padder.is_some() { lanes.next_power_of_two() } else { band };
+        let spare = if threads.count() > 1 { pitch } else { 0 };
         let scratch = worker.scratch_bytes().max(PADDED_ROWS * SQUARE_BYTES);
-        pool.lend(slots * pitch + scratch, |space| {
+        let each = spare + scratch.next_multiple_of(ALIGN);
+        pool.lend(slots * pitch + threads.count() * each, |space| {
             let (words, space) = space.split_at_mut(slots * pitch);
+            let inputs = if threads.count() > 1 { 0 } else { pitch };
+            let within = AtomicBool::new(true);
             for first in (0..lanes).step_by(band) {
                 let count = band.min(lanes - first);
                 let band = Band { ops, padder, count, width, row: lanes * width, pitch };
-                band.to_words(
-                    &from[first * width..],
-                    input_len / width,
-                    &mut words[pitch..],
-                    space,
-                );
-                for word in 0..count {
-                    let (output, input) = words[word * pitch..].split_at_mut(pitch);
-                    if !worker.run(&input[..input_len], &mut output[..output_len], space) {
+                let rows = input_len / width;
+                band.to_words(&from[first * width..], rows, &mut words[inputs..], space);
+                if threads.count() > 1 {
+                    let words = words.chunks_exact_mut(pitch).take(count);
+                    threads.share(words, space.chunks_exact_mut(each), |word, space| {
+                        let (output, space) = space.split_at_mut(spare);
+                        let output = &mut output[..output_len];
+                        within.fetch_and(worker.run(&word[..input_len], output, space), Relaxed);
+                        word[..output_len].copy_from_slice(output);
+                    });
+                    if !within.load(Relaxed) {
                         return Ok(false);
+                    }
+                } else {
+                    for word in 0..count {
+                        let (output, input) = words[word * pitch..].split_at_mut(pitch);
+                        if !worker.run(&input[..input_len], &mut output[..output_len], space) {
+                            return Ok(false);
+                        }
                     }
                 }
                 band.to_rows(words, output_len / width, &mut to[first * width..], space);

@@ -359,8 +359,13 @@ impl Engine {
         let narrowest = single.buffer_bytes().saturating_mul(ops.vector_elements());
         let is_long = matches!(single, Worker::Word(_)) && self.curve.len() >= LONG_WORD;
         let few = if is_long { 2 * ops.vector_elements() } else { ops.vector_elements() / 2 };
+        let work = ops.work(single.multiplications() * ops.element_bytes() as u64);
+        let worthwhile = |words| self.threads().worthwhile(work.saturating_mul(words as u64));
         if lanes <= few || narrowest > self.largest_strip() {
-            return Batch { lanes, width, from, to }.run_words(&single, ops, &self.pool);
+            // A word that is worth all the threads shares them out itself.
+            let is_large = worthwhile(1).count() == self.threads().count();
+            let threads = if is_large { Threads::ONE } else { worthwhile(lanes) };
+            return Batch { lanes, width, from, to }.run_words(&single, ops, threads, &self.pool);
         }
         if self.has_programs() {
             // An encoding reads fewer of the caller's rows at once, as its top layers see zeros.
@@ -377,9 +382,7 @@ impl Engine {
                 &self.pool,
             );
         }
-        let threads = self.threads().worthwhile(
-            single.multiplications().saturating_mul((lanes * ops.element_bytes()) as u64),
-        );
+        let threads = worthwhile(lanes);
         let vectors = (STRIP / narrowest).clamp(2, 32);
         // Even strips, and a like number for each thread.
         let strips =

@@ -20,6 +20,9 @@ const NARROW_LAYERS: usize = 3;
 /// The instructions that reduce a product in an odd field.
 const REDUCTION_COST: usize = 8;
 
+/// The instructions of a product that take as long as a butterfly in GF(256), with its loads.
+const HIDDEN_COST: usize = 6;
+
 pub(crate) trait Layers: Rows + MaybeWords {
     /// The most radix-2 layers in one pass or tile.
     fn fused(&self) -> usize;
@@ -60,6 +63,11 @@ pub(crate) trait Layers: Rows + MaybeWords {
     /// comes back to each line, and on long rows the hardware prefetches into that set.
     fn wants_narrow(&self, cold: usize) -> bool {
         self.vector_bytes() < ALIGN || cold >= PAGE / 2
+    }
+
+    /// What a multiplication on each of `bytes` weighs, when threads are counted.
+    fn work(&self, bytes: u64) -> u64 {
+        bytes.saturating_mul((self.product_cost() / HIDDEN_COST).max(1) as u64)
     }
 
     /// As `fused`, with eight rows at most if `narrow`.

@@ -71,7 +71,7 @@ impl Smooth {
 
     /// The threads that are worth using, and their temporaries.
     fn workers<'a>(&self, cx: &'a mut Context) -> (Threads<'a>, &'a mut [u8]) {
-        let threads = cx.threads.worthwhile(self.work * cx.bytes(1) as u64);
+        let threads = cx.threads.worthwhile(cx.ops.work(self.work * cx.bytes(1) as u64));
         (threads, &mut cx.temp[..threads.count() * self.layout.temp])
     }
 
