@@ -242,6 +242,7 @@ static void sweep_refusals(void) {
     static const char *const specs[] = {
         "hermitian q=16 k=9 colour=red", "hermitian q=16 k=9 basis=red", "hermitian q=32 k=9",
         "plane q=7 a=x^2 u=x^3+1 k=3",   "plane q=7 a=y^5 u=x^3+1 k=3",  "hermitian q=16 k=999",
+        "plane q=16 modulus=x^4+x+1 k=3 y(y + z4)^2 = (x + a)^3 + xy",
     };
     for (size_t i = 0; i < COUNT(specs); i++) {
         sweep(bad_spec = specs[i], refusal_job, BUILD);
@@ -253,6 +254,7 @@ static void sweep_every_route(void) {
                                          "tower q=81 levels=3 k=3000 form=kummer",
                                          "plane q=65537 a=y^2 u=x^3+7 k=1000",
                                          "plane q=81 a=y^6+y^4+y^2 u=x^5+x k=20 domain=27",
+                                         "plane q=GF(31) k=9 y^2 = x(x - 1)(x - 2)",
                                          "reed-solomon q=2039 k=1000"};
     for (size_t i = 0; sample_spec(i); i++) {
         sweep_curve(sample_spec(i), 1, 0);

@@ -1,5 +1,5 @@
-// For a memory checker: outputs, lost shards and erased symbols come straight from malloc. No result
-// may depend on what they hold, and each output must be wholly written.
+// For a memory checker: outputs, lost shards and erased symbols come straight from malloc. No
+// result may depend on what they hold, and each output must be wholly written.
 
 #include "damage.h"
 

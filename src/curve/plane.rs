@@ -56,6 +56,13 @@ pub(super) fn steps(field: &Field, a: &[u32], u: &[u32]) -> Result<Vec<Equation>
     if gcd(degree as u64, d as u64) != 1 {
         refuse!(Parameter, "the degrees of a and u, {degree} and {d}, are not coprime");
     }
+    if a.terms().all(|(degree, _)| degree.is_multiple_of(p)) {
+        refuse!(
+            Parameter,
+            "a(y) is a polynomial in y^{p}, so in characteristic {p} it is inseparable: its roots \
+             repeat, and no fibre splits. Use a field of another characteristic, or y^{p} - y"
+        );
+    }
     // deg a = w m, with w a power of p and m prime to p.
     let mut w = 1;
     while degree.is_multiple_of(w * p) {

@@ -1,6 +1,13 @@
 //! Specs: the text form of [`Params`]. `docs/specs.md` gives the grammar.
 
-mod value;
+mod expression;
+mod fields;
+mod number;
+mod polynomial;
+mod reader;
+mod scalars;
+mod shown;
+mod terms;
 
 use std::fmt;
 use std::str::FromStr;
@@ -9,7 +16,11 @@ use super::params::{Basis, Family, Form, Layout, Params, Points, Size};
 use crate::support::error::{Error, Result};
 use crate::support::limits::SPEC_BYTES;
 use crate::support::refuse;
-use value::{Listed, Polynomial, Quoted};
+use expression::Variables;
+use fields::Fields;
+use polynomial::Separated;
+use shown::{Listed, Polynomial, Quoted};
+use terms::Algebra;
 
 /// The words that a spec has for the values of a type.
 type Names<T> = [(&'static str, T)];
@@ -25,17 +36,13 @@ const BASES: &Names<Basis> = &[("fft", Basis::Fft), ("monomial", Basis::Monomial
 const FORMS: &Names<Form> = &[("artin-schreier", Form::ArtinSchreier), ("kummer", Form::Kummer)];
 const POINTS: &Names<Points> = &[("all", Points::All), ("split", Points::Split)];
 const LAYOUTS: &Names<Layout> = &[("plain", Layout::Plain), ("systematic", Layout::Systematic)];
-const KEYS: [&str; 15] = [
-    "q", "kappa", "e", "levels", "a", "u", "k", "lambda", "modulus", "basis", "form", "points",
-    "domain", "n", "layout",
-];
 
 fn name_of<T: PartialEq>(names: &Names<T>, value: T) -> &'static str {
     names.iter().find(|(_, named)| *named == value).map_or("", |(name, _)| name)
 }
 
 fn named<T: Copy>(names: &Names<T>, what: &str, word: &str) -> Result<T> {
-    match names.iter().find(|(name, _)| name.eq_ignore_ascii_case(word)) {
+    match names.iter().find(|(name, _)| name.chars().eq(word.chars().map(reader::plain))) {
         Some(&(_, value)) => Ok(value),
         None => {
             let choices = Listed(names.iter().map(|(name, _)| *name));
@@ -44,62 +51,37 @@ fn named<T: Copy>(names: &Names<T>, what: &str, word: &str) -> Result<T> {
     }
 }
 
-/// The text of each key's value, in the order of [`KEYS`].
-#[derive(Default)]
-struct Fields<'a>([Option<&'a str>; KEYS.len()]);
-
-impl<'a> Fields<'a> {
-    /// Values may hold blanks, so a value ends only at the last word before the next `=`.
-    fn split(text: &'a str) -> Result<Self> {
-        let mut fields = Self::default();
-        let mut pieces = text.split('=').map(str::trim).peekable();
-        let mut key = pieces.next().unwrap_or_default();
-        if pieces.peek().is_none() && !key.is_empty() {
-            refuse!(Spec, "expected key=value, found {}", Quoted(key));
-        }
-        while let Some(piece) = pieces.next() {
-            let (value, next_key) = if pieces.peek().is_none() {
-                (piece, "")
-            } else if let Some((value, next_key)) = piece.rsplit_once(char::is_whitespace) {
-                (value.trim_end(), next_key)
-            } else if piece.chars().all(char::is_alphabetic) {
-                ("", piece)
-            } else {
-                refuse!(Spec, "put a blank before the key in {}", Quoted(piece));
-            };
-            fields.insert(key, value)?;
-            key = next_key;
-        }
-        Ok(fields)
-    }
-
-    fn insert(&mut self, key: &str, value: &'a str) -> Result<()> {
-        let Some(index) = KEYS.iter().position(|known| known.eq_ignore_ascii_case(key)) else {
-            refuse!(Spec, "unknown key {}: the keys are {}", Quoted(key), Listed(KEYS.into_iter()));
-        };
-        if value.is_empty() {
-            refuse!(Spec, "key '{}' has no value", KEYS[index]);
-        }
-        if self.0[index].replace(value).is_some() {
-            refuse!(Spec, "repeated key '{}'", KEYS[index]);
-        }
-        Ok(())
-    }
-
-    fn text(&self, key: &str) -> Option<&'a str> {
-        KEYS.iter().position(|known| *known == key).and_then(|index| self.0[index])
-    }
-
-    fn number(&self, key: &str) -> Result<Option<u64>> {
-        self.text(key).map(|text| value::number(key, text)).transpose()
+impl Fields<'_> {
+    fn number(&self, key: &'static str) -> Result<Option<u64>> {
+        self.text(key).map(|text| number::value(key, text)).transpose()
     }
 
     fn word<T: Copy>(&self, key: &str, names: &Names<T>) -> Result<Option<T>> {
         self.text(key).map(|text| named(names, key, text)).transpose()
     }
 
-    fn polynomial(&self, key: &str, variable: char, q: u64) -> Result<Vec<u32>> {
-        self.text(key).map_or(Ok(Vec::new()), |text| value::polynomial(key, variable, q, text))
+    /// The keys `a` and `u`, or the equation that stands for them.
+    fn curve(&self, family: Family, q: u64, modulus: Option<u64>) -> Result<Separated> {
+        let has_keys = self.text("a").is_some() || self.text("u").is_some();
+        if let Some(sides) = self.equation {
+            if family != Family::Plane {
+                let family = name_of(FAMILIES, family);
+                refuse!(Spec, "the family {family} has no use for an equation: only plane has");
+            }
+            if has_keys {
+                refuse!(Spec, "an equation stands for the keys 'a' and 'u': give it or them");
+            }
+            return polynomial::equation(&mut Algebra::new(q, modulus)?, sides);
+        }
+        if !has_keys {
+            return Ok(Separated { a: Vec::new(), u: Vec::new() });
+        }
+        let algebra = &mut Algebra::new(q, modulus)?;
+        let mut read = |key, variables| match self.text(key) {
+            Some(text) => polynomial::value(algebra, key, variables, text),
+            None => Ok(Vec::new()),
+        };
+        Ok(Separated { a: read("a", Variables::Y)?, u: read("u", Variables::X)? })
     }
 }
 
@@ -170,11 +152,14 @@ impl FromStr for Params {
             (None, None) => refuse!(Spec, "missing key 'k' or 'lambda', the size of the code"),
             _ => refuse!(Spec, "the keys 'k' and 'lambda' both set the size: give only one"),
         };
+        let modulus =
+            fields.text("modulus").map(|text| polynomial::modulus(q, text)).transpose()?;
+        let Separated { a, u } = fields.curve(family, q, modulus)?;
         let params = Self {
             family,
             q,
             size,
-            modulus: fields.number("modulus")?,
+            modulus,
             basis: fields.word("basis", BASES)?.unwrap_or_default(),
             form: fields.word("form", FORMS)?,
             points: fields.word("points", POINTS)?.unwrap_or_default(),
@@ -184,8 +169,8 @@ impl FromStr for Params {
             kappa: fields.number("kappa")?,
             e: fields.number("e")?,
             levels: fields.number("levels")?,
-            a: fields.polynomial("a", 'y', q)?,
-            u: fields.polynomial("u", 'x', q)?,
+            a,
+            u,
         };
         params.check_keys()?;
         Ok(params)

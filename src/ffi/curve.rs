@@ -42,6 +42,7 @@ impl agc_curve {
 /// hermitian q=256 k=2048                   y^16 + y = x^17
 /// norm-trace q=64 kappa=4 e=7 k=50         y^16 + y^4 + y = x^7
 /// plane q=65537 a=y^2 u=x^3+7 k=1000       a(y) = u(x)
+/// plane q=101 k=10 y^2 = x^3 + x + 1       the same, as an equation
 /// tower q=64 levels=3 k=2000               x_(i+1)^8 + x_(i+1) = x_i^9
 /// ```
 ///

@@ -3,21 +3,48 @@
 //! The Conway polynomial of degree e is the first, in a signed lexicographic order, whose root α
 //! generates GF(p^e)* and has α^((p^e - 1)/(p^d - 1)) a root of that of degree d, for each d | e.
 
-use super::integer::{digits, prime_factors};
-use crate::support::limits;
+use super::integer::{digits, prime_factors, split_order};
+use crate::support::error::Result;
+use crate::support::{limits, refuse};
 
 /// The highest degree of a field within the limits.
 const MAX_DEGREE: usize = 20;
 
 /// Polynomials over F_p, modulo a monic one of degree e. Elements are integers, as in a field.
 #[derive(Clone, Copy)]
-pub(super) struct Ring {
+pub(crate) struct Ring {
     pub p: u32,
     pub e: u32,
     pub modulus: u32,
 }
 
 impl Ring {
+    /// GF(q), by the Conway polynomial unless a modulus is given.
+    pub fn of_field(q: u64, modulus: Option<u64>) -> Result<Self> {
+        let (p, e) = split_order(q)?;
+        if e == 1 && modulus.is_some() {
+            refuse!(Parameter, "`modulus` has no use in the prime field of order {q}");
+        }
+        if let Some(given) = modulus.filter(|given| !(q..2 * q).contains(given)) {
+            refuse!(
+                Parameter,
+                "modulus={given} is not a monic polynomial of degree {e} in base-{p} digits"
+            );
+        }
+        let modulus = if e == 1 {
+            0
+        } else if let Some(given) = modulus {
+            given as u32
+        } else {
+            conway(p, e)
+        };
+        let ring = Self { p, e, modulus };
+        if !ring.is_field() {
+            refuse!(Parameter, "modulus={modulus} is not irreducible over GF({p})");
+        }
+        Ok(ring)
+    }
+
     pub fn mul(self, a: u32, b: u32) -> u32 {
         let p = self.p;
         let e = self.e as usize;
@@ -97,7 +124,7 @@ impl Ring {
 }
 
 /// The Conway polynomial of GF(p^e), e > 1, as its base-p digits.
-pub(super) fn conway(p: u32, e: u32) -> u32 {
+fn conway(p: u32, e: u32) -> u32 {
     let q = p.pow(e);
     let norm = Ring { p, e: 1, modulus: 0 }.generator();
     // For each subfield, the power of α that must be a root of its polynomial.

@@ -1,10 +1,8 @@
 //! The field itself: its construction, and arithmetic by logarithms or modulo a prime.
 
-use super::conway::{Ring, conway};
-use super::integer::split_order;
+use super::conway::Ring;
 use crate::support::error::Result;
 use crate::support::memory::{collect, filled, with_capacity};
-use crate::support::refuse;
 
 pub(crate) struct Field {
     ring: Ring,
@@ -20,30 +18,11 @@ pub(crate) struct Field {
 
 impl Field {
     pub fn new(q: u64, modulus: Option<u64>) -> Result<Self> {
-        let (p, e) = split_order(q)?;
-        if e == 1 && modulus.is_some() {
-            refuse!(Parameter, "`modulus` has no use in the prime field of order {q}");
-        }
-        if let Some(given) = modulus.filter(|given| !(q..2 * q).contains(given)) {
-            refuse!(
-                Parameter,
-                "modulus={given} is not a monic polynomial of degree {e} in base-{p} digits"
-            );
-        }
-        let modulus = if e == 1 {
-            0
-        } else if let Some(given) = modulus {
-            given as u32
-        } else {
-            conway(p, e)
-        };
-        let ring = Ring { p, e, modulus };
-        if !ring.is_field() {
-            refuse!(Parameter, "modulus={modulus} is not irreducible over GF({p})");
-        }
+        let ring = Ring::of_field(q, modulus)?;
         let generator = ring.generator();
         let field = Self::untabulated(ring, generator);
-        if e > 1 || p == 2 { field.tabulated(|a| ring.mul(a, generator)) } else { Ok(field) }
+        let is_odd_prime = ring.e == 1 && ring.p > 2;
+        if is_odd_prime { Ok(field) } else { field.tabulated(|a| ring.mul(a, generator)) }
     }
 
     /// The field of a known odd prime and its least generator, with nothing checked or sought.

@@ -7,6 +7,7 @@ mod integer;
 mod polynomial;
 mod roots;
 
+pub(crate) use conway::Ring;
 pub(crate) use element::Field;
 pub(crate) use integer::{exact_log, gcd, prime_factors, split_order};
 pub(crate) use polynomial::Polynomial;

@@ -12,6 +12,10 @@ pub(crate) const DEGREE: u64 = 4096;
 pub(crate) const LEVELS: u64 = 25;
 /// Bytes in a spec: room for the canonical spec of any curve within the other limits.
 pub(crate) const SPEC_BYTES: usize = 1 << 18;
+/// Brackets that are open at once in a spec. Each takes some of the caller's stack.
+pub(crate) const NESTING: usize = 32;
+/// Products of two terms in multiplying out a spec. One without brackets has fewer than its bytes.
+pub(crate) const SPEC_PRODUCTS: u64 = 1 << 20;
 /// Symbols in the array that the base transform works on.
 pub(crate) const GRID: u64 = 1 << 28;
 /// Field multiplications in one transform.

@@ -26,8 +26,10 @@ fn cost(params: &Params) -> u64 {
 /// short one, the reference must agree on whether it exists, and on what it is.
 pub(super) fn judge(params: &Params, rng: &mut Rng) -> Option<Result<Code, Error>> {
     const SHORT: u64 = 1 << 12;
+    /// Above the cost of `tower q=4 levels=25`, which is within the limits and takes half a minute.
+    const REFUSED: u64 = 1 << 41;
     let cost = cost(params);
-    if cost > SHORT && (cost < 1 << 40 || params.q <= 1 << 20 && params.family != Family::Tower) {
+    if cost > SHORT && (cost < REFUSED || params.q <= 1 << 20 && params.family != Family::Tower) {
         return None;
     }
     // With `n`, a code of any length may lie within the limits.

@@ -14,9 +14,17 @@ fn spec() {
     let pieces =
         [" ", "=", "+", "-", "*", "^", "x", "y", "0", "1", "2", "9", "0x", "\u{a0}", "\0", "é"];
     let fields = [" k=3", " lambda=7", " domain=4", " form=kummer", " points=split", " modulus=19"];
-    let (pieces, rng) = ([&pieces[..], &fields].concat(), &mut Rng::new(80));
-    for _ in 0..5000 {
-        let mut bytes = rng.pick(pinned::CODES).0.as_bytes().to_vec();
+    let pasted = ["(", ")", "^{", "}", "³", "−", "a", "z2", "Z(", "GF(", "$.1", ",", " y^2 = x"];
+    let equations = [
+        "plane q=GF(2^4) k=5 y^2 + y = Z(2^4)^3*x^3 + (a^2+1)*x",
+        "plane y² = x(x − 1)(x − 2) q=2^5-1 k=5",
+        "plane q=9 modulus=x^2 + 1 k=5 x^{5} - y^2 + a = 0",
+    ];
+    let pieces = [&pieces[..], &fields, &pasted].concat();
+    let rng = &mut Rng::new(80);
+    for _ in 0..7000 {
+        let seed = if rng.one_in(4) { rng.pick(&equations) } else { rng.pick(pinned::CODES).0 };
+        let mut bytes = seed.as_bytes().to_vec();
         for _ in 0..rng.between(1, 2) {
             let start = rng.between(0, bytes.len());
             let end = bytes.len().min(start + rng.between(0, 1));

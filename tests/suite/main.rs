@@ -19,5 +19,6 @@ mod refusals;
 mod shard_calls;
 mod shard_correction;
 mod shard_recovery;
+mod spellings;
 mod streaming;
 mod vectors;

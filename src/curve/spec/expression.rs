@@ -1,0 +1,221 @@
+//! Reads a sum of products of powers, as papers, SageMath, Magma and GAP write them.
+
+use super::number;
+use super::reader::{Reader, plain};
+use super::terms::{Algebra, Monomial, Term};
+use crate::support::error::Result;
+use crate::support::limits::NESTING;
+use crate::support::memory::{collect, push, reserve};
+use crate::support::refuse;
+
+/// The spellings of the root of the modulus, a longer before any that starts it, and the name that
+/// each counts as. `z` is not one: it could be a projective coordinate.
+const ROOT_NAMES: [(&str, &str); 5] =
+    [("\\alpha", "α"), ("alpha", "α"), ("α", "α"), ("a", "a"), ("w", "w")];
+
+/// The variables that a value may have.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Variables {
+    X,
+    Y,
+    Both,
+    /// One of any name, which counts as x. It has this first letter once it has been met.
+    Any(Option<char>),
+}
+
+/// A power, a product or a bracket, multiplied out.
+struct Value {
+    terms: Vec<Term>,
+    /// Its monomial, if it is written with integers and variables alone. A coefficient of zero
+    /// leaves no term to tell that.
+    bare: Option<Monomial>,
+    /// Whether it is written with an integer above 1, outside any bracket.
+    has_integer: bool,
+}
+
+pub(super) struct Parser<'a> {
+    algebra: &'a mut Algebra,
+    reader: Reader<'a>,
+    variables: Variables,
+}
+
+impl<'a> Parser<'a> {
+    /// Reads all that `reader` has.
+    pub fn read(
+        algebra: &'a mut Algebra,
+        reader: Reader<'a>,
+        variables: Variables,
+    ) -> Result<Vec<Term>> {
+        let mut parser = Self { algebra, reader, variables };
+        let terms = parser.sum(0)?;
+        if parser.reader.rest.is_empty() { Ok(terms) } else { parser.reader.expected("+ or -") }
+    }
+
+    /// `depth` is the number of brackets that are open.
+    fn sum(&mut self, depth: usize) -> Result<Vec<Term>> {
+        let mut terms = Vec::new();
+        let mut bare = Vec::new();
+        let mut sign = Some(self.reader.take_sign().unwrap_or(false));
+        while let Some(is_minus) = sign {
+            let mut product = self.product(depth)?;
+            if is_minus {
+                self.algebra.negate(&mut product.terms);
+            }
+            reserve(&mut terms, product.terms.len())?;
+            terms.extend(product.terms);
+            if let Some(monomial) = product.bare {
+                push(&mut bare, monomial)?;
+            }
+            sign = self.reader.take_sign();
+        }
+        // Nobody writes x + x on purpose, as they may a x + x.
+        bare.sort_unstable();
+        if let Some(pair) = bare.windows(2).find(|pair| pair[0] == pair[1]) {
+            let degree = pair[0].x + pair[0].y;
+            refuse!(Spec, "{}: repeated term of degree {degree}", self.reader.place);
+        }
+        Ok(self.algebra.sum(terms))
+    }
+
+    /// Whether a factor comes next that needs no sign before it: any but a number.
+    fn is_at_factor(&self) -> bool {
+        self.reader.peek().is_some_and(|c| c.is_alphabetic() || "($\\".contains(c))
+    }
+
+    fn product(&mut self, depth: usize) -> Result<Value> {
+        let place = self.reader.place;
+        let mut product = self.power(depth)?;
+        while self.reader.take_times() || self.is_at_factor() {
+            let factor = self.power(depth)?;
+            if product.has_integer && factor.has_integer {
+                self.refuse_integer_arithmetic("product")?;
+            }
+            let times = |a: Monomial, b: Monomial| Monomial { y: a.y + b.y, x: a.x + b.x };
+            product = Value {
+                terms: self.algebra.product(place, &product.terms, &factor.terms)?,
+                bare: product.bare.zip(factor.bare).map(|(a, b)| times(a, b)),
+                has_integer: product.has_integer || factor.has_integer,
+            };
+        }
+        Ok(product)
+    }
+
+    /// Outside a prime field, 3^2 is one element if worked out in the integers, and another if not.
+    fn refuse_integer_arithmetic(&self, what: &str) -> Result<()> {
+        let scalars = &self.algebra.scalars;
+        if scalars.e > 1 {
+            refuse!(
+                Spec,
+                "{}: a {what} of integers is ambiguous in GF({}): write the element's own integer, \
+                 or a power of 'a', the root of the modulus",
+                self.reader.place,
+                scalars.q
+            );
+        }
+        Ok(())
+    }
+
+    fn power(&mut self, depth: usize) -> Result<Value> {
+        let base = self.atom(depth)?;
+        let Some(exponent) = self.reader.exponent()? else { return Ok(base) };
+        if base.has_integer {
+            self.refuse_integer_arithmetic("power")?;
+        }
+        let terms = self.algebra.power(self.reader.place, &base.terms, exponent)?;
+        let bare = base.bare.map(|_| terms.first().map_or(Monomial::default(), |t| t.monomial));
+        Ok(Value { terms, bare, ..base })
+    }
+
+    fn atom(&mut self, depth: usize) -> Result<Value> {
+        let place = self.reader.place;
+        if self.reader.take("(") {
+            if depth == NESTING {
+                refuse!(Limit, "{place}: brackets are nested past the limit of {NESTING}");
+            }
+            let terms = self.sum(depth + 1)?;
+            self.reader.expect(")")?;
+            return Ok(Value { terms, bare: None, has_integer: false });
+        }
+        if self.reader.is_at_digit() {
+            let integer = self.reader.integer()?;
+            let term = Term::constant(self.algebra.scalars.integer(place, integer)?);
+            let terms = self.algebra.sum(collect([term])?);
+            return Ok(Value { terms, bare: Some(term.monomial), has_integer: integer > 1 });
+        }
+        if let Some(element) = self.named_element()? {
+            let terms = collect([Term::constant(element)])?;
+            return Ok(Value { terms, bare: None, has_integer: false });
+        }
+        let monomial = self.variable()?;
+        let terms = collect([Term { monomial, coefficient: 1 }])?;
+        Ok(Value { terms, bare: Some(monomial), has_integer: false })
+    }
+
+    /// Takes Magma's name for a generator, such as `$.1` or `F.1`, if one comes next.
+    fn take_numbered_generator(&mut self) -> bool {
+        let mut after = self.reader;
+        let mut name = after.rest.chars();
+        let is_name = name.next().is_some_and(|c| c == '$' || c.is_ascii_alphabetic());
+        after.rest = name.as_str();
+        let found = is_name && after.take(".1") && !after.is_at_digit();
+        if found {
+            self.reader = after;
+        }
+        found
+    }
+
+    /// Reads `Z(2^4)`, `z4` or the root of the modulus, if one comes next.
+    fn named_element(&mut self) -> Result<Option<u32>> {
+        let place = self.reader.place;
+        let mut after = self.reader;
+        if after.take("z") && (after.is_at_digit() || after.peek() == Some('(')) {
+            let order = if after.take("(") {
+                number::read_order(&mut after)?
+            } else {
+                let degree = u32::try_from(after.integer()?).ok();
+                let order = degree.and_then(|d| u64::from(self.algebra.scalars.p).checked_pow(d));
+                order.map_or_else(|| after.too_large(), Ok)?
+            };
+            self.reader = after;
+            return self.algebra.scalars.conway_root(place, order).map(Some);
+        }
+        if matches!(self.variables, Variables::Any(_)) {
+            return Ok(None);
+        }
+        let name = if self.take_numbered_generator() {
+            "$.1"
+        } else if let Some((_, name)) = ROOT_NAMES.iter().find(|name| self.reader.take(name.0)) {
+            name
+        } else {
+            return Ok(None);
+        };
+        self.algebra.scalars.root(place, name).map(Some)
+    }
+
+    fn variable(&mut self) -> Result<Monomial> {
+        const X: Monomial = Monomial { y: 0, x: 1 };
+        const Y: Monomial = Monomial { y: 1, x: 0 };
+        if !self.is_at_factor() {
+            return self.reader.expected("a term");
+        }
+        match self.variables {
+            Variables::X | Variables::Both if self.reader.take("x") => Ok(X),
+            Variables::Y | Variables::Both if self.reader.take("y") => Ok(Y),
+            Variables::X => self.reader.expected("the variable x"),
+            Variables::Y => self.reader.expected("the variable y"),
+            Variables::Both => self.reader.expected("the variable x or y"),
+            Variables::Any(known) => {
+                let mut rest = self.reader.rest.chars();
+                let letter = rest.next().map(plain);
+                if known.is_some() && known != letter {
+                    return self.reader.expected("the same variable throughout");
+                }
+                self.variables = Variables::Any(letter);
+                self.reader.rest = rest.as_str().trim_start();
+                // GAP and Magma number their variables.
+                let _ = self.reader.take("_1") || self.reader.take(".1");
+                Ok(X)
+            }
+        }
+    }
+}

@@ -1,0 +1,140 @@
+//! The tokens of a value, with typeset characters read as they look.
+
+use std::fmt;
+
+use super::shown::Quoted;
+use crate::support::error::Result;
+use crate::support::refuse;
+
+/// The lower-case ASCII character that `c` stands for, or else `c`.
+pub(super) fn plain(c: char) -> char {
+    match c {
+        // Hyphens and dashes, the minus sign, and its small and wide forms.
+        '\u{2010}'..='\u{2015}' | '\u{2212}' | '\u{fe63}' | '\u{ff0d}' => '-',
+        '·' | '×' | '∗' | '⋅' => '*',
+        '𝑥' => 'x',
+        '𝑦' => 'y',
+        '𝑎' => 'a',
+        '𝛼' => 'α',
+        _ => c.to_ascii_lowercase(),
+    }
+}
+
+/// The value of a superscript digit.
+pub(super) fn raised_digit(c: char) -> Option<u64> {
+    "⁰¹²³⁴⁵⁶⁷⁸⁹".chars().position(|digit| digit == c).map(|value| value as u64)
+}
+
+/// Where in a spec some text stands.
+#[derive(Clone, Copy)]
+pub(super) enum Place {
+    Key(&'static str),
+    Equation,
+}
+
+impl fmt::Display for Place {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Key(key) => write!(f, "key '{key}'"),
+            Self::Equation => f.write_str("the equation"),
+        }
+    }
+}
+
+/// What is left to read of one value. Blanks may stand between any two tokens.
+#[derive(Clone, Copy)]
+pub(super) struct Reader<'a> {
+    pub place: Place,
+    pub rest: &'a str,
+}
+
+impl Reader<'_> {
+    pub fn peek(&self) -> Option<char> {
+        self.rest.chars().next().map(plain)
+    }
+
+    pub fn is_at_digit(&self) -> bool {
+        self.peek().is_some_and(|c| c.is_ascii_digit())
+    }
+
+    /// Takes `token`, which is in lower case, if it comes next.
+    pub fn take(&mut self, token: &str) -> bool {
+        let mut rest = self.rest.chars();
+        let found = token.chars().all(|c| rest.next().map(plain) == Some(c));
+        if found {
+            self.rest = rest.as_str().trim_start();
+        }
+        found
+    }
+
+    pub fn expect(&mut self, token: &str) -> Result<()> {
+        if self.take(token) { Ok(()) } else { self.expected(format_args!("'{token}'")) }
+    }
+
+    /// Takes a sign if one comes next, and says whether it is a minus.
+    pub fn take_sign(&mut self) -> Option<bool> {
+        if self.take("-") { Some(true) } else { self.take("+").then_some(false) }
+    }
+
+    /// Powers must be looked for first, as `**` starts with `*`.
+    pub fn take_times(&mut self) -> bool {
+        self.take("*") || self.take("\\cdot") || self.take("\\times")
+    }
+
+    pub fn expected<T>(&self, what: impl fmt::Display) -> Result<T> {
+        if self.rest.is_empty() {
+            refuse!(Spec, "{}: expected {what}, but the value ends", self.place);
+        }
+        refuse!(Spec, "{}: expected {what}, found {}", self.place, Quoted(self.rest))
+    }
+
+    pub fn too_large<T>(&self) -> Result<T> {
+        refuse!(Limit, "{}: a number is too large, past the limit of 2^64 - 1", self.place)
+    }
+
+    /// Whether a hexadecimal number comes next. `0x` starts one only before a digit, since `0x^2`
+    /// is a term.
+    pub fn is_at_hexadecimal(&self) -> bool {
+        matches!(self.rest.as_bytes(), [b'0', b'x' | b'X', digit, ..] if digit.is_ascii_hexdigit())
+    }
+
+    pub fn integer(&mut self) -> Result<u64> {
+        let (text, radix) =
+            if self.is_at_hexadecimal() { (&self.rest[2..], 16) } else { (self.rest, 10) };
+        let (digits, rest) =
+            text.split_at(text.find(|c: char| !c.is_digit(radix)).unwrap_or(text.len()));
+        if digits.is_empty() {
+            return self.expected("a whole number");
+        }
+        self.rest = rest.trim_start();
+        u64::from_str_radix(digits, radix).or_else(|_| self.too_large())
+    }
+
+    /// Reads `^3`, `**3`, `^{3}`, `^(3)` or `³`, if one comes next.
+    pub fn exponent(&mut self) -> Result<Option<u64>> {
+        if !self.take("^") && !self.take("**") {
+            return self.superscript();
+        }
+        for (open, close) in [("{", "}"), ("(", ")")] {
+            if self.take(open) {
+                let exponent = self.integer()?;
+                self.expect(close)?;
+                return Ok(Some(exponent));
+            }
+        }
+        self.integer().map(Some)
+    }
+
+    fn superscript(&mut self) -> Result<Option<u64>> {
+        let mut exponent = None;
+        for digit in self.rest.chars().map_while(raised_digit) {
+            let tens = exponent.unwrap_or(0u64).checked_mul(10);
+            exponent = tens.and_then(|tens| tens.checked_add(digit));
+            if exponent.is_none() {
+                return self.too_large();
+            }
+        }
+        self.rest = self.rest.trim_start_matches(|c| raised_digit(c).is_some()).trim_start();
+        Ok(exponent)
+    }
+}
