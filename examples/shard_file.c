@@ -3,177 +3,22 @@
 //     shard_file split FILE FOLDER DATA PARITY mds|curve
 //     shard_file join FOLDER FILE
 //
-// The file is cut into stripes of DATA blocks, so it need not fit in memory. A shard file is a
-// header, then that shard's block of each stripe, each with a checksum after it. A block that fails
-// its checksum counts as lost in its stripe alone. The header describes the whole set, so `join`
-// needs no arguments and the shards' names do not matter. If the folder holds several sets, it
-// rebuilds the one with the most shards. The checksums catch accidents, not forgery.
+// The file is cut into stripes of DATA blocks, so it need not fit in memory. A block that fails its
+// checksum counts as lost in its stripe alone. Where that loses too many, the damaged blocks are
+// corrected instead, and the checksum of the whole file judges the result.
 //
-// Output goes to a temporary name, and is renamed only when it is complete and on disk.
+// Each shard's header describes the whole set, so `join` needs no arguments and the shards' names
+// do not matter. This file has all the calls to agcfft, and those in shard_file/ have the rest.
 
 #define _POSIX_C_SOURCE 200809L
 #define _FILE_OFFSET_BITS 64
 
+#include "shard_file/format.h"
+#include "shard_file/output.h"
+#include "shard_file/search.h"
+
 #include <agcfft.h>
-#include <dirent.h>
-#include <errno.h>
-#include <fcntl.h>
 #include <inttypes.h>
-#include <signal.h>
-#include <stdbool.h>
-#include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
-#include <sys/stat.h>
-#include <unistd.h>
-
-#define STRIPE_BYTES (16 << 20)
-#define PATH_BYTES 4096
-#define WORD_BYTES 8
-
-// A header is these little-endian 64-bit words. Those before INDEX are the same throughout a set.
-enum { MAGIC, KIND, DATA, PARITY, FILE_BYTES, FILE_SUM, INDEX, HEADER_SUM, WORDS };
-#define HEADER_BYTES (WORDS * WORD_BYTES)
-#define MAGIC_WORD UINT64_C(0x3144524853434741) // "AGCSHRD1"
-
-typedef struct {
-    uint64_t word[WORDS];
-} header;
-
-// ---- Failing cleanly
-
-// The output in the making: a file, or a folder with up to `partial_shards` files.
-static char partial[PATH_BYTES];
-static size_t partial_shards;
-static volatile sig_atomic_t interrupted;
-
-static bool shard_path(char *path, size_t index) {
-    return snprintf(path, PATH_BYTES, "%s/%05zu.shard", partial, index) < PATH_BYTES;
-}
-
-static void fail(const char *what, const char *cause) {
-    fprintf(stderr, "shard_file: %s: %s\n", what, cause);
-    char path[PATH_BYTES];
-    for (size_t i = 0; i < partial_shards && shard_path(path, i); i++) {
-        remove(path);
-    }
-    remove(partial);
-    exit(1);
-}
-
-// For calls that set errno. Every loop passes through here, so it also acts on a signal.
-static void require(bool succeeded, const char *what) {
-    if (interrupted || !succeeded) {
-        fail(what, interrupted ? "interrupted" : strerror(errno));
-    }
-}
-
-static void note_signal(int number) { interrupted = number; }
-
-static void *allocate(size_t count, size_t bytes) {
-    void *memory = calloc(count, bytes);
-    require(memory != NULL, "allocating");
-    return memory;
-}
-
-// Creates `partial` beside `target`, since a rename cannot leave its file system.
-static int begin_output(const char *target, bool folder) {
-    char name[PATH_BYTES];
-    int length = (int)strlen(target);
-    while (length > 1 && target[length - 1] == '/') {
-        length--;
-    }
-    errno = ENAMETOOLONG;
-    require(snprintf(name, sizeof name, "%.*s.%ld.partial", length, target, (long)getpid()) <
-                PATH_BYTES - 16,
-            target);
-    int made = folder ? mkdir(name, 0777) : open(name, O_WRONLY | O_CREAT | O_EXCL, 0666);
-    if (made >= 0) {
-        strcpy(partial, name);
-    }
-    require(made >= 0, target);
-    return made;
-}
-
-static void flush(const char *path) {
-    int fd = open(path, O_RDONLY);
-    require(fd >= 0 && fsync(fd) == 0 && close(fd) == 0, path);
-}
-
-static void finish_output(const char *target) {
-    flush(partial);
-    require(rename(partial, target) == 0, target);
-}
-
-// ---- Bytes on disk
-
-// CRC-64/XZ, continued from `sum`.
-static uint64_t checksum(uint64_t sum, const uint8_t *bytes, size_t count) {
-    static uint64_t table[256];
-    for (unsigned i = table[1] ? 256 : 0; i < 256; i++) {
-        table[i] = i;
-        for (int bit = 0; bit < 8; bit++) {
-            table[i] = table[i] >> 1 ^ (table[i] & 1) * UINT64_C(0xC96C5795D7870F42);
-        }
-    }
-    sum = ~sum;
-    for (size_t i = 0; i < count; i++) {
-        sum = sum >> 8 ^ table[(sum ^ bytes[i]) & 0xFF];
-    }
-    return ~sum;
-}
-
-static void store_word(uint8_t *bytes, uint64_t word) {
-    for (int i = 0; i < WORD_BYTES; i++) {
-        bytes[i] = (uint8_t)(word >> 8 * i);
-    }
-}
-
-static uint64_t load_word(const uint8_t *bytes) {
-    uint64_t word = 0;
-    for (int i = 0; i < WORD_BYTES; i++) {
-        word |= (uint64_t)bytes[i] << 8 * i;
-    }
-    return word;
-}
-
-// Serialises the header of shard `index`, and returns its checksum.
-static uint64_t seal_header(header h, size_t index, uint8_t *bytes) {
-    h.word[INDEX] = index;
-    for (int i = 0; i < HEADER_SUM; i++) {
-        store_word(bytes + i * WORD_BYTES, h.word[i]);
-    }
-    uint64_t sum = checksum(0, bytes, HEADER_SUM * WORD_BYTES);
-    store_word(bytes + HEADER_SUM * WORD_BYTES, sum);
-    return sum;
-}
-
-static void write_all(int fd, const uint8_t *bytes, size_t count, const char *what) {
-    for (ssize_t done; count > 0; bytes += done, count -= (size_t)done) {
-        done = write(fd, bytes, count);
-        require(done > 0, what);
-    }
-}
-
-// Shards are opened for each block, since there can be more of them than a process may hold open.
-static void append_to_shard(size_t index, const uint8_t *bytes, size_t count) {
-    char path[PATH_BYTES];
-    int fd = shard_path(path, index) ? open(path, O_WRONLY | O_CREAT | O_APPEND, 0666) : -1;
-    require(fd >= 0, path);
-    write_all(fd, bytes, count, path);
-    require(close(fd) == 0, path);
-}
-
-static bool read_from_shard(const char *path, uint64_t offset, uint8_t *bytes, size_t count) {
-    // Without O_NONBLOCK, a named pipe in the folder would hang us.
-    int fd = open(path, O_RDONLY | O_NONBLOCK);
-    if (fd < 0) {
-        return false;
-    }
-    bool whole = pread(fd, bytes, count, (off_t)offset) == (ssize_t)count;
-    close(fd);
-    return whole;
-}
 
 // ---- Stripes
 
@@ -276,9 +121,9 @@ static void split(const char *name, const char *folder, header h) {
     }
     char path[PATH_BYTES];
     for (size_t i = 0; i < set.count && shard_path(path, i); i++) {
-        flush(path);
+        flush(path, rights_of_copy(facts.st_mode, facts.st_gid));
     }
-    finish_output(folder);
+    finish_output(folder, (rights){masked(0777), (uid_t)-1, (gid_t)-1});
     printf("%zu shards in %s, of which any %zu may be lost\n", set.count, folder,
            agc_shards_guaranteed_losses(set.code));
     close_set(set);
@@ -287,91 +132,39 @@ static void split(const char *name, const char *folder, header h) {
 
 // ---- join
 
-typedef struct {
-    header header;
-    char *path;
-} shard;
-
-static bool read_header(const char *path, header *h) {
-    uint8_t bytes[HEADER_BYTES];
-    if (!read_from_shard(path, 0, bytes, sizeof bytes)) {
-        return false;
-    }
-    for (int i = 0; i < WORDS; i++) {
-        h->word[i] = load_word(bytes + i * WORD_BYTES);
-    }
-    return h->word[MAGIC] == MAGIC_WORD && h->word[INDEX] < h->word[DATA] + h->word[PARITY] &&
-           h->word[HEADER_SUM] == checksum(0, bytes, HEADER_SUM * WORD_BYTES);
-}
-
-static int compare_sets(const void *a, const void *b) {
-    return memcmp(&((const shard *)a)->header, &((const shard *)b)->header, INDEX * WORD_BYTES);
-}
-
-// Every file in the folder that has a sound header, grouped by set.
-static shard *find_shards(const char *folder, size_t *found) {
-    struct dirent **entries;
-    int count = scandir(folder, &entries, NULL, NULL);
-    require(count >= 0, folder);
-    shard *shards = allocate((size_t)count + 1, sizeof *shards);
-    *found = 0;
-    for (int i = 0; i < count; i++) {
-        char *path = allocate(1, strlen(folder) + strlen(entries[i]->d_name) + 2);
-        sprintf(path, "%s/%s", folder, entries[i]->d_name);
-        if (read_header(path, &shards[*found].header)) {
-            shards[(*found)++].path = path;
-        } else {
-            free(path);
-        }
-        free(entries[i]);
-    }
-    free(entries);
-    qsort(shards, *found, sizeof *shards, compare_sets);
-    return shards;
-}
-
-static const shard *largest_set(const char *folder, const shard *shards, size_t found,
-                                size_t *size) {
-    const shard *largest = NULL;
-    *size = 0;
-    for (size_t start = 0, end = 0; start < found; start = end) {
-        while (end < found && compare_sets(&shards[start], &shards[end]) == 0) {
-            end++;
-        }
-        if (end - start >= *size) {
-            largest = end - start > *size ? &shards[start] : NULL;
-            *size = end - start;
+// Reads into its place each block of a stripe that is not yet `present`, and marks it. It takes
+// only those that pass their checksums, unless it is to take `any`.
+static void read_stripe(const shard_set *set, shard_list files, uint64_t stripe, bool any,
+                        uint8_t *present) {
+    size_t record = set->block_bytes + WORD_BYTES;
+    uint64_t offset = HEADER_BYTES + stripe * record;
+    for (const shard *s = files.first; s < files.first + files.count; s++) {
+        size_t i = s->header.word[INDEX];
+        uint8_t *block = set->blocks[i];
+        if (!present[i] && read_from_shard(s->path, offset, block, record)) {
+            uint64_t sum = load_word(block + set->block_bytes);
+            present[i] = any || sum == block_checksum(set, i, stripe);
         }
     }
-    if (!largest) {
-        fail(folder, found ? "holds equally many shards of different sets" : "holds no shards");
-    }
-    if (*size < found) {
-        fprintf(stderr, "shard_file: ignoring %zu shards of other sets\n", found - *size);
-    }
-    return largest;
 }
 
 // Fills the data blocks of a stripe, and returns how many of all its blocks were lost.
-static size_t recover_stripe(const shard_set *set, const shard *shards, size_t size,
-                             uint64_t stripe) {
+static size_t recover_stripe(const shard_set *set, shard_list files, uint64_t stripe) {
     uint8_t *present = allocate(set->count, 1);
-    size_t lost = set->count, record = set->block_bytes + WORD_BYTES;
-    for (const shard *s = shards; s < shards + size; s++) {
-        size_t i = s->header.word[INDEX];
-        if (!present[i] &&
-            read_from_shard(s->path, HEADER_BYTES + stripe * record, set->blocks[i], record) &&
-            load_word(set->blocks[i] + set->block_bytes) == block_checksum(set, i, stripe)) {
-            present[i] = 1;
-            lost--;
-        }
-    }
+    read_stripe(set, files, stripe, false, present);
     // Lost parity is of no use here, and a NULL pointer spares the work of rebuilding it.
     uint8_t **all = allocate(set->count, sizeof *all);
+    size_t lost = 0;
     for (size_t i = 0; i < set->count; i++) {
         all[i] = i < set->data || present[i] ? set->blocks[i] : NULL;
+        lost += !present[i];
     }
     agc_status status = agc_shards_recover(set->code, all, present, set->block_bytes);
+    if (status == AGC_ERR_UNRECOVERABLE) {
+        // A block that fails its checksum may still be right at nearly every offset.
+        read_stripe(set, files, stripe, true, present);
+        status = agc_shards_correct(set->code, set->blocks, present, set->block_bytes, NULL);
+    }
     if (status != AGC_OK) {
         char what[100];
         sprintf(what, "stripe %" PRIu64 " has lost %zu of %zu shards", stripe, lost, set->count);
@@ -382,20 +175,37 @@ static size_t recover_stripe(const shard_set *set, const shard *shards, size_t s
     return lost;
 }
 
-static void join(const char *folder, const char *name) {
+// A file that is replaced keeps its rights. A new one is no more open than any of its shards.
+static rights rights_of_output(const char *path, shard_list files) {
     struct stat facts;
-    if (stat(name, &facts) == 0 && !S_ISREG(facts.st_mode)) {
-        fail(name, "not a regular file");
+    if (stat(path, &facts) == 0) {
+        if (!S_ISREG(facts.st_mode)) {
+            fail(path, "not a regular file");
+        }
+        return (rights){facts.st_mode & 0777, facts.st_uid, facts.st_gid};
     }
-    size_t found, size, most_lost = 0;
-    shard *shards = find_shards(folder, &found);
-    const shard *chosen = largest_set(folder, shards, found, &size);
-    shard_set set = open_set(chosen->header);
+    require(errno == ENOENT, path);
+    mode_t mode = 0666;
+    for (size_t i = 0; i < files.count; i++) {
+        mode &= files.first[i].mode;
+    }
+    return rights_of_copy(mode, files.first->group);
+}
 
-    int fd = begin_output(name, false);
+static void join(const char *folder, const char *name) {
+    shard_list found = find_shards(folder);
+    shard_list files = choose_set(folder, found);
+    shard_set set = open_set(files.first->header);
+    // This comes first, so that the system may refuse a link that it would not follow itself.
+    rights wanted = rights_of_output(name, files);
+    char path[PATH_BYTES];
+    follow_links(path, name);
+
+    int fd = begin_output(path, false);
+    size_t most_lost = set.count - files.distinct;
     uint64_t left = set.header.word[FILE_BYTES], sum = 0;
     for (uint64_t stripe = 0; stripe < set.stripes; stripe++) {
-        size_t lost = recover_stripe(&set, chosen, size, stripe);
+        size_t lost = recover_stripe(&set, files, stripe);
         most_lost = lost > most_lost ? lost : most_lost;
         for (size_t i = 0; i < set.data; i++) {
             size_t count = left < set.block_bytes ? (size_t)left : set.block_bytes;
@@ -408,15 +218,12 @@ static void join(const char *folder, const char *name) {
         fail(name, "the rebuilt file fails its checksum");
     }
     require(close(fd) == 0, name);
-    finish_output(name);
+    finish_output(path, wanted);
     printf("%" PRIu64 " bytes in %s, with at most %zu of %zu shards lost in a stripe\n",
            set.header.word[FILE_BYTES], name, most_lost, set.count);
 
     close_set(set);
-    for (size_t i = 0; i < found; i++) {
-        free(shards[i].path);
-    }
-    free(shards);
+    free_shards(found);
 }
 
 static uint64_t parse_count(const char *text) {

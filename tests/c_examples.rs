@@ -3,11 +3,11 @@
 mod c_support;
 
 use std::fs;
-use std::os::unix::fs::FileExt;
-use std::path::PathBuf;
+use std::os::unix::fs::{FileExt, PermissionsExt, symlink};
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use c_support::{compile, run, scratch, succeed, valgrind};
+use c_support::{ROOT, compile, run, scratch, succeed, valgrind};
 
 /// A folder with one example built in it.
 struct Desk {
@@ -33,7 +33,9 @@ impl Desk {
     fn limited(&self, limits: &[&str], arguments: &str) -> Command {
         let limits: String = limits.iter().map(|limit| format!("ulimit {limit} && ")).collect();
         let mut command = Command::new("sh");
-        command.args(["-c", &format!("{limits}exec \"$0\" {arguments}")]).arg(&self.program);
+        command
+            .args(["-c", &format!("umask 022 && {limits}exec \"$0\" {arguments}")])
+            .arg(&self.program);
         command.current_dir(&self.folder);
         command
     }
@@ -73,6 +75,14 @@ impl Desk {
 
     fn open(&self, set: &str, index: usize) -> fs::File {
         fs::File::options().read(true).write(true).open(self.shard(set, index)).unwrap()
+    }
+
+    fn mode(&self, name: &str) -> u32 {
+        fs::metadata(self.folder.join(name)).unwrap().permissions().mode() & 0o777
+    }
+
+    fn set_mode(&self, name: &str, mode: u32) {
+        fs::set_permissions(self.folder.join(name), fs::Permissions::from_mode(mode)).unwrap();
     }
 
     fn flip(&self, set: &str, index: usize, offset: u64) {
@@ -131,7 +141,9 @@ fn damage_of_any_kind_counts_as_loss() {
     desk.ok("split other others 10 7 mds");
 
     desk.delete("set", [0]);
+    // One flipped bit would be mended.
     desk.flip("set", 1, 48);
+    desk.flip("set", 1, 49);
     desk.flip("set", 2, 1000);
     desk.open("set", 3).set_len(3000).unwrap();
     desk.open("set", 4).set_len(0).unwrap();
@@ -170,7 +182,7 @@ fn a_file_larger_than_memory_goes_stripe_by_stripe() {
 
     // A failure in the last stripe comes after much has been written.
     for index in 6..9 {
-        desk.flip("set", index, 6 << 20);
+        desk.open("set", index).set_len(6 << 20).unwrap();
     }
     desk.refuses(&[], "join set again", "stripe 3 has lost 3");
     fs::remove_dir_all(&desk.folder).unwrap();
@@ -200,4 +212,130 @@ fn a_refusal_names_its_cause_and_leaves_nothing() {
         fs::rename(desk.shard("others", index), desk.shard("set", 10 + index)).unwrap();
     }
     desk.refuses(&[], "join set back", "different sets");
+}
+
+#[test]
+fn the_set_that_can_be_joined_is_chosen() {
+    let desk = Desk::new("shard_file");
+    let content = desk.write("file", 5000, 0);
+    desk.write("other", 5000, 1);
+    desk.ok("split file set 4 2 mds");
+    desk.ok("split other others 10 4 mds");
+    // Seven shards of another file, and then seven copies of one.
+    for step in [1, 0] {
+        for i in 0..7 {
+            fs::copy(desk.shard("others", i * step), desk.shard("set", 10 + i)).unwrap();
+        }
+        assert!(desk.ok("join set back").contains("0 of 6 shards lost"));
+        assert!(desk.holds("back", &content));
+    }
+}
+
+#[test]
+fn scattered_damage_is_corrected_and_the_checksum_judges() {
+    let desk = Desk::new("shard_file");
+    let content = desk.write("file", 5000, 0);
+    // In blocks, in their checksums, in headers, and in all three.
+    let cases = [[100, 200, 300], [1314, 1315, 1321], [0, 48, 63], [17, 700, 1316]];
+    for (i, offsets) in cases.into_iter().enumerate() {
+        let set = format!("set{i}");
+        desk.ok(&format!("split file {set} 4 2 {}", ["mds", "curve"][i % 2]));
+        for (index, offset) in [0, 2, 5].into_iter().zip(offsets) {
+            desk.flip(&set, index, offset);
+        }
+        desk.ok(&format!("join {set} back{i}"));
+        assert!(desk.holds(&format!("back{i}"), &content), "{offsets:?}");
+    }
+    desk.ok_under_valgrind("join set0 back");
+
+    // With no parity to spare, the code takes a damaged block at its word.
+    desk.delete("set0", [2, 5]);
+    desk.refuses(&[], "join set0 back", "fails its checksum");
+    assert!(desk.holds("back", &content));
+}
+
+#[test]
+fn modes_and_links_are_kept() {
+    let desk = Desk::new("shard_file");
+    let content = desk.write("file", 5000, 0);
+    for (mode, copied) in [(0o600, 0o600), (0o440, 0o640), (0o777, 0o644)] {
+        desk.set_mode("file", mode);
+        desk.ok(&format!("split file set{mode} 2 1 mds"));
+        desk.ok(&format!("join set{mode} new{mode}"));
+        assert_eq!(desk.mode(&format!("set{mode}")), 0o755);
+        assert_eq!(desk.mode(&format!("set{mode}/00002.shard")), copied);
+        assert_eq!(desk.mode(&format!("new{mode}")), copied);
+    }
+
+    desk.ok("split file set 2 1 mds");
+    fs::create_dir(desk.folder.join("inner")).unwrap();
+    let links = [("link", "inner/hop"), ("inner/hop", "../old"), ("dangling", "inner/absent")];
+    for (link, target) in links.into_iter().chain([("loop", "loop")]) {
+        symlink(target, desk.folder.join(link)).unwrap();
+    }
+    for (name, mode) in [("old", 0o600), ("link", 0o750)] {
+        desk.write("old", 10, 1);
+        desk.set_mode("old", mode);
+        desk.ok(&format!("join set {name}"));
+        assert!(desk.holds("old", &content));
+        assert_eq!(desk.mode("old"), mode);
+    }
+    desk.ok("join set dangling");
+    assert!(desk.holds("inner/absent", &content));
+    assert!(links.iter().all(|(link, _)| desk.folder.join(link).is_symlink()));
+    desk.refuses(&[], "join set loop", "symbolic links");
+}
+
+#[test]
+fn shards_that_may_not_be_read_are_named() {
+    let desk = Desk::new("shard_file");
+    desk.write("file", 5000, 0);
+    desk.ok("split file set 2 1 mds");
+    for index in 0..3 {
+        desk.set_mode(&format!("set/{index:05}.shard"), 0);
+    }
+    let mut command = Command::new(&desk.program);
+    if fs::read(desk.shard("set", 0)).is_ok() {
+        // Root reads any file, until it gives up that power.
+        command = Command::new("setpriv");
+        command.args(["--bounding-set=-all", "--inh-caps=-all"]).arg(&desk.program);
+    }
+    let output = run(command.args(["join", "set", "back"]).current_dir(&desk.folder));
+    let complaint = String::from_utf8_lossy(&output.stderr);
+    assert_eq!(output.status.code(), Some(1));
+    assert!(complaint.contains("00000.shard: Permission denied"), "{complaint}");
+    assert!(complaint.contains("no shards that can be read"), "{complaint}");
+}
+
+#[test]
+fn long_names_work_and_an_empty_file_counts_its_losses() {
+    let desk = Desk::new("shard_file");
+    desk.write("file", 0, 0);
+    let [set, back, too_long] = [("s", 255), ("b", 255), ("b", 256)].map(|(c, n)| c.repeat(n));
+    desk.ok(&format!("split file {set} 4 2 mds"));
+    desk.delete(&set, [1, 4]);
+    assert!(desk.ok(&format!("join {set} {back}")).contains("2 of 6 shards lost"));
+    assert!(desk.holds(&back, b""));
+    desk.refuses(&[], &format!("join {set} {too_long}"), "too long");
+    desk.refuses(&[], &format!("split file {too_long} 4 2 mds"), "too long");
+}
+
+/// The shards in `tests/pieces` were written by version 0.1.0, and must never be replaced.
+#[test]
+fn shards_of_the_first_release_join_and_are_still_what_is_written() {
+    let desk = Desk::new("shard_file");
+    let content = desk.write("file", 1001, 0);
+    for kind in ["mds", "curve"] {
+        let stored = Path::new(ROOT).join("tests/pieces").join(kind);
+        desk.ok(&format!("split file {kind} 3 2 {kind}"));
+        for index in 0..5 {
+            let name = format!("{index:05}.shard");
+            let old = fs::read(stored.join(&name)).unwrap();
+            assert!(desk.holds(&format!("{kind}/{name}"), &old), "{kind}/{name}");
+            fs::write(desk.shard(kind, index), old).unwrap();
+        }
+        desk.delete(kind, [0, 2]);
+        desk.ok(&format!("join {kind} {kind}.back"));
+        assert!(desk.holds(&format!("{kind}.back"), &content));
+    }
 }
