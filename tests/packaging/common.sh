@@ -1,5 +1,5 @@
-# shellcheck shell=bash disable=SC2154,SC2034  # scripts/test sets root and work, and uses the rest.
-# What the suites of scripts/test share.
+# shellcheck shell=bash disable=SC2154,SC2034  # The scripts set root and work, and use the rest.
+# What the suites of scripts/test and scripts/platforms share.
 
 consumer=$root/tests/packaging/consumer
 cases=$root/bindings/go/testdata/cases.txt
@@ -39,18 +39,63 @@ refuses() {
     [[ $(tr -s ' \n' ' ' <<<"$output") == *"$words"* ]] || fail "it did not say '$words': $output"
 }
 
-# Copies the working tree, committed or not, to $work/source. It keeps the files' times, so cargo
+# copy_source FOLDER: copies the working tree, committed or not. It keeps the files' times, so cargo
 # rebuilds only after a real change.
 copy_source() {
-    mkdir "$work/source"
+    mkdir -p "$1"
     tar -C "$root" -c --exclude=.git --exclude=target --exclude-caches-all \
-        --exclude-tag-all=CMakeCache.txt . | tar -C "$work/source" -x
+        --exclude-tag-all=CMakeCache.txt . | tar -C "$1" -x
 }
 
-# A build of cases.c must give the stored digests.
+# add_panic FOLDER: gives a copy of the source the call agc_test_panic. No input makes agcfft panic.
+add_panic() {
+    cat >>"$1/src/ffi/mod.rs" <<'END'
+
+#[unsafe(no_mangle)]
+extern "C" fn agc_test_panic() -> status::agc_status {
+    guard::call(|| panic!("on purpose"))
+}
+END
+    echo 'agc_status agc_test_panic(void);' >>"$1/include/agcfft.h"
+}
+
+# For builds that test a route or a platform, where optimising would only cost time.
+unoptimised() {
+    unset CARGO_TARGET_DIR
+    export RUSTC_WRAPPER=$root/scripts/rustc-unoptimised
+    export CARGO_PROFILE_DEV_DEBUG=false CARGO_INCREMENTAL=0
+}
+
+# Prints the functions of the header under $prefix.
+c_functions() {
+    sed 's|//.*||' "$prefix/include/agcfft.h" | grep -o 'agc_[a-z0-9_]*(' | tr -d '(' | sort -u
+}
+
+# The names on standard input must be the header's functions.
+are_the_header() {
+    sort >defined
+    c_functions | diff - defined
+}
+
+# build_other_library RUSTC_OPTION...: libother.a. With LTO its runtime is in the same object as its
+# function, so a linker cannot leave it out in favour of another.
+build_other_library() {
+    "${RUSTC:-rustc}" --edition 2024 --crate-type staticlib -C lto "$@" "$consumer/other.rs"
+}
+
+# neighbours_agree [EMULATOR...]: the consumer's builds of neighbours.c must pass in silence.
+neighbours_agree() {
+    local kind said
+    for kind in static_first static_last shared; do
+        said=$("$@" "build/neighbours_$kind${exe:-}" 2>&1) || fail "$kind failed: $said"
+        [ -z "$said" ] || fail "$kind printed: $said"
+    done
+}
+
+# gives_the_cases COMMAND...: a build of cases.c must give the stored digests.
 gives_the_cases() {
-    "$1" <"$cases" >cases.out
-    diff "$cases" cases.out
+    "$@" <"$cases" >cases.out
+    diff --strip-trailing-cr "$cases" cases.out
 }
 
 # is_linked shared|static PROGRAM

@@ -24,7 +24,7 @@ enter_home() {
 readme_install() {
     readme_block install.sh
     local commands=$PWD/install.sh
-    copy_source
+    copy_source "$work/source"
     cd "$work/source" || exit
     mkdir -p build "$cargo_cache"
     ln -s "$cargo_cache" build/cargo
@@ -81,15 +81,4 @@ installed_files() {
     fi
     cc -x c -std=c99 "${warnings[@]}" -fsyntax-only "$prefix/include/agcfft.h"
     c++ -x c++ -std=c++11 "${warnings[@]}" -fsyntax-only "$prefix/include/agcfft.h"
-}
-
-# Prints the functions of the installed header.
-c_functions() {
-    sed 's|//.*||' "$prefix/include/agcfft.h" | grep -o 'agc_[a-z0-9_]*(' | tr -d '(' | sort -u
-}
-
-exports_are_the_header() {
-    c_functions >declared
-    nm -D --defined-only --format=just-symbols "$prefix/lib/libagcfft.so" | sort >exported
-    diff declared exported
 }

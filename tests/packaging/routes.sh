@@ -14,7 +14,12 @@ by_pkg_config() {
 }
 
 by_find_package() {
-    consume -DCMAKE_PREFIX_PATH="$prefix" -DWANTED_VERSION="$version"
+    consume -DCMAKE_PREFIX_PATH="$prefix" -DWANTED_VERSION="$version" -DPKG_CONFIG=ON
+    local kind
+    for kind in shared static; do
+        is_linked "$kind" "build/pkg_$kind"
+        gives_the_cases "build/pkg_$kind"
+    done
     grep -F "agcfft_DIR:PATH=$prefix/" build/CMakeCache.txt
     refuses "compatible with requested version" cmake -B build -S "$consumer" -DWANTED_VERSION=999
 }
@@ -31,19 +36,26 @@ by_add_subdirectory() {
     consume -DFOLDER="$work/source" -DCMAKE_BUILD_TYPE=Debug \
         -DAGCFFT_CARGO_TARGET_DIR="$cargo_cache"
     # The user's Debug build still gets the optimised library.
-    cmp build/agcfft/lib/libagcfft.so "$cargo_cache/release/libagcfft.so"
+    cmp build/agcfft/rust/libagcfft.a "$cargo_cache"/*/release/libagcfft.a
 }
 
-# The builds below start from nothing. They test the route, so optimising would only cost time.
-unoptimised() {
-    unset CARGO_TARGET_DIR
-    export RUSTC_WRAPPER=$root/scripts/rustc-unoptimised
-    export CARGO_PROFILE_DEV_DEBUG=false CARGO_INCREMENTAL=0
-}
-
+# The user's folder is a Cargo workspace, with settings that would each spoil agcfft.
 by_fetch_content() {
     unoptimised
-    consume -G Ninja -DGIT_URL="file://$work/source" -DAGCFFT_PROFILE=dev
+    printf '[workspace]\nresolver = "3"\n' >Cargo.toml
+    mkdir .cargo
+    cat >.cargo/config.toml <<END
+build.target = "wasm32-unknown-unknown"
+profile.dev.panic = "abort"
+END
+    build_other_library
+    consume -G Ninja -DGIT_URL="file://$work/source" -DAGCFFT_PROFILE=dev \
+        -DOTHER="$PWD/libother.a" -DPANIC=ON
+    neighbours_agree
+    # A wholly static program finds its unwinding tables in another way.
+    cc -static -DPANIC -I"$work/source/include" "$consumer/neighbours.c" \
+        build/_deps/agcfft-build/lib/libagcfft.a -lm libother.a -pthread -ldl -o neighbours
+    ./neighbours
     # The user's installation does not take agcfft along.
     cmake --install build --prefix "$PWD/installed"
     [ ! -e installed ]
@@ -99,23 +111,34 @@ suite_packaging() {
     # As set in a git hook, these would aim the commands below at the user's repository.
     unset GIT_DIR GIT_INDEX_FILE GIT_WORK_TREE
     step "installed files" installed_files
-    step "the exports are the header's functions" exports_are_the_header
+    step "both libraries define the header's functions alone" exports_are_the_header
+    step "beside libm and another Rust library" beside_others
+    step "inside a user's shared library" inside_a_shared_library
     step "README: demo" readme_demo
     step "README: C" readme_program hello.c c.sh
     step "README: C++" readme_program hello.cpp cpp.sh
     step "README: Go" readme_program hello.go go.sh
-    step "find_package" by_find_package
+    step "Go without cgo" go_without_cgo
+    step "Go, through another module" go_through_another_module
+    step "find_package and pkg_check_modules" by_find_package
     step "pkg-config, shared" by_pkg_config shared agcfft
     step "pkg-config, static library" by_pkg_config static agcfft-static
     step "pkg-config, static program" by_pkg_config static --static agcfft
     step "cpack archive, without Rust" by_archive
 
-    copy_source
+    step "the toolchain's sysroot and flags" follows_the_toolchain
+    step "a parent project's settings" ignores_the_parents_layout
+    step "installing runs no cargo" installs_without_cargo
+    step "a target that Rust lacks" without_the_target
+    step "a member of a Cargo workspace" as_a_workspace_member
+
+    copy_source "$work/source"
     step "missing, old or broken Rust" without_a_good_rust
     step "add_subdirectory" by_add_subdirectory
     step "cargo package" cargo_package
+    add_panic "$work/source"
     step "commit the copy" commit_source
-    step "FetchContent" by_fetch_content
+    step "FetchContent in a Cargo workspace, and a panic" by_fetch_content
     step "cargo git dependency" by_git_dependency
     rm -rf "$work/source"
 }
