@@ -10,9 +10,12 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+
+#ifndef _WIN32
 #include <sys/resource.h>
 #include <sys/wait.h>
 #include <unistd.h>
+#endif
 
 #define COUNT(array) (sizeof(array) / sizeof(array)[0])
 
@@ -340,6 +343,8 @@ static inline void exercise(const agc_shards *shards, stripe s) {
     free(damaged);
 }
 
+#ifndef _WIN32
+
 // The exit code of a child process. To end by a signal, as an abort does, is a failure.
 static inline int exit_code(pid_t child) {
     int status;
@@ -364,4 +369,5 @@ static inline size_t address_space(void) {
     return pages * (size_t)sysconf(_SC_PAGESIZE);
 }
 
+#endif
 #endif

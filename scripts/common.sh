@@ -19,12 +19,16 @@ package_version() {
     sed -n 's/^version = "\(.*\)"/\1/p' "$1/Cargo.toml" | head -n 1
 }
 
-# has_arm_library RUSTC: whether that compiler has the standard library for AArch64.
-has_arm_library() {
+# has_rust_library RUSTC TARGET: whether that compiler has the target's standard library.
+has_rust_library() {
     local folder
-    folder=$("$1" --print target-libdir --target aarch64-unknown-linux-gnu 2>/dev/null) &&
+    folder=$("$1" --print target-libdir --target "$2" 2>/dev/null) &&
         compgen -G "$folder/libstd-*.rlib" >/dev/null
 }
+
+# Runs an AArch64 program. cmake/toolchains/aarch64-linux-gnu.cmake says why it sets the path.
+# shellcheck disable=SC2034 # The scripts that emulate use it.
+qemu_arm=(qemu-aarch64 -L /usr/aarch64-linux-gnu -E LD_LIBRARY_PATH=/usr/aarch64-linux-gnu/lib)
 
 # The Debian packages that scripts/test needs beside Rust and Go.
 # shellcheck disable=SC2034 # The scripts that install use it.

@@ -1,0 +1,10 @@
+# For macOS on ARM, from Linux. macos.sh makes the SDK.
+set(CMAKE_SYSTEM_NAME Darwin)
+set(CMAKE_SYSTEM_VERSION 22)
+set(CMAKE_SYSTEM_PROCESSOR arm64)
+set(CMAKE_OSX_SYSROOT "$ENV{SDKROOT}" CACHE PATH "")
+set(CMAKE_C_COMPILER clang-14)
+set(CMAKE_C_COMPILER_TARGET arm64-apple-macos13)
+set(CMAKE_EXE_LINKER_FLAGS_INIT -fuse-ld=lld)
+set(CMAKE_SHARED_LINKER_FLAGS_INIT -fuse-ld=lld)
+set(CMAKE_INSTALL_NAME_TOOL llvm-install-name-tool-14 CACHE FILEPATH "")
