@@ -6,6 +6,7 @@ use super::frame::{Frame, Point};
 use super::koetter::{Koetter, Scope};
 use super::module::Module;
 use super::planes::Planes;
+use super::recurrence;
 use super::triangular::Triangular;
 use crate::support::error::Result;
 use crate::support::memory::{collect, reserve};
@@ -30,7 +31,7 @@ enum Route {
 pub(crate) struct Erasures {
     /// In order, with the frame's dropped points among them.
     pub(super) points: Vec<Point>,
-    /// `None` where there are no points.
+    /// `None` where there are no points, or where the code takes a [`recurrence`] and needs no plan.
     route: Option<Route>,
 }
 
@@ -120,11 +121,11 @@ impl Erasures {
         points.sort_unstable();
         points.dedup();
         let count = points.len();
-        if count == 0 {
-            return Ok(Some(Self { points, route: None }));
-        }
         if count > frame.redundancy {
             return Ok(None);
+        }
+        if count == 0 || recurrence::suits(frame) {
+            return Ok(Some(Self { points, route: None }));
         }
         let admit = |checks: usize| {
             if !Cost::triangular(frame, count, checks).is_within_limits() {

@@ -18,6 +18,7 @@ mod locators;
 mod long_rows;
 mod module;
 mod planes;
+mod recurrence;
 mod schedule;
 mod search;
 mod sheet;

@@ -3,6 +3,7 @@
 use super::calculator::Calculator;
 use super::erasures::Erasures;
 use super::frame::{Frame, Point};
+use super::recurrence;
 use super::search::Search;
 use crate::support::copy::{copy, read_symbol};
 use crate::support::error::Result;
@@ -63,6 +64,19 @@ pub(crate) fn correct(
         }
         Ok(true)
     };
+
+    if recurrence::suits(frame) {
+        let is_corrected = match recurrence::errata(calc, frame, planes, &erasures.points, radius)?
+        {
+            Some(errata) => test(&errata.points, &errata.errors)?,
+            None => false,
+        };
+        return Ok(is_corrected.then_some(Corrected {
+            wrong,
+            #[cfg(test)]
+            votes: 0,
+        }));
+    }
 
     let mut is_corrected =
         !has_errors && test(&erasures.points, &erasures.errors(calc, frame, &planes)?)?;
