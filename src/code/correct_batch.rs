@@ -4,10 +4,10 @@ use std::ops::Range;
 
 use super::correct::{Decoding, unrecoverable};
 use super::{Code, expect_len};
-use crate::decode::{Change, Planes, SideBySide};
+use crate::decode::{Planes, SideBySide};
 use crate::encode::Direction;
 use crate::kernel::{Columns, Threads};
-use crate::support::copy::{copy, copy_rows};
+use crate::support::copy::copy_rows;
 use crate::support::error::{Error, ErrorKind, Result};
 use crate::support::memory::{filled, with_capacity};
 
@@ -115,10 +115,11 @@ impl Batch<'_, '_> {
         let band = decoder.correct(&mut rows, lanes.len())?;
         let mut filled_in = filled(0, lanes.len() * width)?;
 
-        for Change { row, lane, symbol } in band.changes {
-            let position = decoder.survivors()[row as usize] as usize;
-            let at = position * self.lanes + lanes.start + lane as usize;
-            copy(&mut self.words[at * width..][..width], &symbol.to_le_bytes()[..width]);
+        if band.errors.iter().any(|errors| errors.is_some_and(|count| count > 0)) {
+            for (i, &position) in decoder.survivors().iter().enumerate() {
+                let symbols = self.row(position as usize, &lanes);
+                calc.ops.export(&rows.plane(i, 0)[..elements], symbols, width);
+            }
         }
         let are_all_corrected = !band.errors.contains(&None);
         for i in 0..self.decoding.erased.len() {

@@ -1,7 +1,7 @@
-//! What only the inside of the decoder shows: that votes are taken, and where its limit lies.
+//! What only the inside of the decoder shows: that votes and squares are taken, and where its limit lies.
 
 use super::Code;
-use crate::decode::{self, Erasures, Received};
+use crate::decode::{self, Corrected, Erasures, Received};
 use crate::kernel::Kernel;
 use crate::options::Options;
 
@@ -10,8 +10,8 @@ fn build(spec: &str) -> Code {
     Code::with_options(&spec.parse().unwrap(), options).unwrap()
 }
 
-/// The votes that it takes to correct as many errors as the code allows, placed by `seed`.
-fn votes_at_the_radius(code: &Code, seed: u64) -> u64 {
+/// Corrects as many errors as the code allows, placed by `seed`.
+fn at_the_radius(code: &Code, seed: u64) -> Corrected {
     let engine = &code.engine;
     let mut message = Vec::from_iter((0..code.dimension()).map(|i| (i * i % 3) as u8));
     let mut codeword = vec![0; code.length()];
@@ -35,9 +35,9 @@ fn votes_at_the_radius(code: &Code, seed: u64) -> u64 {
     let frame = engine.frame().unwrap();
     let erasures = &Erasures::new(engine.calculator(), frame, Vec::new(), 1).unwrap().unwrap();
     let received = Received { word: &mut word, erasures, radius, has_errors: true };
-    let votes = engine.correct(received, &mut message).unwrap().unwrap().votes;
+    let corrected = engine.correct(received, &mut message).unwrap().unwrap();
     assert_eq!(word, codeword, "{}", code.spec());
-    votes
+    corrected
 }
 
 /// Whether some pattern needs a vote on one of the codes of these dimensions.
@@ -45,7 +45,7 @@ fn needs_votes(curve: &str, mut dimensions: std::ops::Range<u64>) -> bool {
     const PATTERNS: u64 = 6;
     dimensions.any(|k| {
         let code = build(&format!("{curve} k={k}"));
-        (0..PATTERNS).any(|pattern| votes_at_the_radius(&code, 99 * k + pattern) > 0)
+        (0..PATTERNS).any(|pattern| at_the_radius(&code, 99 * k + pattern).steps.votes > 0)
     })
 }
 
@@ -55,6 +55,20 @@ fn some_patterns_on_curves_take_votes_and_none_on_a_line() {
     assert!(needs_votes("norm-trace q=27 kappa=3 domain=9", 10..50));
     assert!(needs_votes("tower q=4 levels=5", 1..40));
     assert!(!needs_votes("reed-solomon q=16", 1..14));
+}
+
+#[test]
+fn squares_find_the_errors_on_binary_odd_and_ramified_curves() {
+    for spec in [
+        "hermitian q=64 k=330",
+        "hermitian q=25 k=30",
+        "plane q=97 a=y^4 u=x^3+x k=20",
+        "tower q=16 levels=2 k=10",
+    ] {
+        let code = build(spec);
+        let squares = (0..3).map(|seed| at_the_radius(&code, seed).steps.squares);
+        assert!(squares.sum::<usize>() > 0, "{spec}");
+    }
 }
 
 #[test]

@@ -1,9 +1,9 @@
 //! Gauss-Jordan elimination in place, by exchanging an unknown for an equation at each step.
 
 use super::calculator::Calculator;
-use crate::kernel::{Buffer, Combination};
+use crate::kernel::{Buffer, Column, Pair};
 use crate::support::error::Result;
-use crate::support::memory::with_capacity;
+use crate::support::memory::{collect, filled};
 
 /// Linear equations, as a short row of elements for each unknown: its coefficient in each.
 ///
@@ -12,20 +12,19 @@ use crate::support::memory::with_capacity;
 pub(super) struct Block {
     pub bytes: Buffer,
     pub pitch: usize,
-    exchanged: Buffer,
+    /// Where each row starts. A spare one follows them.
+    starts: Vec<usize>,
     factors: Vec<u32>,
-    targets: Vec<usize>,
 }
 
 impl Block {
     pub fn zeroed(calc: Calculator, unknowns: usize, equations: usize) -> Result<Self> {
         let pitch = calc.padded(equations);
         Ok(Self {
-            bytes: Buffer::zeroed(unknowns * pitch)?,
+            bytes: Buffer::zeroed((unknowns + 1) * pitch)?,
             pitch,
-            exchanged: Buffer::zeroed(pitch)?,
-            factors: with_capacity(unknowns)?,
-            targets: with_capacity(unknowns)?,
+            starts: collect((0..unknowns).map(|row| row * pitch))?,
+            factors: filled(0, unknowns)?,
         })
     }
 
@@ -37,32 +36,20 @@ impl Block {
     /// Solves `equation` for `unknown`, one of the first `count`, and puts that into all the
     /// others.
     pub fn exchange(&mut self, calc: Calculator, count: usize, unknown: usize, equation: usize) {
-        let pitch = self.pitch;
-        let rows = &mut self.bytes[..count * pitch];
-        self.factors.clear();
-        self.targets.clear();
-        // The unknown's own row is scaled by the inverse too, but in the same pass as the others.
-        let inverse = calc.field.inv(calc.get(&rows[unknown * pitch..], equation));
-        let cancels = calc.field.neg(inverse);
-        self.exchanged.copy_from_slice(&rows[unknown * pitch..][..pitch]);
-        for (number, row) in rows.chunks_exact_mut(pitch).enumerate() {
-            let own = calc.field.sub(inverse, 1);
-            let other = calc.field.mul(calc.get(row, equation), cancels);
-            self.factors.push(if number == unknown { own } else { other });
-            self.targets.push(number * pitch);
-        }
-        let job = Combination {
-            entries: &self.factors,
-            targets: &self.targets,
-            from: &self.exchanged,
-            inputs: 1,
-            pitch: 0,
-            len: pitch,
-        };
-        calc.ops.combine(rows, &job);
-        self.factors[unknown] = inverse;
-        for (row, &factor) in rows.chunks_exact_mut(pitch).zip(&self.factors) {
-            calc.set(row, equation, factor);
-        }
+        let field = calc.field;
+        let len = self.pitch;
+        let own = self.starts[unknown];
+        let spare = self.starts.len() * len;
+        let cancels = field.neg(field.inv(calc.get(&self.bytes[own..], equation)));
+        // Each row gains the spare one times its own coefficient. With these two changes, that also
+        // puts the right side in the unknown's place, and divides the unknown's own row.
+        self.bytes[spare..].fill(0);
+        let scaled = Pair { first: spare, second: own, len, symbol: cancels };
+        calc.ops.add_multiples(&mut self.bytes, &[scaled]);
+        calc.set(&mut self.bytes[spare..], equation, field.sub(cancels, 1));
+        self.bytes[own..][..len].fill(0);
+        calc.set(&mut self.bytes[own..], equation, field.neg(1));
+        let job = Column { source: spare, targets: &self.starts[..count], len, column: equation };
+        calc.ops.clear_column(&mut self.bytes, &job, &mut self.factors);
     }
 }

@@ -59,6 +59,16 @@ impl<'a> Calculator<'a> {
         if self.recoded { self.ops.symbol(element) } else { element }
     }
 
+    /// Appends the symbols of the first `count` elements to `symbols`, which has room for them.
+    #[inline]
+    pub fn append(&self, symbols: &mut Vec<u32>, elements: &[u8], count: usize) {
+        if self.element == 1 && !self.recoded {
+            symbols.extend(elements[..count].iter().map(|&byte| u32::from(byte)));
+        } else {
+            symbols.extend((0..count).map(|index| self.get(elements, index)));
+        }
+    }
+
     #[inline]
     pub fn set(&self, elements: &mut [u8], index: usize, symbol: u32) {
         let element = if self.recoded { self.ops.element(symbol) } else { symbol };

@@ -31,7 +31,8 @@ enum Route {
 pub(crate) struct Erasures {
     /// In order, with the frame's dropped points among them.
     pub(super) points: Vec<Point>,
-    /// `None` where there are no points, or where the code takes a [`recurrence`] and needs no plan.
+    /// `None` where there are no points, or where the code takes a [`recurrence`] and needs no
+    /// plan.
     route: Option<Route>,
 }
 

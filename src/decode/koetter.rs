@@ -12,10 +12,10 @@ use super::block::Block;
 use super::calculator::Calculator;
 use super::frame::{Frame, Point};
 use super::planes::Planes;
-use crate::kernel::{Buffer, Combination};
+use crate::kernel::{Buffer, Update};
 use crate::support::copy::copy_rows;
 use crate::support::error::Result;
-use crate::support::memory::{collect, filled, push, reserve, with_capacity};
+use crate::support::memory::{collect, push, reserve, with_capacity};
 
 /// What was done for the points of one fibre.
 pub(super) struct Step {
@@ -24,7 +24,7 @@ pub(super) struct Step {
     pub points: Range<usize>,
     /// Its part of [`Koetter::pivots`].
     pub pivots: Range<usize>,
-    /// Where its entries start: first a row for each pivot, then one for each other row.
+    /// Where its entries start.
     pub entries: usize,
 }
 
@@ -40,9 +40,8 @@ pub(super) struct Koetter {
     pub levels: Vec<i64>,
     pub steps: Vec<Step>,
     pub pivots: Vec<Pivot>,
-    /// Symbols, with a column for each pivot of the step. The row of a pivot gives the error at its
-    /// point from the pivots' sums over the step's points. Any other row has the combination that
-    /// is added to it.
+    /// Symbols: for each pivot of a step, one for each row. Those of a pivot's row give minus the
+    /// error at its point from the pivots' sums over the step's points. Any other row gains them.
     pub entries: Vec<u32>,
     /// If asked for: for each pivot, its values at the points before its step's, in whole vectors.
     pub kept: Vec<u8>,
@@ -60,13 +59,11 @@ pub(super) struct Scope {
     pub keep_pivots: bool,
 }
 
-/// The buffers for one step on rows of some length.
+/// The lists for one step on rows that are `pitch` bytes apart.
 pub(super) struct Replay {
-    /// The pivots as they were before the step.
-    pub pivots: Buffer,
-    pub pitch: usize,
+    pitch: usize,
     targets: Vec<usize>,
-    is_pivot: Vec<bool>,
+    sources: Vec<usize>,
 }
 
 /// Copies the values of all the rows at `points` to the rows of `block`.
@@ -112,7 +109,7 @@ impl Koetter {
 
         let longest = longest_run(points);
         let mut block = Block::zeroed(calc, longest, rows)?;
-        let mut replay = Replay::new(rows, longest.min(rows), values.pitch)?;
+        let mut replay = Replay::new(rows, values.pitch)?;
         let mut by_level = collect(0..rows)?;
         let mut end = points.len();
         for run in points.chunk_by(|a, b| a.fibre == b.fibre).rev() {
@@ -124,7 +121,7 @@ impl Koetter {
             } else {
                 read_block(calc, &mut block, &values, start..end);
                 koetter.find_pivots(calc, &mut block, start..end, &mut by_level, scope.floor);
-                koetter.record(calc, &block, start, first_pivot, &mut replay.is_pivot);
+                koetter.record(calc, &block, start, first_pivot);
             }
             let step = Step {
                 x: frame.base.xs[run[0].fibre as usize],
@@ -164,11 +161,13 @@ impl Koetter {
         let at = |row: usize| calc.get(&values.bytes[row * values.pitch..], point);
         let Some(pivot) = self.take_row(by_level, floor, |row| at(row) != 0) else { return };
         self.pivots.push(Pivot { row: pivot, point });
-        let inverse = calc.field.inv(at(pivot));
-        self.entries.push(inverse);
-        let cancels = calc.field.neg(inverse);
-        for row in (0..pivot).chain(pivot + 1..values.columns) {
-            self.entries.push(calc.field.mul(at(row), cancels));
+        let cancels = calc.field.neg(calc.field.inv(at(pivot)));
+        for row in 0..values.columns {
+            self.entries.push(if row == pivot {
+                cancels
+            } else {
+                calc.field.mul(at(row), cancels)
+            });
         }
     }
 
@@ -210,31 +209,14 @@ impl Koetter {
 
     /// Copies the entries for the pivots from `first_pivot` on out of their block, whose points
     /// start at `start`.
-    fn record(
-        &mut self,
-        calc: Calculator,
-        block: &Block,
-        start: usize,
-        first_pivot: usize,
-        is_pivot: &mut [bool],
-    ) {
-        let pivots = &self.pivots[first_pivot..];
-        let count = pivots.len();
+    fn record(&mut self, calc: Calculator, block: &Block, start: usize, first_pivot: usize) {
         let first = self.entries.len();
-        self.entries.resize(first + count * is_pivot.len(), 0);
-        let (own, others) = self.entries[first..].split_at_mut(count * count);
-        is_pivot.fill(false);
-        for pivot in pivots {
-            is_pivot[pivot.row] = true;
+        for pivot in &self.pivots[first_pivot..] {
+            calc.append(&mut self.entries, block.row(pivot.point - start), self.levels.len());
         }
-        for (column, pivot) in pivots.iter().enumerate() {
-            let values = block.row(pivot.point - start);
-            for (i, pivot) in pivots.iter().enumerate() {
-                own[i * count + column] = calc.get(values, pivot.row);
-            }
-            let rows = (0..is_pivot.len()).filter(|&row| !is_pivot[row]);
-            for (i, row) in rows.enumerate() {
-                others[i * count + column] = calc.field.neg(calc.get(values, row));
+        if calc.field.characteristic() > 2 {
+            for entry in &mut self.entries[first..] {
+                *entry = calc.field.neg(*entry);
             }
         }
     }
@@ -244,14 +226,14 @@ impl Koetter {
         self.pivots.len() == count
     }
 
-    /// Buffers to replay the steps on rows that are `pitch` bytes apart.
-    pub fn replay(&self, pitch: usize) -> Result<Replay> {
-        let most = self.steps.iter().map(|step| step.pivots.len()).max().unwrap_or(0);
-        Replay::new(self.levels.len(), most, pitch)
+    /// The entry of `step` for its pivot number `pivot`, and for `row`.
+    #[inline]
+    pub fn entry(&self, step: &Step, pivot: usize, row: usize) -> u32 {
+        self.entries[step.entries + pivot * self.levels.len() + row]
     }
 
     /// The first half of a step, on the first `len` bytes of each of `rows`: the other rows gain
-    /// their combinations. The pivots are left as they were, and copied to `replay`.
+    /// their combinations of the pivots.
     pub fn eliminate(
         &self,
         calc: Calculator,
@@ -260,29 +242,16 @@ impl Koetter {
         len: usize,
         replay: &mut Replay,
     ) {
+        let Replay { pitch, targets, sources } = replay;
         let pivots = &self.pivots[step.pivots.clone()];
-        let pitch = replay.pitch;
-        replay.is_pivot.fill(false);
-        for (i, pivot) in pivots.iter().enumerate() {
-            replay.is_pivot[pivot.row] = true;
-            replay.pivots[i * pitch..][..len].copy_from_slice(&rows[pivot.row * pitch..][..len]);
+        sources.clear();
+        for pivot in pivots {
+            sources.push(std::mem::replace(&mut targets[pivot.row], Update::SKIPPED));
         }
-        replay.targets.clear();
-        for (row, &is_pivot) in replay.is_pivot.iter().enumerate() {
-            if !is_pivot {
-                replay.targets.push(row * pitch);
-            }
-        }
-        let job = Combination {
-            entries: &self.entries[step.entries + pivots.len().pow(2)..],
-            targets: &replay.targets,
-            from: &replay.pivots,
-            inputs: pivots.len(),
-            pitch,
-            len,
-        };
-        if !replay.targets.is_empty() {
-            calc.ops.combine(rows, &job);
+        let symbols = &self.entries[step.entries..];
+        calc.ops.update(rows, &Update { targets, sources, symbols, stride: targets.len(), len });
+        for pivot in pivots {
+            targets[pivot.row] = pivot.row * *pitch;
         }
     }
 
@@ -295,24 +264,24 @@ impl Koetter {
         let highest = frame.columns.checks[0].level;
         let powers_at = |level: i64| (highest - level) as usize / frame.slots() + 1;
         let most = powers_at(self.lowest.min(highest)) + 1;
-        let mut rows = Planes::zeroed(calc, count, 1, most * count)?;
-        let mut replay = self.replay(rows.pitch)?;
+        // Before each row lie zeros, as many as a coefficient at least.
+        let lead = calc.padded(count);
+        let mut rows = Planes::zeroed(calc, count, 1, most * count + lead / calc.element)?;
+        let mut replay = Replay::new(count, rows.pitch)?;
         let mut powers = collect(frame.columns.levels(count)?.into_iter().map(powers_at))?;
         for row in 0..count {
-            calc.set(rows.plane_mut(row, 0), row, 1);
+            calc.set(&mut rows.plane_mut(row, 0)[lead..], row, 1);
         }
         let mut used = 1;
         for step in &self.steps {
             let pivots = &self.pivots[step.pivots.clone()];
             let longest = pivots.iter().map(|pivot| powers[pivot.row]).max().unwrap_or(0);
             let len = calc.padded(longest * count);
-            self.eliminate(calc, step, &mut rows.bytes, len, &mut replay);
-            for (i, pivot) in pivots.iter().enumerate() {
-                let before = &replay.pivots[i * replay.pitch..][..len];
-                let row = rows.plane_mut(pivot.row, 0);
-                row[..width].fill(0);
-                row[width..][..longest * width].copy_from_slice(&before[..longest * width]);
-                calc.ops.add_multiple(&mut row[..len], before, calc.field.neg(step.x));
+            self.eliminate(calc, step, &mut rows.bytes[lead..], len, &mut replay);
+            let end = lead + calc.padded((longest + 1) * count);
+            for pivot in pivots {
+                let row = &mut rows.plane_mut(pivot.row, 0)[lead - width..end];
+                calc.ops.multiply_by_linear(row, width, calc.field.neg(step.x));
                 powers[pivot.row] += 1;
             }
             used = used.max(longest + 1);
@@ -322,7 +291,7 @@ impl Koetter {
         let line = count * sides * width;
         let mut grid = Buffer::zeroed(used * line)?;
         for row in 0..count {
-            let from = rows.plane(row, 0);
+            let from = &rows.plane(row, 0)[lead..];
             let to = &mut grid[row * sides * width..];
             copy_rows(to, from, width, (0..used).map(|u| (u * line, u * width)));
         }
@@ -330,7 +299,7 @@ impl Koetter {
             let exponent = |u: usize| calc.ops.multiplier(calc.field.integer(u));
             let exponents = collect((1..used).map(exponent))?;
             for row in 0..count {
-                let from = &mut rows.plane_mut(row, 0)[width..used * width];
+                let from = &mut rows.plane_mut(row, 0)[lead..][width..used * width];
                 calc.ops.scale(from, width, &exponents);
                 let to = &mut grid[(row * sides + 1) * width..];
                 copy_rows(to, from, width, (0..used - 1).map(|u| (u * line, u * width)));
@@ -343,12 +312,8 @@ impl Koetter {
 }
 
 impl Replay {
-    fn new(rows: usize, pivots: usize, pitch: usize) -> Result<Self> {
-        Ok(Self {
-            pivots: Buffer::zeroed(pivots * pitch)?,
-            pitch,
-            targets: with_capacity(rows)?,
-            is_pivot: filled(false, rows)?,
-        })
+    pub fn new(rows: usize, pitch: usize) -> Result<Self> {
+        let targets = collect((0..rows).map(|row| row * pitch))?;
+        Ok(Self { pitch, targets, sources: with_capacity(rows)? })
     }
 }

@@ -8,16 +8,14 @@ use super::calculator::Calculator;
 use super::frame::Frame;
 use super::lagrange::Lagrange;
 use super::planes::Planes;
-use crate::kernel::Combination;
+use crate::kernel::{Buffer, Combination, Matrix};
 use crate::support::error::Result;
-use crate::support::memory::{collect, filled, push, with_capacity};
+use crate::support::memory::{collect, filled, with_capacity};
 
 /// The most entries in the matrix of checks. Past that, a single word fills the vectors as well.
 const LARGEST_MATRIX: usize = 1 << 17;
 /// The fewest lanes that repay building the matrices.
 const FEWEST_LANES: usize = 16;
-/// The points at which the locators are evaluated at a time, to keep the values in the first cache.
-const POINTS_AT_ONCE: usize = 16;
 
 pub(crate) struct SideBySide<'a> {
     calc: Calculator<'a>,
@@ -42,18 +40,60 @@ pub(crate) struct SideBySide<'a> {
 pub(crate) struct Band {
     /// For each lane, the number of errors, or `None` if it cannot be corrected.
     pub errors: Vec<Option<usize>>,
-    /// The symbols that change in lanes that can.
-    pub changes: Vec<Change>,
     /// A row of elements for each erased position.
     pub filled: Planes,
 }
 
-/// A symbol at one survivor of one lane: first its error, and in the end its right value.
-#[derive(Clone, Copy)]
-pub(crate) struct Change {
-    pub row: u32,
-    pub lane: u32,
-    pub symbol: u32,
+/// A row of errors for each survivor, and how many each lane has.
+struct Found {
+    errors: Planes,
+    /// Those are at most the radius, which [`LARGEST_MATRIX`] keeps within a byte.
+    counts: Vec<u8>,
+}
+
+/// Keeps a fraction only in the lanes where `values` has a simple zero, and counts those. Elsewhere
+/// it becomes 0 / 1. Elements have `N` bytes.
+fn keep_zeros<const N: usize>(
+    values: &[u8],
+    numerators: &mut [u8],
+    slopes: &mut [u8],
+    counts: &mut [u8],
+) {
+    let lanes = counts.len();
+    let values = &values.as_chunks::<N>().0[..lanes];
+    let numerators = &mut numerators.as_chunks_mut::<N>().0[..lanes];
+    let slopes = &mut slopes.as_chunks_mut::<N>().0[..lanes];
+    let is_zero = |element: [u8; N]| element.iter().fold(0, |any, byte| any | byte) == 0;
+    // With masks in place of branches, the compiler takes many lanes at a time.
+    for lane in 0..lanes {
+        let kept = u8::from(is_zero(values[lane]) & !is_zero(slopes[lane]));
+        counts[lane] = counts[lane].wrapping_add(kept);
+        for byte in 0..N {
+            numerators[lane][byte] &= kept.wrapping_neg();
+            slopes[lane][byte] &= kept.wrapping_neg();
+        }
+        slopes[lane][0] |= kept ^ 1;
+    }
+}
+
+/// Inverts the elements of `count` rows, a power of two. Only the product of each lane's is
+/// inverted by itself, so a zero spoils its lane.
+fn invert(calc: Calculator, rows: &mut [u8], count: usize) -> Result<()> {
+    if count == 1 {
+        let mut symbols = calc.ops.symbols(rows)?;
+        calc.field.invert_all(&mut symbols)?;
+        calc.ops.write(&symbols, rows);
+        return Ok(());
+    }
+    let (low, high) = rows.split_at_mut(rows.len() / 2);
+    let mut products = Buffer::zeroed(low.len())?;
+    products.copy_from_slice(low);
+    calc.ops.multiply(&mut products, high);
+    invert(calc, &mut products, count / 2)?;
+    low.swap_with_slice(high);
+    calc.ops.multiply(low, &products);
+    calc.ops.multiply(high, &products);
+    Ok(())
 }
 
 /// Adds `entries` times the column `from` to the first rows of `to`.
@@ -194,7 +234,7 @@ impl<'a> SideBySide<'a> {
     }
 
     /// The errors at the zeros of each lane's locator other than x = 0, by Forney's formula.
-    fn errors(&self, syndromes: &Planes, locator: &Planes, lanes: usize) -> Result<Vec<Change>> {
+    fn errors(&self, syndromes: &Planes, locator: &Planes, lanes: usize) -> Result<Found> {
         let calc = self.calc;
         let count = self.check_count();
         let mut evaluator = locator.like(calc, self.radius, 1)?;
@@ -202,43 +242,31 @@ impl<'a> SideBySide<'a> {
             let recent = syndromes.part(count - 1 - row..count, 0..1).transposed();
             evaluator.add_product_at(calc, (row, 0), recent, locator.part(0..row + 1, 0..1));
         }
-        let mut found = with_capacity(lanes * self.radius)?;
-        let mut divisors = with_capacity(lanes * self.radius)?;
-        let mut values = locator.like(calc, POINTS_AT_ONCE, 1)?;
-        let mut numerators = locator.like(calc, POINTS_AT_ONCE, 1)?;
-        let mut slopes = locator.like(calc, POINTS_AT_ONCE, 1)?;
-        for first in (0..self.survivors.len()).step_by(POINTS_AT_ONCE) {
-            let points = first..self.survivors.len().min(first + POINTS_AT_ONCE);
-            for (powers, coefficients, to) in [
-                (&self.locator_powers, locator, &mut values),
-                (&self.evaluator_powers, &evaluator, &mut numerators),
-                (&self.slope_powers, locator, &mut slopes),
-            ] {
-                to.bytes.fill(0);
-                let entries = points.start * coefficients.rows..points.end * coefficients.rows;
-                apply(calc, &powers[entries], coefficients, to)?;
-            }
-            for (row, survivor) in points.enumerate() {
-                if self.origin.is_some_and(|(origin, _)| origin == survivor) {
-                    continue;
-                }
-                let numerators = numerators.plane(row, 0);
-                let slopes = slopes.plane(row, 0);
-                calc.each_zero(values.plane(row, 0), lanes, |lane| {
-                    let error = calc.get(numerators, lane);
-                    push(&mut divisors, calc.get(slopes, lane))?;
-                    push(
-                        &mut found,
-                        Change { row: survivor as u32, lane: lane as u32, symbol: error },
-                    )
-                })?;
-            }
+        let points = self.survivors.len();
+        let padded = points.next_power_of_two();
+        let mut values = locator.like(calc, points, 1)?;
+        let mut errors = locator.like(calc, points, 1)?;
+        let mut slopes = locator.like(calc, padded, 1)?;
+        apply(calc, &self.locator_powers, locator, &mut values)?;
+        apply(calc, &self.evaluator_powers, &evaluator, &mut errors)?;
+        apply(calc, &self.slope_powers, locator, &mut slopes)?;
+        calc.fill_with_ones(&mut slopes.bytes[points * slopes.pitch..]);
+        if let Some((origin, _)) = self.origin {
+            calc.fill_with_ones(values.plane_mut(origin, 0));
         }
-        calc.field.invert_all(&mut divisors)?;
-        for (found, inverse) in found.iter_mut().zip(divisors) {
-            found.symbol = calc.field.mul(found.symbol, inverse);
+        let keep_zeros = match calc.element {
+            1 => keep_zeros::<1>,
+            2 => keep_zeros::<2>,
+            _ => keep_zeros::<4>,
+        };
+        let mut counts = filled(0, lanes)?;
+        for row in 0..points {
+            let numerators = errors.plane_mut(row, 0);
+            keep_zeros(values.plane(row, 0), numerators, slopes.plane_mut(row, 0), &mut counts);
         }
-        Ok(found)
+        invert(calc, &mut slopes.bytes, padded)?;
+        calc.ops.multiply(&mut errors.bytes, &slopes.bytes);
+        Ok(Found { errors, counts })
     }
 
     /// Adds the errors at x = 0. A lane has one where its recurrence ends in a zero, and it is what
@@ -248,66 +276,56 @@ impl<'a> SideBySide<'a> {
         syndromes: &Planes,
         locator: &Planes,
         lengths: &[u32],
-        found: &mut Vec<Change>,
+        found: &mut Found,
     ) -> Result<()> {
         let calc = self.calc;
         let field = calc.field;
         let Some((survivor, weight)) = self.origin else { return Ok(()) };
         let first = self.check_count() - 1;
-        let weights = &self.checks[first * self.survivors.len()..];
-        let mut left = filled(None, lengths.len())?;
+        let mut others = syndromes.like(calc, 1, 1)?;
+        apply(calc, &self.checks[first * self.survivors.len()..], &found.errors, &mut others)?;
+        let inverse = field.inv(weight);
         for (lane, &length) in lengths.iter().enumerate() {
             let length = length as usize;
             if length <= self.radius && calc.raw(locator.plane(length, 0), lane) == 0 {
-                left[lane] = Some(calc.get(syndromes.plane(first, 0), lane));
-            }
-        }
-        for other in &*found {
-            if let Some(left) = &mut left[other.lane as usize] {
-                *left = field.sub(*left, field.mul(other.symbol, weights[other.row as usize]));
-            }
-        }
-        let inverse = field.inv(weight);
-        for (lane, left) in left.into_iter().enumerate() {
-            if let Some(left) = left {
-                let symbol = field.mul(left, inverse);
-                push(found, Change { row: survivor as u32, lane: lane as u32, symbol })?;
+                let all = calc.get(syndromes.plane(first, 0), lane);
+                let left = field.sub(all, calc.get(&others.bytes, lane));
+                calc.set(found.errors.plane_mut(survivor, 0), lane, field.mul(left, inverse));
+                found.counts[lane] += 1;
             }
         }
         Ok(())
     }
 
-    /// Corrects `lanes` words, given as a row of elements for each survivor.
+    /// Corrects `lanes` words in place, given as a row of elements for each survivor. A lane that
+    /// cannot be corrected is left as it is.
     pub fn correct(&self, rows: &mut Planes, lanes: usize) -> Result<Band> {
         let calc = self.calc;
         let mut syndromes = rows.like(calc, self.check_count() + self.radius + 1, 1)?;
         apply(calc, &self.checks, rows, &mut syndromes)?;
         let mut errors = filled(Some(0), lanes)?;
-        let mut changes = Vec::new();
         if !calc.ops.is_zero(&syndromes.bytes) {
             let (locator, lengths) = self.recurrences(&syndromes, lanes)?;
-            if self.radius > 0 {
-                changes = self.errors(&syndromes, &locator, lanes)?;
-                self.add_origin(&syndromes, &locator, &lengths, &mut changes)?;
-            }
-            // A recurrence for all the syndromes, with as many zeros as its length, explains them.
-            let mut counts = filled(0, lanes)?;
-            for change in &changes {
-                counts[change.lane as usize] += 1;
-            }
-            for (lane, errors) in errors.iter_mut().enumerate() {
-                let length = lengths[lane] as usize;
-                *errors = (length <= self.radius && counts[lane] == length).then_some(length);
-            }
-            changes.retain(|change| errors[change.lane as usize].is_some());
-            for change in &mut changes {
-                let row = rows.plane_mut(change.row as usize, 0);
-                change.symbol = calc.field.sub(calc.get(row, change.lane as usize), change.symbol);
-                calc.set(row, change.lane as usize, change.symbol);
+            if self.radius == 0 {
+                errors = collect(lengths.iter().map(|&length| (length == 0).then_some(0)))?;
+            } else {
+                let mut found = self.errors(&syndromes, &locator, lanes)?;
+                self.add_origin(&syndromes, &locator, &lengths, &mut found)?;
+                // A recurrence for all the syndromes explains them if its zeros are its length.
+                for (lane, errors) in errors.iter_mut().enumerate() {
+                    let length = lengths[lane] as usize;
+                    let is_explained =
+                        length <= self.radius && usize::from(found.counts[lane]) == length;
+                    *errors = is_explained.then_some(length);
+                }
+                let signs = errors.iter().map(|lane| lane.map_or(0, |_| calc.field.neg(1)));
+                let signs = calc.row(lanes, signs)?;
+                let signs = Matrix { bytes: &*signs, rows: 1, columns: 1, down: 0, across: 0 };
+                rows.add_product_at(calc, (0, 0), found.errors.all(), signs);
             }
         }
         let mut filled = rows.like(calc, self.erased, 1)?;
         apply(calc, &self.fill, rows, &mut filled)?;
-        Ok(Band { errors, changes, filled })
+        Ok(Band { errors, filled })
     }
 }

@@ -9,11 +9,18 @@
 use super::calculator::Calculator;
 use super::frame::Frame;
 use super::schedule::Attempt;
+use super::squares::{Squares, classes};
 use super::syndromes::Syndromes;
 use crate::kernel::{Buffer, Pair};
 use crate::support::copy::copy_rows;
 use crate::support::error::Result;
 use crate::support::memory::{collect, reserve, round_up, with_capacity};
+
+/// Squares pay from so many pairs in each, and so many of them. Past so many bytes of
+/// discrepancies in a row, they cost more than measuring does.
+const FEWEST_PAIRS: usize = 16;
+const FEWEST_SQUARES: usize = 10;
+const MOST_DISCREPANCIES: usize = 4096;
 
 /// The check x^`power` times row `class` of the module.
 #[derive(Clone, Copy)]
@@ -79,18 +86,16 @@ pub(super) struct Locators<'a> {
 fn list_checks(levels: &[i64], lowest: i64, rise: i64) -> Result<Vec<Check>> {
     let highest = levels.iter().copied().fold(lowest, i64::max);
     // Within each run of m levels from the top, the classes come in one order.
-    let below = |class: usize| highest - levels[class];
-    let mut classes =
-        collect((0..levels.len()).map(|class| (below(class) % rise, below(class) / rise, class)))?;
-    classes.sort_unstable();
+    let classes = classes(levels, rise as usize)?;
     let mut checks = Vec::new();
-    let runs = (highest - lowest) / rise + 1;
-    reserve(&mut checks, runs as usize * levels.len())?;
+    let runs = ((highest - lowest) / rise + 1) as usize;
+    reserve(&mut checks, runs * levels.len())?;
     for run in 0..runs {
-        for &(offset, first_run, class) in &classes {
-            let level = highest - run * rise - offset;
-            if run >= first_run && level >= lowest {
-                checks.push(Check { level, class: class as u32, power: (run - first_run) as u32 });
+        for class in classes.iter().filter(|class| class.first_run <= run) {
+            let power = run - class.first_run;
+            let level = levels[class.number] - power as i64 * rise;
+            if level >= lowest {
+                checks.push(Check { level, class: class.number as u32, power: power as u32 });
             }
         }
     }
@@ -158,6 +163,76 @@ impl<'a> Locators<'a> {
             reach: 0,
             changes: 0,
         })
+    }
+
+    /// The checks that lie at most `depth` levels below the highest.
+    fn checks_within(&self, depth: i64) -> usize {
+        self.checks.partition_point(|check| self.checks[0].level - check.level <= depth)
+    }
+
+    /// The checks that a function of `degree` has passed after the squares that are done.
+    fn passed(&self, squares: &Squares, degree: usize) -> usize {
+        self.checks_within((squares.done as i64 - degree as i64) * self.rise - 1)
+    }
+
+    /// Takes the first levels by [`Squares`], if that pays. It stops short of the level `floor`,
+    /// and as soon as a function has passed `margin` spare checks. `levels` is as for `new`.
+    /// Returns the squares that it took.
+    pub fn leap(
+        &mut self,
+        frame: &Frame,
+        levels: &[i64],
+        syndromes: &Syndromes,
+        floor: i64,
+        margin: usize,
+    ) -> Result<usize> {
+        let m = self.rise as usize;
+        // A square spans two runs of levels.
+        let above_floor = ((self.level - floor) / self.rise - 1).max(0) as usize;
+        let horizon = above_floor.min(MOST_DISCREPANCIES / (levels.len() * self.calc.element));
+        if self.width() * levels.len() < FEWEST_PAIRS || horizon < FEWEST_SQUARES {
+            return Ok(0);
+        }
+        let functions = &frame.columns.functions[..self.width()];
+        let classes = classes(levels, m)?;
+        let mut squares = Squares::new(self.calc, m, functions, classes, syndromes, horizon)?;
+        while squares.done < horizon {
+            squares.step()?;
+            if squares.footprint > 0 {
+                self.reach = self.checks_within(squares.deepest as i64);
+                let degrees = squares.candidates.iter().map(|candidate| candidate.degree);
+                if self.passed(&squares, degrees.fold(usize::MAX, usize::min))
+                    >= self.reach + margin
+                {
+                    break;
+                }
+            }
+        }
+        self.resume(&squares);
+        Ok(squares.done)
+    }
+
+    /// Takes over the functions and the witnesses of `squares`.
+    fn resume(&mut self, squares: &Squares) {
+        for candidate in &squares.candidates {
+            let passed = self.passed(squares, candidate.degree);
+            let locator = &mut self.locators[candidate.rank];
+            let to = &mut self.store[locator.coefficients.start..];
+            squares.read(candidate.row, candidate.degree, candidate.degree, to);
+            locator.coefficients.bytes = (candidate.degree + 1) * self.row;
+            locator.order = locator.order % self.rise + candidate.degree as i64 * self.rise;
+            locator.passed = passed;
+        }
+        for class in squares.classes.iter().filter(|class| class.failed > 0) {
+            let witness = &mut self.witnesses[class.number];
+            let to = &mut self.store[witness.coefficients.start..];
+            squares.read(class.row, squares.top_of_witness(class), class.degree, to);
+            witness.coefficients.bytes = (class.degree + 1) * self.row;
+            witness.failed = class.failed as u32;
+            witness.cancels = 1;
+        }
+        self.footprint = squares.footprint;
+        self.advance();
     }
 
     /// The elements in a row of coefficients.
@@ -234,6 +309,11 @@ impl<'a> Locators<'a> {
             self.calc.ops.add_multiples(&mut self.store, &self.pairs[..changed]);
             self.changes += 1;
         }
+        self.advance();
+    }
+
+    /// Finds the level of each function's next pair, and the highest of those.
+    fn advance(&mut self) {
         let mut level = i64::MIN;
         let mut most_passed = 0;
         for locator in &mut self.locators {

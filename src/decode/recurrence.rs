@@ -1,8 +1,8 @@
 //! Errors and erasures in one word of a short code on a line, by Berlekamp and Massey's algorithm.
 //!
-//! The syndromes S_j = Σ e(P) μ(P) x^j are the series of ω / σ in 1 / x, where σ vanishes at the
-//! wrong and the erased points. All of them fit a few vectors, so there is nothing to plan, and a
-//! step of the algorithm is one operation on a row.
+//! The syndromes S_j = Σ e(P) μ(P) x^j are the series of ω / σ in 1 / x, where σ vanishes at
+//! the wrong and the erased points. All of them fit a few vectors, so there is nothing to plan, and
+//! a step of the algorithm is one operation on a row.
 
 use super::calculator::Calculator;
 use super::frame::{Frame, Point};

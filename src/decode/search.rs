@@ -28,6 +28,13 @@ const MANY_EXTRA_ZEROS: usize = 4096;
 /// Takes the error at each of some points, and says whether the word less those is a codeword.
 pub(super) type Test<'a> = &'a mut dyn FnMut(&[Point], &[u32]) -> Result<bool>;
 
+/// Counts of the steps that not every word needs, for the tests to see that some word did.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Steps {
+    pub votes: u64,
+    pub squares: usize,
+}
+
 pub(super) struct Search<'a> {
     pub calc: Calculator<'a>,
     pub frame: &'a Frame,
@@ -35,8 +42,8 @@ pub(super) struct Search<'a> {
     pub erasures: &'a Erasures,
     pub radius: usize,
     pub test: Test<'a>,
-    /// The votes taken, and the multiplications spent on sums over words.
-    pub votes: u64,
+    pub steps: Steps,
+    /// The multiplications spent on sums over words.
     pub work: u64,
 }
 
@@ -141,6 +148,8 @@ impl Search<'_> {
         let mut locators = Locators::new(calc, frame, attempt, &levels)?;
 
         let mut margin = MARGIN_BITS.div_ceil(calc.field.order().ilog2()) as usize;
+        let floor = frame.top.max(lowest);
+        self.steps.squares += locators.leap(frame, &levels, &syndromes, floor, margin)?;
         let mut tried = None;
         let mut votes = 0u64;
         loop {
@@ -169,7 +178,7 @@ impl Search<'_> {
                 calc.ops.add_multiple(&mut syndromes.bytes, &codeword.bytes, factor);
                 locators.measure(&syndromes);
                 votes += 1;
-                self.votes += 1;
+                self.steps.votes += 1;
             }
             locators.update();
             if locators.footprint > self.radius {

@@ -6,7 +6,7 @@
 
 use super::calculator::Calculator;
 use super::frame::{Frame, Point};
-use super::koetter::{Koetter, Scope};
+use super::koetter::{Koetter, Replay, Scope};
 use super::planes::Planes;
 use super::sheet::Counts;
 use super::syndromes::{Syndromes, Wanted};
@@ -78,17 +78,18 @@ impl Triangular {
         let Syndromes { mut bytes, pitch } =
             Syndromes::new(calc, frame, word, Wanted { counts, rows, module: None })?;
         let len = calc.padded(rows);
-        let mut replay = koetter.replay(pitch)?;
+        let mut replay = Replay::new(counts.checks, pitch)?;
+        let mut before = Buffer::zeroed(pitch)?;
         let mut sums = filled(0, koetter.pivots.len())?;
         for step in &koetter.steps {
             koetter.eliminate(calc, step, &mut bytes, len, &mut replay);
-            for (i, number) in step.pivots.clone().enumerate() {
-                let before = &replay.pivots[i * pitch..][..pitch];
-                sums[number] = calc.get(before, 0);
-                // Multiplying a check by x moves its sums one place down.
+            for number in step.pivots.clone() {
                 let row = &mut bytes[koetter.pivots[number].row * pitch..][..len];
+                sums[number] = calc.get(row, 0);
+                // Multiplying a check by x moves its sums one place down.
+                before[..len].copy_from_slice(row);
                 row.copy_from_slice(&before[calc.element..][..len]);
-                calc.ops.add_multiple(row, before, calc.field.neg(step.x));
+                calc.ops.add_multiple(row, &before, calc.field.neg(step.x));
             }
         }
         Ok(sums)
@@ -111,11 +112,10 @@ impl Triangular {
                 kept = earlier;
             }
             let pivots = &koetter.pivots[step.pivots.clone()];
-            let inverse = &koetter.entries[step.entries..];
-            for (i, pivot) in pivots.iter().enumerate() {
+            for pivot in pivots {
                 let mut error = 0;
                 for (j, &sum) in own.iter().enumerate() {
-                    error = field.add(error, field.mul(inverse[i * own.len() + j], sum));
+                    error = field.sub(error, field.mul(koetter.entry(step, j, pivot.row), sum));
                 }
                 errors[pivot.point] = error;
                 calc.set(&mut found, pivot.point, error);

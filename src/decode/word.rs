@@ -4,7 +4,7 @@ use super::calculator::Calculator;
 use super::erasures::Erasures;
 use super::frame::{Frame, Point};
 use super::recurrence;
-use super::search::Search;
+use super::search::{Search, Steps};
 use crate::support::copy::{copy, read_symbol};
 use crate::support::error::Result;
 use crate::support::memory::with_capacity;
@@ -23,8 +23,8 @@ pub(crate) struct Received<'a> {
 /// The positions that were changed though they were not erased.
 pub(crate) struct Corrected {
     pub wrong: Vec<usize>,
-    #[cfg(test)]
-    pub votes: u64,
+    #[cfg_attr(not(test), expect(dead_code, reason = "only the tests read it"))]
+    pub steps: Steps,
 }
 
 /// Takes each error out of the symbol at its point, or with `undo` puts it back.
@@ -65,31 +65,21 @@ pub(crate) fn correct(
         Ok(true)
     };
 
-    if recurrence::suits(frame) {
-        let is_corrected = match recurrence::errata(calc, frame, planes, &erasures.points, radius)?
-        {
+    let mut steps = Steps::default();
+    let is_corrected = if recurrence::suits(frame) {
+        match recurrence::errata(calc, frame, planes, &erasures.points, radius)? {
             Some(errata) => test(&errata.points, &errata.errors)?,
             None => false,
-        };
-        return Ok(is_corrected.then_some(Corrected {
-            wrong,
-            #[cfg(test)]
-            votes: 0,
-        }));
-    }
-
-    let mut is_corrected =
-        !has_errors && test(&erasures.points, &erasures.errors(calc, frame, &planes)?)?;
-    let mut search =
-        Search { calc, frame, word: &planes, erasures, radius, test: &mut test, votes: 0, work: 0 };
-    if !is_corrected && radius > 0 {
-        is_corrected = search.run()?;
-    }
-    #[cfg(test)]
-    let votes = search.votes;
-    Ok(is_corrected.then_some(Corrected {
-        wrong,
-        #[cfg(test)]
-        votes,
-    }))
+        }
+    } else if !has_errors && test(&erasures.points, &erasures.errors(calc, frame, &planes)?)? {
+        true
+    } else {
+        let test = &mut test;
+        let mut search =
+            Search { calc, frame, word: &planes, erasures, radius, test, steps, work: 0 };
+        let is_corrected = radius > 0 && search.run()?;
+        steps = search.steps;
+        is_corrected
+    };
+    Ok(is_corrected.then_some(Corrected { wrong, steps }))
 }

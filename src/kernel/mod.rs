@@ -23,7 +23,7 @@ use std::fmt;
 pub(crate) use buffer::{Buffer, Columns, Pool, adopt};
 pub(crate) use host::{Claim, Lazy, Shared, Team, Threads, boxed, lazily, quiet};
 pub(crate) use ops::{Elements, Layers, Ops, Rows, TailRun, Words};
-pub(crate) use pass::algebra::{Combination, Matrix, Pair};
+pub(crate) use pass::algebra::{Column, Combination, Matrix, Pair, Update};
 pub(crate) use pass::head::Head;
 pub(crate) use pass::layer::{BINARY_TAIL_LAYERS, Layer, Pass, Plain, Table};
 pub(crate) use pass::masks::Marks;

@@ -2,7 +2,7 @@
 
 use super::rows::Rows;
 use crate::kernel::arith::Arith;
-use crate::kernel::pass::algebra::{self, Combination, Matrix, Pair};
+use crate::kernel::pass::algebra::{self, Column, Combination, Matrix, Pair, Update};
 
 pub(crate) trait Algebra: Rows {
     /// The inverse of `element`.
@@ -19,6 +19,12 @@ pub(crate) trait Algebra: Rows {
     fn add_multiple(&self, to: &mut [u8], from: &[u8], symbol: u32);
     /// Adds to each pair's first row its symbol times its second, which lies apart from the first.
     fn add_multiples(&self, rows: &mut [u8], pairs: &[Pair]);
+    /// Adds to some of `rows` combinations of others.
+    fn update(&self, rows: &mut [u8], job: &Update);
+    /// Does the `job`, and writes the symbol that each target had in its column to `factors`.
+    fn clear_column(&self, rows: &mut [u8], job: &Column, factors: &mut [u32]);
+    /// As [`algebra::multiply_by_linear`].
+    fn multiply_by_linear(&self, row: &mut [u8], width: usize, symbol: u32);
     /// Adds combinations of some rows to rows of `to`.
     fn combine(&self, to: &mut [u8], job: &Combination);
     /// Adds `left` times `right` to `to`, on planes of `len` bytes.
@@ -46,6 +52,18 @@ impl<A: Arith> Algebra for A {
 
     fn add_multiple(&self, to: &mut [u8], from: &[u8], symbol: u32) {
         entered!(self, algebra::add_multiple(self, to, from, symbol));
+    }
+
+    fn update(&self, rows: &mut [u8], job: &Update) {
+        entered!(self, algebra::update(self, rows, job));
+    }
+
+    fn clear_column(&self, rows: &mut [u8], job: &Column, factors: &mut [u32]) {
+        entered!(self, algebra::clear_column(self, rows, job, factors));
+    }
+
+    fn multiply_by_linear(&self, row: &mut [u8], width: usize, symbol: u32) {
+        entered!(self, algebra::multiply_by_linear(self, row, width, symbol));
     }
 
     fn combine(&self, to: &mut [u8], job: &Combination) {

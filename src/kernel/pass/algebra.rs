@@ -1,6 +1,8 @@
 //! Linear algebra on plain rows of whole vectors: inner products, combinations of rows, and
 //! products of matrices whose entries are rows.
 
+use std::array::from_fn;
+
 use crate::kernel::arith::Arith;
 use crate::kernel::isa::simd::Simd;
 use crate::kernel::pass::rows::MAX_VECTOR;
@@ -25,6 +27,39 @@ pub(crate) struct Combination<'a> {
     pub pitch: usize,
     /// The bytes of a row.
     pub len: usize,
+}
+
+/// A symbol times the row that starts at some byte.
+#[derive(Clone, Copy)]
+struct Term {
+    start: usize,
+    symbol: u32,
+}
+
+/// Rows of `len` bytes, by where they start. Target i is to gain Σ_j (source j) times
+/// `symbols[j * stride + i]`.
+#[derive(Clone, Copy)]
+pub(crate) struct Update<'a> {
+    pub targets: &'a [usize],
+    pub sources: &'a [usize],
+    pub symbols: &'a [u32],
+    pub stride: usize,
+    pub len: usize,
+}
+
+impl Update<'_> {
+    /// In place of a target that gains nothing.
+    pub const SKIPPED: usize = usize::MAX;
+}
+
+/// Rows of `len` bytes, by where they start. Each target is to gain the source times the target's
+/// own element number `column`.
+#[derive(Clone, Copy)]
+pub(crate) struct Column<'a> {
+    pub source: usize,
+    pub targets: &'a [usize],
+    pub len: usize,
+    pub column: usize,
 }
 
 /// Two rows of `len` bytes, by where they start, and a symbol.
@@ -167,32 +202,147 @@ pub(in crate::kernel) fn dots<A: Arith>(
     }
 }
 
-/// Adds to `to` the `N` rows at `from`, each times its symbol.
+/// Adds to the `len` bytes at `to` the `N` terms, whose rows start within `from`.
 ///
 /// # Safety
-/// `to` is whole vectors, and the rows are as long.
+/// Those are whole vectors, and the rows are as long.
 #[inline(always)]
 unsafe fn add_group<A: Arith, const N: usize>(
     arith: &A,
-    to: &mut [u8],
+    to: *mut u8,
+    len: usize,
     from: *const u8,
-    pitch: usize,
-    symbols: &[u32; N],
+    terms: [Term; N],
 ) {
-    let mut constants = [arith.constant(arith.multiplier(symbols[0])); N];
+    let mut constants = [arith.constant(arith.multiplier(terms[0].symbol)); N];
     for j in 1..N {
-        constants[j] = arith.constant(arith.multiplier(symbols[j]));
+        constants[j] = arith.constant(arith.multiplier(terms[j].symbol));
     }
-    for vector in 0..to.len() / A::BYTES {
+    for vector in 0..len / A::BYTES {
         let at = vector * A::BYTES;
         // SAFETY: the caller's promise.
         unsafe {
-            let mut sum = arith.pack(arith.load(to.as_ptr().add(at)));
+            let mut sum = arith.pack(arith.load(to.add(at)));
             for j in 0..N {
-                let row = arith.pack(arith.load(from.add(j * pitch + at)));
+                let row = arith.pack(arith.load(from.add(terms[j].start + at)));
                 sum = arith.add(sum, arith.scale(row, &constants[j]));
             }
-            arith.store(to.as_mut_ptr().add(at), arith.unpack(sum));
+            arith.store(to.add(at), arith.unpack(sum));
+        }
+    }
+}
+
+/// As [`add_group`], for `count` terms that `term` gives.
+///
+/// # Safety
+/// Likewise.
+#[inline(always)]
+unsafe fn add_all<A: Arith>(
+    arith: &A,
+    to: *mut u8,
+    len: usize,
+    from: *const u8,
+    count: usize,
+    term: impl Fn(usize) -> Term,
+) {
+    let mut done = 0;
+    // A heavy product gains nothing by a group, and the copies are slow to compile.
+    if const { A::FUSED > 2 } {
+        while done + GROUP <= count {
+            // SAFETY: the caller's promise.
+            unsafe { add_group::<A, GROUP>(arith, to, len, from, from_fn(|j| term(done + j))) };
+            done += GROUP;
+        }
+        if done + 2 <= count {
+            // SAFETY: likewise.
+            unsafe { add_group(arith, to, len, from, [term(done), term(done + 1)]) };
+            done += 2;
+        }
+    }
+    for j in done..count {
+        if term(j).symbol != 0 {
+            // SAFETY: likewise.
+            unsafe { add_group(arith, to, len, from, [term(j)]) };
+        }
+    }
+}
+
+#[inline(always)]
+pub(in crate::kernel) fn update<A: Arith>(arith: &A, rows: &mut [u8], job: &Update) {
+    let Update { targets, sources, symbols, stride, len } = *job;
+    let last = rows.len() - rows[..len].len();
+    assert!(len.is_multiple_of(A::BYTES));
+    assert!(sources.is_empty() || (sources.len() - 1) * stride + targets.len() <= symbols.len());
+    for &source in sources {
+        assert!(source <= last);
+    }
+    let rows = rows.as_mut_ptr();
+    for (i, &target) in targets.iter().enumerate() {
+        if target == Update::SKIPPED {
+            continue;
+        }
+        assert!(target <= last);
+        // SAFETY: all were checked.
+        unsafe {
+            let term = |j: usize| Term {
+                start: *sources.get_unchecked(j),
+                symbol: *symbols.get_unchecked(j * stride + i),
+            };
+            add_all(arith, rows.add(target), len, rows, sources.len(), term);
+        }
+    }
+}
+
+/// Does the `job`, and writes the symbol that each target had in its column to `factors`.
+#[inline(always)]
+pub(in crate::kernel) fn clear_column<A: Arith>(
+    arith: &A,
+    rows: &mut [u8],
+    job: &Column,
+    factors: &mut [u32],
+) {
+    let Column { source, targets, len, column } = *job;
+    let last = rows.len() - rows[source..][..len].len();
+    assert!(len.is_multiple_of(A::BYTES) && column < len / A::ELEMENT);
+    let rows = rows.as_mut_ptr();
+    for (&target, factor) in targets.iter().zip(&mut factors[..targets.len()]) {
+        assert!(target <= last);
+        let mut element = [0; size_of::<u32>()];
+        // SAFETY: both rows were checked, and the column lies in them.
+        unsafe {
+            element.as_mut_ptr().copy_from(rows.add(target + column * A::ELEMENT), A::ELEMENT);
+            *factor = symbol(arith, u32::from_le_bytes(element));
+            add_group(
+                arith,
+                rows.add(target),
+                len,
+                rows,
+                [Term { start: source, symbol: *factor }],
+            );
+        }
+    }
+}
+
+/// Multiplies a polynomial by x + `symbol`. In `row`, a coefficient of zeros comes first, and then
+/// whole vectors of them from the lowest. Each has `width` bytes.
+#[inline(always)]
+pub(in crate::kernel) fn multiply_by_linear<A: Arith>(
+    arith: &A,
+    row: &mut [u8],
+    width: usize,
+    symbol: u32,
+) {
+    let len = row[width..].len();
+    assert!(len.is_multiple_of(A::BYTES));
+    let constant = arith.constant(arith.multiplier(symbol));
+    let row = row.as_mut_ptr();
+    for vector in (0..len / A::BYTES).rev() {
+        // SAFETY: both vectors lie in the row.
+        unsafe {
+            let below = row.add(vector * A::BYTES);
+            let own = arith.scale(arith.pack(arith.load(below.add(width))), &constant);
+            let sum = arith.add(own, arith.pack(arith.load(below)));
+            arith.store(below.add(width), arith.unpack(sum));
         }
     }
 }
@@ -207,7 +357,9 @@ pub(in crate::kernel) fn add_multiple<A: Arith>(
 ) {
     assert!(to.len().is_multiple_of(A::BYTES) && to.len() <= from.len());
     // SAFETY: just checked.
-    unsafe { add_group(arith, to, from.as_ptr(), 0, &[symbol]) }
+    unsafe {
+        add_group(arith, to.as_mut_ptr(), to.len(), from.as_ptr(), [Term { start: 0, symbol }])
+    }
 }
 
 /// Adds to each pair's first row its symbol times its second, which lies apart from the first.
@@ -229,25 +381,11 @@ pub(in crate::kernel) fn combine<A: Arith>(arith: &A, to: &mut [u8], job: &Combi
     assert!(len.is_multiple_of(A::BYTES));
     assert!(inputs == 0 || (inputs - 1) * pitch + len <= from.len());
     for (i, &target) in targets.iter().enumerate() {
-        let to = &mut to[target..][..len];
-        let mut symbols = &entries[i * inputs..][..inputs];
-        let mut from = from.as_ptr();
-        // A heavy product gains nothing by a group, and the copies are slow to compile.
-        if const { A::FUSED > 2 } {
-            while let Some((group, rest)) = symbols.split_first_chunk::<GROUP>() {
-                // SAFETY: the lengths were checked, and these are rows below `inputs`.
-                unsafe { add_group(arith, to, from, pitch, group) };
-                from = from.wrapping_add(GROUP * pitch);
-                symbols = rest;
-            }
-        }
-        for &symbol in symbols {
-            if symbol != 0 {
-                // SAFETY: likewise.
-                unsafe { add_group(arith, to, from, pitch, &[symbol]) };
-            }
-            from = from.wrapping_add(pitch);
-        }
+        let to = to[target..][..len].as_mut_ptr();
+        let symbols = &entries[i * inputs..][..inputs];
+        let term = |j: usize| Term { start: j * pitch, symbol: symbols[j] };
+        // SAFETY: the lengths were checked, and these are rows below `inputs`.
+        unsafe { add_all(arith, to, len, from.as_ptr(), inputs, term) };
     }
 }
 
@@ -315,7 +453,8 @@ pub(in crate::kernel) fn add_product<A: Arith>(
                     right_down: right.down,
                     terms: left.columns,
                 };
-                let grouped = const { A::FUSED > 2 } && row + GROUP <= to.rows;
+                // Factors are dear in an odd extension field, so they serve several products.
+                let grouped = const { A::FUSED > 2 || A::RECODED } && row + GROUP <= to.rows;
                 for vector in 0..vectors {
                     let at = start + vector * A::BYTES;
                     // SAFETY: the matrices hold their entries, and `at` is a vector of a plane.
