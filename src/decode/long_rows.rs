@@ -28,13 +28,24 @@ pub(crate) struct Roles {
     pub outputs: usize,
 }
 
-/// A matrix for each fibre, with each one's entries together.
+/// A matrix for each fibre, with each one's entries together, a column after another.
 fn by_fibre(calc: Calculator, planes: &Planes, fibres: usize) -> Result<Buffer> {
     let each = planes.count() * calc.element;
     let mut matrices = Buffer::zeroed(fibres * each)?;
-    let shape = Shape { rows: planes.count(), columns: fibres, pitch: planes.pitch };
-    calc.ops.transpose(shape, &planes.bytes, &mut matrices, each);
+    let shape = Shape { rows: planes.rows, columns: fibres, pitch: planes.columns * planes.pitch };
+    for column in 0..planes.columns {
+        let from = &planes.bytes[column * planes.pitch..];
+        calc.ops.transpose(shape, from, &mut matrices[column * planes.rows * calc.element..], each);
+    }
     Ok(matrices)
+}
+
+/// Sets each of `multipliers` to the entry of `column` at its slot.
+#[inline]
+fn pick(multipliers: &mut [u16], column: &[u8], slots: &[usize]) {
+    for (multiplier, &slot) in multipliers.iter_mut().zip(slots) {
+        *multiplier = column[slot].into();
+    }
 }
 
 /// Some of the caller's rows, each with its slot in their fibre.
@@ -124,12 +135,11 @@ impl Forney {
         assert_eq!(calc.element, 1);
         let m = self.values.rows;
         let fibres = roles.len() / m;
-        // What the survivors add to the sums, and below that, straight to their fibre's losses.
-        // Doing both at once reads the survivors only once.
-        let mut first = self.values.like(calc, 2 * m, m)?;
-        first.bytes[..self.values.bytes.len()].copy_from_slice(&self.values.bytes);
-        first.add_product_at(calc, (m, 0), self.inverse.all(), self.slopes.all());
-        let first = by_fibre(calc, &first, fibres)?;
+        // What the survivors add to the sums, and straight to their fibre's losses. Doing both at
+        // once reads the survivors only once.
+        let to_sums = by_fibre(calc, &self.values, fibres)?;
+        let to_losses = self.values.product(calc, self.inverse.all(), self.slopes.all())?;
+        let to_losses = by_fibre(calc, &to_losses, fibres)?;
         let last = by_fibre(calc, &self.inverse, fibres)?;
 
         let mut from = Operands::new(m)?;
@@ -141,10 +151,14 @@ impl Forney {
             rows.clear();
             rows.extend((0..m).map(|row| program.scratch(row * fibres + fibre)));
             rows.extend_from_slice(&to.rows);
-            let matrix = &first[fibre * 2 * m * m..][..2 * m * m];
-            let row_of = |i: usize| if i < m { i } else { m + to.slots[i - m] };
-            program
-                .matrix(&from.rows, &rows, |i, j| matrix[row_of(i) * m + from.slots[j]].into())?;
+            program.matrix(&from.rows, &rows, |j, multipliers| {
+                let start = (fibre * m + from.slots[j]) * m;
+                let (sums, losses) = multipliers.split_at_mut(m);
+                for (multiplier, &entry) in sums.iter_mut().zip(&to_sums[start..]) {
+                    *multiplier = entry.into();
+                }
+                pick(losses, &to_losses[start..], &to.slots);
+            })?;
         }
         for row in 0..m {
             program.cauchy(cauchy, row * fibres)?;
@@ -154,8 +168,9 @@ impl Forney {
             to.pick(roles, |role| role.output(program));
             rows.clear();
             rows.extend((0..m).map(|row| program.scratch(row * fibres + fibre)));
-            let matrix = &last[fibre * m * m..][..m * m];
-            program.add_matrix(&rows, &to.rows, |i, j| matrix[to.slots[i] * m + j].into())?;
+            program.add_matrix(&rows, &to.rows, |j, multipliers| {
+                pick(multipliers, &last[(fibre * m + j) * m..], &to.slots);
+            })?;
         }
         Ok(())
     }

@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use super::coefficients::Coefficients;
 use crate::curve::{Basis, Curve, Staircase};
-use crate::kernel::{Layers, Marks, Threads, Words};
+use crate::kernel::{Layers, Marks, Pool, Short, Threads, Words};
 use crate::support::error::Result;
 use crate::support::memory::{ALIGN, collect, round_up};
 use crate::transform::{Additive, Context, Setup, Solver};
@@ -19,6 +19,7 @@ pub(super) struct Direct {
     /// `None` where a message's basis is the transform's.
     coefficients: Option<Coefficients>,
     cells: Marks,
+    short: Option<Short>,
     /// In bytes: the cells that a message reaches, the curve's points, and a buffer for those.
     extent: usize,
     points: usize,
@@ -63,8 +64,10 @@ impl Direct {
         let fft = Additive::new(setup, &collect(stages)?, 1)?;
         let coefficients = Coefficients::new(setup, curve, staircase.extent, basis)?;
         let changes = coefficients.multiplications(staircase.extent);
+        let cells = marks(staircase.runs.iter().cloned(), element, 0)?;
         Ok(Some(Self {
-            cells: marks(staircase.runs.iter().cloned(), element, 0)?,
+            short: if changes == 0 { fft.short(setup.ops, &cells)? } else { None },
+            cells,
             extent: staircase.extent * element,
             live: round_up(fft.reach(staircase.extent * element), ALIGN),
             points: fft.len() * element,
@@ -107,6 +110,9 @@ impl Direct {
     /// Gives the values at all the curve's points.
     #[inline]
     fn encode(&self, cx: &mut Context, message: &[u8], grid: &mut [u8], word: &mut [u8]) {
+        if let Some(short) = &self.short {
+            return self.fft.forward_short(cx.ops, short, message, &mut word[..self.points]);
+        }
         words(cx).scatter(message, &self.cells, &mut grid[..self.live]);
         if let Some(coefficients) = &self.coefficients {
             coefficients.forward(cx, &mut grid[..self.extent]);
@@ -201,6 +207,20 @@ impl Word<'_> {
             }
         };
         threads.count() * direct.temp + buffers
+    }
+
+    /// As `run`, with scratch from `pool` if it needs any.
+    #[inline]
+    pub fn run_in(&self, pool: &Pool, from: &[u8], to: &mut [u8]) -> Result<bool> {
+        #[inline(never)]
+        fn with_scratch(word: &Word, pool: &Pool, from: &[u8], to: &mut [u8]) -> Result<bool> {
+            pool.lend(word.scratch_bytes(), |space| Ok(word.run(from, to, space)))
+        }
+        if let (Route::Encode, Some(short)) = (self.route, &self.direct.short) {
+            self.direct.fft.forward_short(self.ops, short, from, to);
+            return Ok(true);
+        }
+        with_scratch(self, pool, from, to)
     }
 
     /// Returns false, with nothing written, for a word outside the code.

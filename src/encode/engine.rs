@@ -57,8 +57,8 @@ pub(crate) struct Engine {
     /// For one lane, and for whole vectors of them.
     plans: [Lazy<Plan>; 2],
     completions: [Lazy<Completion>; 2],
-    /// For each direction, with wide tiles and with narrow.
-    programs: [[Lazy<Program>; 2]; 2],
+    /// For each direction.
+    programs: [Lazy<Program>; 2],
 }
 
 impl Engine {
@@ -260,10 +260,8 @@ impl Engine {
     }
 
     /// The code's transform for programs, if it can have them. See [`Network::new`].
-    pub fn network(&self, narrow: bool) -> Option<Result<Network>> {
-        self.curve
-            .binary_stages(&self.field)
-            .map(|stages| Network::new(self.setup(true), stages, narrow))
+    pub fn network(&self) -> Option<Result<Network>> {
+        self.curve.binary_stages(&self.field).map(|stages| Network::new(self.setup(true), stages))
     }
 
     fn has_programs(&self) -> bool {
@@ -273,12 +271,12 @@ impl Engine {
         fits && self.curve.binary_stages(&self.field).is_some()
     }
 
-    fn compile(&self, direction: Direction, narrow: bool) -> Result<Program> {
+    fn compile(&self, direction: Direction) -> Result<Program> {
         let recorder = Recorder {
             field: &self.field,
             curve: &self.curve,
             staircase: &self.staircase,
-            network: &self.network(narrow).expect("the code has programs")?,
+            network: &self.network().expect("the code has programs")?,
             positions: &self.positions()?,
             layout: self.layout,
         };
@@ -313,7 +311,7 @@ impl Engine {
         if lanes == 1
             && let Some(word) = self.word(direction)?
         {
-            return self.pool.lend(word.scratch_bytes(), |space| Ok(word.run(from, to, space)));
+            return word.run_in(&self.pool, from, to);
         }
         self.run_by_job(direction, lanes, from, to)
     }
@@ -368,11 +366,8 @@ impl Engine {
             return Batch { lanes, width, from, to }.run_words(&single, ops, threads, &self.pool);
         }
         if self.has_programs() {
-            // An encoding reads fewer of the caller's rows at once, as its top layers see zeros.
             let row = lanes * width;
-            let narrow = ops.wants_narrow(if direction == Direction::Encode { 0 } else { row });
-            let cell = &self.programs[direction as usize][usize::from(narrow)];
-            let program = lazily(cell, || self.compile(direction, narrow))?;
+            let program = lazily(&self.programs[direction as usize], || self.compile(direction))?;
             return program.run(
                 ops,
                 from.chunks_exact(row),

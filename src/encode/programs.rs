@@ -63,7 +63,7 @@ impl Recorder<'_> {
     fn encode_systematic(&self) -> Result<Builder> {
         let k = self.staircase.dimension;
         let (mut program, mut rows) = self.start(k)?;
-        self.network.solve(&mut program, &mut rows, &self.network.whole(), &self.checks()?)?;
+        self.network.complete(self.field, &mut program, &mut rows, &self.checks()?)?;
         for (i, &position) in self.positions.iter().enumerate() {
             program.output(if i < k { program.input(i) } else { rows[position as usize] })?;
         }
@@ -92,7 +92,7 @@ impl Recorder<'_> {
             // Points are missing: complete the word from its message positions, and compare.
             let given = |(&row, &is_check): (&Row, &bool)| if is_check { Row::ZERO } else { row };
             let mut solved = collect(rows.iter().zip(&is_check).map(given))?;
-            self.network.solve(&mut program, &mut solved, &self.network.whole(), &is_check)?;
+            self.network.solve(&mut program, &mut solved, &is_check)?;
             for at in 0..self.positions.len() {
                 if is_check[at] {
                     let difference = program.sum(rows[at], solved[at])?;

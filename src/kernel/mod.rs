@@ -28,6 +28,7 @@ pub(crate) use pass::head::Head;
 pub(crate) use pass::layer::{BINARY_TAIL_LAYERS, Layer, Pass, Plain, Table};
 pub(crate) use pass::masks::Marks;
 pub(crate) use pass::moves::{Action, Move, Moves};
+pub(crate) use pass::short::Short;
 pub(crate) use pass::tail::{Tail, TailLayer};
 pub(crate) use pass::transpose::Shape;
 pub(crate) use program::assemble::{Assembler, Slot};

@@ -7,42 +7,35 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use crate::kernel::Threads;
 use crate::kernel::buffer::Pool;
 use crate::kernel::ops::Machine;
+use crate::kernel::program::cauchy::{BYTE_PITCH, BYTE_STRIP};
 use crate::kernel::program::format::Program;
 use crate::kernel::program::operands::Strip;
 use crate::support::error::Result;
-use crate::support::memory::{ALIGN, PAGE, with_capacity};
+use crate::support::memory::{ALIGN, PAGE, carve, with_capacity};
 
 /// Outputs of this many bytes would only push the scratch out of the caches.
-const STREAMED: usize = 8 << 20;
+const STREAMED: usize = 4 << 20;
+/// Rows of this many bytes in all come from memory.
+const COLD: usize = 16 << 20;
 
-/// The bytes of scratch that stay in a core's own cache, and in the last one.
-const OWN_CACHE: usize = 1200 << 10;
-const LAST_CACHE: usize = 9 << 19;
-/// The bytes of scratch that are worth spending on wide strips.
-const AFFORDABLE: usize = 32 << 20;
-/// A program with this many operands for each of the caller's rows mostly waits for its scratch.
-const REVISITS: usize = 16;
-/// Operations of this many products for each row outweigh the finding of their rows.
-const HEAVY: usize = 8;
+/// The bytes of scratch that a program may have. The rows of the block that it is working on then
+/// stay in a core's own cache, and the others need little of the last.
+const SCRATCH: usize = 9 << 18;
+/// On a narrower strip, finding each operation's rows costs more than the caches save.
+const NARROWEST: usize = 1024;
+/// The bytes of outputs that a series of matrices adds to at a time.
+const SUMS: usize = 256 << 10;
 
 /// The widest strip for a program.
-///
-/// The caller's rows want a whole page each: the hardware prefetches to the end of a page, and a
-/// narrower strip throws that away. A program that goes over its scratch many times gains more by
-/// keeping that in a cache, if strips of a few vectors can.
-fn widest(program: &Program, vector: usize) -> usize {
-    let line = vector.max(ALIGN);
-    let revisits = program.slots.len() >= REVISITS * (program.inputs + program.outputs);
-    let width = if program.cauchy.is_some() {
-        let is_heavy = program.multipliers.len() >= HEAVY * program.scratch;
-        let narrowest = if is_heavy { 4 * line } else { PAGE / 4 };
-        (OWN_CACHE / program.scratch).clamp(narrowest, PAGE / 4)
-    } else if revisits && LAST_CACHE / program.scratch >= 8 * line {
-        LAST_CACHE / program.scratch
-    } else {
-        (AFFORDABLE / program.scratch).max(PAGE / 4)
+fn widest(program: &Program) -> usize {
+    let width = match &program.cauchy {
+        Some(plan) if plan.has_fixed_pitch() => BYTE_STRIP,
+        Some(_) => NARROWEST,
+        None if program.scratch > 0 => (SCRATCH / program.scratch).clamp(NARROWEST, PAGE),
+        None if program.ops.len() > 1 => (SUMS / program.outputs).max(PAGE),
+        None => COLD,
     };
-    1 << width.min(PAGE).ilog2()
+    1 << width.ilog2()
 }
 
 /// How some columns are cut into strips: even ones, and a like number for each thread. The last
@@ -60,7 +53,7 @@ impl<'a> Cut<'a> {
         let line = vector.max(ALIGN);
         let work = (program.slots.len() + program.multipliers.len()) as u64 * len as u64 / 2;
         let threads = threads.worthwhile(work).at_most(len / line);
-        let least = len.div_ceil(widest(program, vector)).next_multiple_of(threads.count());
+        let least = len.div_ceil(widest(program)).next_multiple_of(threads.count());
         let width = len.div_ceil(least).next_multiple_of(line);
         let count = if len % width < vector { len / width } else { len.div_ceil(width) };
         Self { columns, width, count, threads }
@@ -79,10 +72,34 @@ impl<'a> Cut<'a> {
     }
 }
 
-/// Where row `i` of the scratch starts. The extra lines keep the rows of a tile, which are often a
-/// power of two apart, out of each other's cache sets.
-fn offset(i: usize, pitch: usize) -> usize {
-    i * pitch + (i / 16 + i / 256) * ALIGN
+/// Where the rows of the scratch lie. A spare line after each block of them keeps the rows of a
+/// tile, which are often a power of two apart, out of each other's cache sets.
+#[derive(Clone, Copy)]
+struct Spacing {
+    pitch: usize,
+    /// The sum of the sizes of the blocks, each a power of two.
+    blocks: usize,
+}
+
+impl Spacing {
+    fn new(program: &Program, pitch: usize) -> Self {
+        const BLOCKS: usize = 16 + 256;
+        let Some(plan) = &program.cauchy else { return Self { pitch, blocks: BLOCKS } };
+        assert!(!plan.has_fixed_pitch() || pitch <= BYTE_PITCH);
+        let pitch = if plan.has_fixed_pitch() { BYTE_PITCH } else { pitch };
+        Self { pitch, blocks: plan.blocks().sum() }
+    }
+
+    /// Where row `i` starts.
+    fn offset(self, i: usize) -> usize {
+        let mut offset = i * self.pitch;
+        let mut blocks = self.blocks;
+        while blocks != 0 {
+            offset += (i >> blocks.trailing_zeros()) * ALIGN;
+            blocks &= blocks - 1;
+        }
+        offset
+    }
 }
 
 /// The columns, of `len`, in which all the `outputs` can be streamed: whole vectors that start on a
@@ -107,6 +124,7 @@ fn streamed(
 struct Worker {
     rows: Vec<*mut u8>,
     column: usize,
+    is_cold: bool,
 }
 
 // SAFETY: threads write disjoint columns of the output rows, and only read the input rows.
@@ -117,16 +135,22 @@ impl Worker {
         program: &Program,
         callers: impl Iterator<Item = *mut u8>,
         scratch: &mut [u8],
-        pitch: usize,
+        spacing: Spacing,
     ) -> Result<Self> {
         // Slots fall as the program runs, and the hardware prefetches best where addresses rise.
-        let scratch = &mut scratch[..offset(program.scratch, pitch)];
-        scratch[offset(program.scratch - 1, pitch)..].fill(0);
+        let scratch = &mut scratch[..spacing.offset(program.scratch)];
+        scratch[spacing.offset(program.scratch.saturating_sub(1))..].fill(0);
         let first = scratch.as_mut_ptr();
         let mut rows = with_capacity(program.inputs + program.outputs + program.scratch)?;
         rows.extend(callers);
-        rows.extend((0..program.scratch).rev().map(|i| first.wrapping_add(offset(i, pitch))));
-        Ok(Self { rows, column: 0 })
+        // Within a block the rows are evenly spaced.
+        let block = 1 << spacing.blocks.trailing_zeros();
+        for start in (0..program.scratch).step_by(block).rev() {
+            let first = first.wrapping_add(spacing.offset(start));
+            let count = block.min(program.scratch - start);
+            rows.extend((0..count).rev().map(|i| first.wrapping_add(i * spacing.pitch)));
+        }
+        Ok(Self { rows, column: 0, is_cold: false })
     }
 
     /// # Safety
@@ -145,8 +169,9 @@ impl Worker {
         for row in self.rows[..program.inputs + program.outputs].iter_mut() {
             *row = row.wrapping_add(step);
         }
+        let strip = Strip { rows: &self.rows, len: columns.len(), streams, is_cold: self.is_cold };
         // SAFETY: the caller's promise, and `new` cleared the row of zeros.
-        unsafe { ops.execute(program, Strip { rows: &self.rows, len: columns.len(), streams }) }
+        unsafe { ops.execute(program, strip) }
     }
 }
 
@@ -196,12 +221,14 @@ impl Program {
         let cut = Cut::new(self, body, vector, threads);
         let threads = cut.threads.count();
         // An odd number of cache lines, or neighbouring rows would share a cache set.
-        let pitch = cut.width | ALIGN;
-        let scratch = offset(self.scratch, pitch);
-        pool.lend(threads * scratch, |space| {
+        let spacing = Spacing::new(self, cut.width | ALIGN);
+        let scratch = spacing.offset(self.scratch);
+        pool.lend(threads * scratch, |mut space| {
             let mut workers = with_capacity(threads)?;
-            for scratch in space.chunks_exact_mut(scratch) {
-                workers.push(Worker::new(self, rows.iter().copied(), scratch, pitch)?);
+            for _ in 0..threads {
+                let scratch = carve(&mut space, scratch);
+                let worker = Worker::new(self, rows.iter().copied(), scratch, spacing)?;
+                workers.push(Worker { is_cold: rows.len() * len >= COLD, ..worker });
             }
             let zero = AtomicBool::new(true);
             let run = |worker: &mut Worker, columns, streams| {
@@ -237,7 +264,8 @@ impl Program {
         pool: &Pool,
     ) -> Result<bool> {
         let vector = ops.vector_bytes();
-        let scratch = offset(self.scratch, vector);
+        let spacing = Spacing::new(self, vector);
+        let scratch = spacing.offset(self.scratch);
         pool.lend(scratch + rows.len() * vector, |space| {
             let (scratch, copies) = space.split_at_mut(scratch);
             copies.fill(0);
@@ -245,7 +273,7 @@ impl Program {
                 self,
                 copies.chunks_exact_mut(vector).map(<[u8]>::as_mut_ptr),
                 scratch,
-                vector,
+                spacing,
             )?;
             // SAFETY: the caller's promise, and each copy has a vector's bytes.
             unsafe {

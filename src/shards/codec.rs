@@ -11,18 +11,15 @@ use crate::support::error::{Error, ErrorKind, Result};
 use crate::support::memory::filled;
 use crate::transform::Network;
 
-/// One thing for tiles as wide as can be, and one for narrow ones.
-type ByTiles<T> = [T; 2];
-
 pub(super) struct Codec {
     pub layout: Layout,
     /// The code before it is shortened.
     pub engine: Engine,
     pub guaranteed_losses: usize,
-    networks: ByTiles<Network>,
+    pub network: Network,
     cauchy: Lazy<Shared<Cauchy>>,
-    encoder: ByTiles<Lazy<Program>>,
-    verifier: ByTiles<Lazy<Program>>,
+    encoder: Lazy<Program>,
+    verifier: Lazy<Program>,
     syndromes: Lazy<Program>,
 }
 
@@ -37,39 +34,29 @@ impl Codec {
             }
         };
         let engine = Engine::over(field, &mut layout.params()?, options)?;
-        let network = |narrow| engine.network(narrow).expect("every fibre of these curves splits");
-        let networks = [network(false)?, network(true)?];
+        let network = engine.network().expect("every fibre of these curves splits")?;
         let guaranteed_losses = engine.distance()? as usize - 1;
         Ok(Self {
             layout,
             engine,
             guaranteed_losses,
-            networks,
+            network,
             cauchy: Lazy::new(),
-            encoder: Default::default(),
-            verifier: Default::default(),
+            encoder: Lazy::new(),
+            verifier: Lazy::new(),
             syndromes: Lazy::new(),
         })
     }
 
-    /// Which tiles suit work straight on shards of `len` bytes.
-    fn tiles(&self, len: usize) -> usize {
-        usize::from(self.engine.ops.wants_narrow(len))
-    }
-
-    pub fn network(&self, len: usize) -> &Network {
-        &self.networks[self.tiles(len)]
-    }
-
     pub fn checks(&self) -> Checks<'_> {
         let layout = &self.layout;
-        Checks { network: &self.networks[0], is_check: &layout.is_check, fibre: layout.fibre }
+        Checks { network: &self.network, is_check: &layout.is_check, fibre: layout.fibre }
     }
 
     pub fn cauchy(&self) -> Result<&Shared<Cauchy>> {
         lazily(&self.cauchy, || {
             let layers = (self.layout.len() / self.layout.fibre).ilog2() as usize;
-            let plan = self.networks[0].cauchy(layers, self.engine.ops.tile_layers())?;
+            let plan = self.network.cauchy(layers, self.engine.ops.tile_layers())?;
             Shared::new(plan)
         })
     }
@@ -97,12 +84,11 @@ impl Codec {
 
     /// From the data shards to the parity shards by a truncated transform: the values are given at
     /// the data's positions, and the coefficients, zero, at the others.
-    pub fn encoder(&self, len: usize) -> Result<&Program> {
-        lazily(&self.encoder[self.tiles(len)], || {
+    pub fn encoder(&self) -> Result<&Program> {
+        lazily(&self.encoder, || {
             let layout = &self.layout;
-            let network = self.network(len);
             let (mut program, mut word) = self.start(layout.data)?;
-            network.solve(&mut program, &mut word, &network.whole(), &layout.is_check)?;
+            self.network.complete(&self.engine.field, &mut program, &mut word, &layout.is_check)?;
             for &position in &layout.positions[layout.data..] {
                 program.output(word[position as usize])?;
             }
@@ -111,27 +97,22 @@ impl Codec {
     }
 
     /// Hands `each` the checks of all the shards.
-    fn check_all(
-        &self,
-        network: &Network,
-        each: fn(&mut Builder, Row) -> Result<()>,
-    ) -> Result<Program> {
+    fn check_all(&self, each: fn(&mut Builder, Row) -> Result<()>) -> Result<Program> {
         let (mut program, mut word) = self.start(self.layout.positions.len())?;
-        network.transform_each(&mut program, &mut word, true, |program, at, row| {
+        self.network.transform_each(&mut program, &mut word, true, |program, at, row| {
             if self.layout.is_check[at] { each(program, row) } else { Ok(()) }
         })?;
         program.finish()
     }
 
     /// Expects every check of all the shards to be zero.
-    pub fn verifier(&self, len: usize) -> Result<&Program> {
-        let build = || self.check_all(self.network(len), Builder::expect_zero);
-        lazily(&self.verifier[self.tiles(len)], build)
+    pub fn verifier(&self) -> Result<&Program> {
+        lazily(&self.verifier, || self.check_all(Builder::expect_zero))
     }
 
     /// From all the shards to a row for each check.
     pub fn syndromes(&self) -> Result<&Program> {
-        lazily(&self.syndromes, || self.check_all(&self.networks[0], Builder::output))
+        lazily(&self.syndromes, || self.check_all(Builder::output))
     }
 
     pub fn check_count(&self, count: usize) -> Result<()> {

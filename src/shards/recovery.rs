@@ -19,8 +19,6 @@ enum Plan {
 }
 
 pub(super) struct Recovery {
-    /// The shard length that it is tuned for.
-    len: usize,
     /// The lost positions, in shard order.
     lost: Vec<u32>,
     plan: Plan,
@@ -44,11 +42,11 @@ impl Recovery {
         if lost > codec.layout.parity {
             return Err(unrecoverable());
         }
-        Self::by(cost::quickest(codec, Job { lost, wanted, len }), codec, present, len)
+        Self::by(cost::quickest(codec, Job { lost, wanted, len }), codec, present)
     }
 
     /// The same by a given route. No more shards may be lost than there is parity.
-    pub fn by(route: Route, codec: &Codec, present: &[bool], len: usize) -> Result<Self> {
+    pub fn by(route: Route, codec: &Codec, present: &[bool]) -> Result<Self> {
         let layout = &codec.layout;
         let calc = codec.engine.calculator();
         let mut lost = with_capacity(layout.parity)?;
@@ -78,7 +76,7 @@ impl Recovery {
                 Plan::Forney(Forney::new(calc, frame, &points)?.ok_or_else(unrecoverable)?)
             }
         };
-        Ok(Self { len, lost, plan })
+        Ok(Self { lost, plan })
     }
 
     /// The program from the `present` shards to the lost ones that are `wanted`.
@@ -125,7 +123,7 @@ impl Recovery {
         roles: &Roles,
         wanted: &Wanted,
     ) -> Result<Program> {
-        let network = codec.network(self.len);
+        let network = &codec.network;
         let mut program = Builder::new(roles.inputs, network.rows_computed())?;
         let mut word = collect(roles.of.iter().map(|&role| match role {
             Role::Read(index) => program.input(index as usize),
@@ -134,8 +132,8 @@ impl Recovery {
         network.transform(&mut program, &mut word, &network.whole(), true)?;
         let mut syndromes = collect(dense.checks.iter().map(|&check| word[check as usize]))?;
         let mut entries = with_capacity(roles.outputs * syndromes.len())?;
-        for &index in &wanted.indices {
-            entries.extend(dense.row(index).iter().map(|&entry| entry as u16));
+        for column in 0..syndromes.len() {
+            entries.extend(wanted.indices.iter().map(|&index| dense.row(index)[column] as u16));
         }
         let mut rebuilt = filled(Row::ZERO, roles.outputs)?;
         program.matrix(&entries, &mut syndromes, &mut rebuilt)?;
@@ -155,6 +153,10 @@ fn one_matrix(roles: &Roles, read: &[u32], entry: impl Fn(usize, usize) -> u32) 
     };
     let from = collect(read.iter().map(input))?;
     let to = collect((0..roles.outputs).map(|index| program.output(index)))?;
-    program.matrix(&from, &to, entry)?;
+    program.matrix(&from, &to, |j, column| {
+        for (i, multiplier) in column.iter_mut().enumerate() {
+            *multiplier = entry(i, j) as u16;
+        }
+    })?;
     Ok(program.finish())
 }

@@ -8,9 +8,10 @@ use std::ops::Range;
 use super::context::Setup;
 use super::group::Cosets;
 use super::tables::Nodes;
+use crate::field::Field;
 use crate::kernel::{Builder, Cauchy, Row, TileLayers};
 use crate::support::error::Result;
-use crate::support::memory::push;
+use crate::support::memory::{collect, filled, push, with_capacity};
 
 /// Runs `$body` with `$size` as the rows of a view of one tile. A recovery records thousands of
 /// tiles on each call, several times as fast for knowing their size.
@@ -33,9 +34,15 @@ macro_rules! with_tile {
 /// A top layer mostly copies if fewer than one in this many of its high inputs are not zero.
 const SPARSE: usize = 8;
 
+/// Lagrange's formula beats a truncated transform on so many layers, for so many missing values.
+const LAGRANGE_LAYERS: usize = 4;
+const LAGRANGE_OUTPUTS: usize = 4;
+
 pub(crate) struct Network {
     /// For each layer from the top, the twiddle of each block.
     twiddles: Vec<Vec<u16>>,
+    /// The layers of the first stage, whose basis is one of polynomials by degree.
+    first_stage: usize,
     fused: usize,
 }
 
@@ -100,16 +107,13 @@ impl View {
 }
 
 impl Network {
-    /// The stages must be additive, over GF(2^e) with e at most 16. `narrow` keeps tiles to eight
-    /// rows: see `Layers::wants_narrow`.
-    pub fn new<'a>(
-        setup: Setup,
-        stages: impl Iterator<Item = Cosets<'a>>,
-        narrow: bool,
-    ) -> Result<Self> {
+    /// The stages must be additive, over GF(2^e) with e at most 16.
+    pub fn new<'a>(setup: Setup, stages: impl Iterator<Item = Cosets<'a>>) -> Result<Self> {
         let mut twiddles = Vec::new();
-        let fused = setup.ops.fused_if(narrow);
+        let fused = setup.ops.fused_on_far_rows();
+        let mut first_stage = None;
         for stage in stages {
+            first_stage.get_or_insert(stage.group.levels.len());
             for index in 0..stage.group.levels.len() {
                 push(
                     &mut twiddles,
@@ -117,7 +121,7 @@ impl Network {
                 )?;
             }
         }
-        Ok(Self { twiddles, fused })
+        Ok(Self { twiddles, first_stage: first_stage.unwrap_or(0), fused })
     }
 
     pub fn whole(&self) -> View {
@@ -212,23 +216,89 @@ impl Network {
         Ok(())
     }
 
+    /// Completes a word: each row that `is_check` comes in as zero, and goes out as its value. The
+    /// others come in as values, and are used up. `is_check` is as `given` for [`Self::solve`].
+    pub fn complete(
+        &self,
+        field: &Field,
+        program: &mut Builder,
+        rows: &mut [Row],
+        is_check: &[bool],
+    ) -> Result<()> {
+        self.solve_view(program, rows, &self.whole(), is_check, Some(field))
+    }
+
     /// A truncated transform. Each row comes in as a coefficient where `given`, and else as a
     /// value, and goes out as the other. Setting a bit of a given index must give another.
+    pub fn solve(&self, program: &mut Builder, rows: &mut [Row], given: &[bool]) -> Result<()> {
+        self.solve_view(program, rows, &self.whole(), given, None)
+    }
+
+    /// Lagrange's formula on a tile of the top layers, whose last `missing` coefficients are zero.
+    /// It reads each value once, where a transform would go over them two or three times.
+    fn extrapolate(
+        &self,
+        field: &Field,
+        program: &mut Builder,
+        rows: &mut [Row],
+        view: &View,
+        missing: usize,
+    ) -> Result<()> {
+        let places = collect(view.rows())?;
+        let known = places.len() - missing;
+        // The points of the tile: each twiddle of its last layer, and that plus 1.
+        let twiddles = &self.twiddles[view.layers.end - 1];
+        let point = |i: usize| u32::from(twiddles[i / 2]) ^ (i as u32 & 1);
+        let vanishing = |at: usize| {
+            let others = (0..known).filter(|&other| other != at);
+            others.fold(1, |product, other| field.mul(product, point(at) ^ point(other)))
+        };
+        let at_missing = collect((known..places.len()).map(vanishing))?;
+        let mut values = with_capacity(known)?;
+        let mut entries = with_capacity(known * missing)?;
+        for from in (0..known).filter(|&from| rows[places[from]] != Row::ZERO) {
+            values.push(rows[places[from]]);
+            let slope = vanishing(from);
+            for (to, &product) in (known..).zip(&at_missing) {
+                entries.push(field.div(product, field.mul(slope, point(to) ^ point(from))) as u16);
+            }
+        }
+        let mut found = filled(Row::ZERO, missing)?;
+        if !values.is_empty() {
+            program.matrix(&entries, &mut values, &mut found)?;
+        }
+        for (&place, row) in places[known..].iter().zip(found) {
+            rows[place] = row;
+        }
+        Ok(())
+    }
+
+    /// With a field for `completing`, the view starts at the top layer, its given rows are zero,
+    /// and its other coefficients are not wanted.
     ///
     /// Blocks are solved in order. As soon as all the blocks that a column has values from are
     /// solved, that column is, which gives the coefficients that the later blocks need.
-    pub fn solve(
+    fn solve_view(
         &self,
         program: &mut Builder,
         rows: &mut [Row],
         view: &View,
         given: &[bool],
+        completing: Option<&Field>,
     ) -> Result<()> {
         let layers = view.layers.len();
         let first = view.start;
         let last = view.start + ((1 << layers) - 1) * view.stride;
         if given[first] == given[last] {
             return self.transform(program, rows, view, !given[first]);
+        }
+        if let Some(field) = completing
+            && (2..=LAGRANGE_LAYERS.min(self.first_stage)).contains(&layers)
+        {
+            let missing = view.rows().filter(|&at| given[at]).count();
+            if missing <= LAGRANGE_OUTPUTS {
+                return self.extrapolate(field, program, rows, view, missing);
+            }
         }
         if layers == 1 {
             let value = rows[first];
@@ -249,11 +319,11 @@ impl Network {
             for column in view.columns(top) {
                 let is_given = |i: usize| i == 1 << top || given[column.start + i * column.stride];
                 if is_given(solved) && (solved == 0 || !is_given(solved - 1)) {
-                    self.solve(program, rows, &column, given)?;
+                    self.solve_view(program, rows, &column, given, completing)?;
                 }
             }
             if let Some(block) = blocks.next() {
-                self.solve(program, rows, &block, given)?;
+                self.solve_view(program, rows, &block, given, None)?;
             }
         }
         Ok(())
@@ -286,10 +356,37 @@ impl Network {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::field::Field;
     use crate::kernel::testing::{back_ends, random, run};
     use crate::transform::group::{Domain, Group};
     use crate::transform::testing::values;
+
+    /// Few missing values go by Lagrange's formula, and many by a truncated transform.
+    #[test]
+    fn completing_gives_the_missing_values() {
+        const SIZE: usize = 256;
+        let field = &Field::new(256, None).unwrap();
+        let group = Group::additive(field, 256, |i| i as u32, SIZE.ilog2()).unwrap();
+        let domain = Domain { group, with_zero: false };
+        for ops in back_ends(field) {
+            let setup = Setup { field, ops: &*ops, wide: true };
+            let network = Network::new(setup, [domain.cosets()].into_iter()).unwrap();
+            for known in [250, 201, 100] {
+                let mut coefficients = random(field, 7, SIZE);
+                coefficients[known..].fill(0);
+                let word = values(field, &domain, &coefficients).into_iter();
+                let word = Vec::from_iter(word.map(|symbol| vec![symbol]));
+                let positions = Vec::from_iter(0..known as u32);
+                let (mut program, mut rows) = Builder::on_word(&positions, SIZE).unwrap();
+                let is_check = Vec::from_iter((0..SIZE).map(|at| at >= known));
+                network.complete(field, &mut program, &mut rows, &is_check).unwrap();
+                for &row in &rows[known..] {
+                    program.output(row).unwrap();
+                }
+                let outputs = run(&*ops, &program.finish().unwrap(), &word[..known], SIZE - known);
+                assert_eq!(outputs.as_deref(), Some(&word[known..]));
+            }
+        }
+    }
 
     /// With all rows given, or none, this is the forward transform or the inverse.
     #[test]
@@ -302,12 +399,12 @@ mod tests {
         let values = values(field, &domain, &coefficients);
         for ops in back_ends(field) {
             let setup = Setup { field, ops: &*ops, wide: true };
-            let network = Network::new(setup, [domain.cosets()].into_iter(), false).unwrap();
+            let network = Network::new(setup, [domain.cosets()].into_iter()).unwrap();
             for first_given in [0, 1, 23, 48, SIZE] {
                 let given = Vec::from_iter((0..SIZE).map(|at| at >= first_given));
                 let mut program = Builder::new(SIZE, 0).unwrap();
                 let mut rows = Vec::from_iter((0..SIZE).map(|at| program.input(at)));
-                network.solve(&mut program, &mut rows, &network.whole(), &given).unwrap();
+                network.solve(&mut program, &mut rows, &given).unwrap();
                 for row in rows {
                     program.output(row).unwrap();
                 }

@@ -114,7 +114,8 @@ pub(in crate::kernel) trait Simd: Copy + Send + Sync + 'static {
         unsafe { self.store(to, a) }
     }
 
-    /// Hints that the cache line at any `address` will soon be read.
+    /// Hints that the cache line at any `address` will soon be read. It goes to the second cache:
+    /// in the first, it would push out rows that are in use.
     #[inline(always)]
     fn prefetch(self, _address: *const u8) {}
 

@@ -94,7 +94,7 @@ macro_rules! shuffles {
         }
 
         intrinsics! {
-            prefetch(self, address: *const u8) -> () = _mm_prefetch::<_MM_HINT_T0>(address.cast());
+            prefetch(self, address: *const u8) -> () = _mm_prefetch::<_MM_HINT_T1>(address.cast());
             pair_bytes(self, a: Self::Reg) -> Self::Reg =
                 $shuffle(a, self.granules_of(&BYTE_PAIRS));
             spread16(self, a: Self::Reg) -> [Self::Reg; 2] = [

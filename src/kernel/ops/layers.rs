@@ -12,7 +12,7 @@ use crate::kernel::pass::rows;
 use crate::kernel::pass::transpose::{Shape, Spacing, transpose};
 use crate::kernel::{Threads, boxed};
 use crate::support::error::Result;
-use crate::support::memory::{ALIGN, PAGE};
+use crate::support::memory::ALIGN;
 
 /// The layers of a narrow tile. Its eight rows fit the eight ways of a cache set.
 const NARROW_LAYERS: usize = 3;
@@ -58,11 +58,10 @@ pub(crate) trait Layers: Rows + MaybeWords {
         pitch: usize,
     );
 
-    /// Whether tiles on rows a power of two apart, with `cold` bytes of each to read from beyond
-    /// the caches, should be narrow. Such rows share a cache set. A vector shorter than a line
-    /// comes back to each line, and on long rows the hardware prefetches into that set.
-    fn wants_narrow(&self, cold: usize) -> bool {
-        self.vector_bytes() < ALIGN || cold >= PAGE / 2
+    /// As `fused`, for rows a power of two apart that are not cached. Those share a cache set, and
+    /// a vector shorter than a line comes back to each line.
+    fn fused_on_far_rows(&self) -> usize {
+        if self.vector_bytes() < ALIGN { self.fused_narrow() } else { self.fused() }
     }
 
     /// What a multiplication on each of `bytes` weighs, when threads are counted.
@@ -70,9 +69,9 @@ pub(crate) trait Layers: Rows + MaybeWords {
         bytes.saturating_mul((self.product_cost() / HIDDEN_COST).max(1) as u64)
     }
 
-    /// As `fused`, with eight rows at most if `narrow`.
-    fn fused_if(&self, narrow: bool) -> usize {
-        if narrow { self.fused().min(NARROW_LAYERS) } else { self.fused() }
+    /// As `fused`, with eight rows at most.
+    fn fused_narrow(&self) -> usize {
+        self.fused().min(NARROW_LAYERS)
     }
 }
 

@@ -1,14 +1,18 @@
 //! What binary fields offer for a single word, whose vectors must be found within it.
 
+use std::mem::MaybeUninit;
+
 use crate::kernel::arith::Arith;
 use crate::kernel::arith::binary::Binary;
 use crate::kernel::arith::extension::Extension;
 use crate::kernel::arith::prime::Prime;
 use crate::kernel::isa::bytewise::Bytewise;
+use crate::kernel::isa::shuffle::MASKED;
 use crate::kernel::isa::simd::Simd;
 use crate::kernel::pass::head::{self, Head};
 use crate::kernel::pass::masks::{self, Marks};
 use crate::kernel::pass::moves::{self, Moves};
+use crate::kernel::pass::short::{LONGEST, Short};
 use crate::kernel::pass::tail::{self, Form, Pairs, Tail, TailLayer, takes_tiles};
 use crate::support::error::Result;
 
@@ -29,6 +33,10 @@ pub(crate) trait Words: Send + Sync {
     /// Runs those layers on the whole pairs of vectors in `to`. They are read from `from`, or
     /// else from where they are.
     fn run_tail(&self, tail: &Tail, run: TailRun, from: Option<&[u8]>, to: &mut [u8]);
+    /// The tables to go straight from a message at `cells` to its word, if the word is short
+    /// enough.
+    fn short(&self, head: &[Vec<u32>], cells: &Marks) -> Result<Option<Short>>;
+    fn run_short(&self, short: &Short, tail: &Tail, message: &[u8], word: &mut [u8]);
     fn run_moves(&self, moves: &Moves, data: &mut [u8]);
     /// Packs the whole vectors of `table`.
     fn pack(&self, table: &mut [u8]);
@@ -62,6 +70,10 @@ impl<S: Bytewise, const P: usize, const N: usize> MaybeWords for Binary<S, P, N>
     }
 }
 
+const fn has_short_words<S: Bytewise, const P: usize>() -> bool {
+    takes_tiles::<S, P>() && S::BYTES == MASKED
+}
+
 impl<S: Bytewise, const P: usize, const N: usize> Words for Binary<S, P, N> {
     fn run_head(&self, head: &Head, inverse: bool, data: &mut [u8]) {
         if inverse {
@@ -89,6 +101,25 @@ impl<S: Bytewise, const P: usize, const N: usize> Words for Binary<S, P, N> {
                 tail::run::<S, P, N, true>(self, tail, pairs);
             } else {
                 tail::run::<S, P, N, false>(self, tail, pairs);
+            }
+        }
+    }
+
+    fn short(&self, head: &[Vec<u32>], cells: &Marks) -> Result<Option<Short>> {
+        if const { has_short_words::<S, P>() } { Short::new(head, cells) } else { Ok(None) }
+    }
+
+    fn run_short(&self, short: &Short, tail: &Tail, message: &[u8], word: &mut [u8]) {
+        assert!(word.len() == short.len());
+        if const { has_short_words::<S, P>() } {
+            let mut work = MaybeUninit::<[S::Reg; LONGEST / MASKED]>::uninit();
+            let from = work.as_mut_ptr().cast::<u8>();
+            let count = word.len() / (2 * MASKED);
+            let pairs = Pairs { from, to: word.as_mut_ptr(), first: 0, count, with_tiles: true };
+            // SAFETY: `work` holds the longest such word, and the first call writes all of it.
+            unsafe {
+                short.run(self, message, from);
+                tail::run::<S, P, N, false>(self, tail, &pairs);
             }
         }
     }

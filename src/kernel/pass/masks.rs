@@ -11,9 +11,9 @@ use crate::support::memory::push;
 #[derive(Default)]
 pub(crate) struct Marks {
     /// The bytes in the first lines, which are all marked.
-    solid: usize,
+    pub(super) solid: usize,
     /// For each later line up to the last mark, a bit for each byte.
-    masks: Vec<u64>,
+    pub(super) masks: Vec<u64>,
 }
 
 impl Marks {

@@ -12,6 +12,7 @@ pub(super) mod network;
 mod odd;
 mod radices;
 pub(super) mod rows;
+pub(super) mod short;
 pub(super) mod tail;
 mod tiles;
 pub(super) mod transpose;

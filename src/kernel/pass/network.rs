@@ -5,7 +5,7 @@
 //! a + b z at z = t and t + 1 in characteristic 2, and at z = t and -t otherwise.
 
 use crate::kernel::arith::Arith;
-use crate::kernel::isa::simd::unrolled;
+use crate::kernel::isa::simd::{Simd, unrolled};
 
 /// The first node of each layer of a tile. At the start of a subgroup their twiddles are zero.
 pub(in crate::kernel) const LEFT_EDGE: u32 = 1 << 1 | 1 << 2 | 1 << 4 | 1 << 8;
@@ -80,7 +80,11 @@ pub(in crate::kernel) fn network<A: Arith, T: Twiddle<A>, const R: usize, const 
 ) {
     if const { A::BINARY } {
         each_node!(R, |step| {
-            let node = const { depth_first::<R>() }[if INVERSE { R - step } else { step }];
+            let step = if INVERSE { R - step } else { step };
+            // Layer by layer, neighbouring butterflies do not wait for each other.
+            let has_room = const { 2 * R * A::ELEMENT <= A::Simd::REGISTERS };
+            let order = const { depth_first::<R>() };
+            let node = if has_room { step } else { order[step] };
             if trivial >> node & 1 == 0 {
                 binary_node::<A, T, R, INVERSE>(arith, v, node, Some(&twiddles[node]));
             } else {

@@ -19,10 +19,10 @@ macro_rules! each_vector {
 }
 pub(in crate::kernel) use each_vector;
 
-/// Keeps the loop that it is in from becoming a call to copy or to fill, which on a few vectors
-/// would take as long again.
+/// Keeps the loop that it is in from becoming a call to copy or to fill, or a gather, which on a
+/// few vectors would take as long again.
 #[inline(always)]
-pub(super) fn stay_a_loop() {
+pub(in crate::kernel) fn stay_a_loop() {
     std::hint::black_box(());
 }
 

@@ -47,7 +47,9 @@ impl Assembler {
     }
 
     pub fn scratch(&self, index: usize) -> Slot {
-        Slot((self.0.inputs + self.0.outputs + RESERVED + index) as u32)
+        assert!(RESERVED + index < self.0.scratch);
+        // The last slot has the lowest address.
+        Slot((self.0.inputs + self.0.outputs + self.0.scratch - 1 - index) as u32)
     }
 
     /// Adds an operation whose multipliers come next.
@@ -73,19 +75,21 @@ impl Assembler {
         reserve(&mut program.multipliers, from.len() * to.len())
     }
 
-    /// Sets row i of `to` to Σ_j `entry(i, j)` × row j of `from`. The two lie apart. In a field
-    /// of more than a byte, neither may mix scratch with the caller's rows.
+    /// Sets row i of `to` to Σ_j c_ij × row j of `from`, where `column(j, _)` writes each c_ij.
+    /// The two lie apart. In a field of more than a byte, neither may mix scratch with the caller's
+    /// rows.
     #[inline]
     pub fn matrix(
         &mut self,
         from: &[Slot],
         to: &[Slot],
-        entry: impl Fn(usize, usize) -> u32,
+        column: impl Fn(usize, &mut [u16]),
     ) -> Result<()> {
         let (first, rest) = from.split_at(from.len().div_ceil(from.len().div_ceil(STREAMS).max(1)));
-        self.product(Kind::Matrix, first, to, &entry)?;
+        self.product(Kind::Matrix, first, to, &column)?;
         for (number, group) in rest.chunks(first.len().max(1)).enumerate() {
-            self.add_matrix(group, to, |i, j| entry(i, (number + 1) * first.len() + j))?;
+            let start = (number + 1) * first.len();
+            self.add_matrix(group, to, |j, entries| column(start + j, entries))?;
         }
         Ok(())
     }
@@ -96,9 +100,9 @@ impl Assembler {
         &mut self,
         from: &[Slot],
         to: &[Slot],
-        entry: impl Fn(usize, usize) -> u32,
+        column: impl Fn(usize, &mut [u16]),
     ) -> Result<()> {
-        self.product(Kind::AddMatrix, from, to, entry)
+        self.product(Kind::AddMatrix, from, to, column)
     }
 
     #[inline(always)]
@@ -107,7 +111,7 @@ impl Assembler {
         kind: Kind,
         from: &[Slot],
         to: &[Slot],
-        entry: impl Fn(usize, usize) -> u32,
+        column: impl Fn(usize, &mut [u16]),
     ) -> Result<()> {
         if to.is_empty() {
             return Ok(());
@@ -116,11 +120,8 @@ impl Assembler {
         let multipliers = &mut self.0.multipliers;
         let start = multipliers.len();
         multipliers.resize(start + from.len() * to.len(), 0);
-        for i in 0..to.len() {
-            let row = &mut multipliers[start + i * from.len()..][..from.len()];
-            for (j, multiplier) in row.iter_mut().enumerate() {
-                *multiplier = entry(i, j) as u16;
-            }
+        for (j, entries) in multipliers[start..].chunks_exact_mut(to.len()).enumerate() {
+            column(j, entries);
         }
         Ok(())
     }
@@ -134,7 +135,7 @@ impl Assembler {
 
     /// Takes the Cauchy sums of the scratch rows from number `first` on. A program has one `plan`.
     pub fn cauchy(&mut self, plan: &Shared<Cauchy>, first: usize) -> Result<()> {
-        assert!(RESERVED + first + plan.rows <= self.0.scratch);
+        assert!(first.is_multiple_of(plan.rows) && RESERVED + first + plan.rows <= self.0.scratch);
         assert!(Shared::ptr_eq(self.0.cauchy.get_or_insert_with(|| Shared::clone(plan)), plan));
         self.emit(Kind::Cauchy, &[], &[self.scratch(first)])
     }
@@ -142,6 +143,10 @@ impl Assembler {
     pub fn finish(mut self) -> Program {
         // Without scratch the strips are wide, and the hardware prefetches them.
         if self.0.scratch == RESERVED {
+            // Nor do matrices need the reserved rows.
+            if self.0.ops.iter().all(|op| op.kind.is_matrix()) {
+                self.0.scratch = 0;
+            }
             return self.0;
         }
         let Program { ops, slots, .. } = &mut self.0;

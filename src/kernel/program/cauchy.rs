@@ -15,7 +15,7 @@
 use std::ops::Range;
 
 use crate::kernel::arith::Arith;
-use crate::kernel::isa::simd::Simd;
+use crate::kernel::isa::simd::{Simd, unrolled};
 use crate::kernel::pass::network::{LEFT_EDGE, Uniform, each_node, for_tile, network};
 use crate::kernel::pass::rows::each_vector;
 use crate::support::error::Result;
@@ -23,6 +23,11 @@ use crate::support::memory::{ALIGN, filled, push};
 
 /// The bytes of all the rows that go through every level together, if each row has a cache line.
 const CACHED: usize = 16 << 10;
+
+/// The domain of every curve's shards: its points, its widest strip, and the pitch of its rows.
+const BYTE_DOMAIN: usize = 256;
+pub(in crate::kernel) const BYTE_STRIP: usize = 512;
+pub(in crate::kernel) const BYTE_PITCH: usize = BYTE_STRIP + ALIGN;
 
 /// The most layers in a tile, and in one whose twiddles are all bytes.
 #[derive(Clone, Copy)]
@@ -72,6 +77,20 @@ impl Cauchy {
         }
         Ok(Self { levels, rows: 1 << twiddles.len() })
     }
+
+    /// Whether its rows must lie [`BYTE_PITCH`] apart.
+    pub(in crate::kernel) fn has_fixed_pitch(&self) -> bool {
+        self.rows == BYTE_DOMAIN
+    }
+
+    /// The numbers of rows after which the scratch may have a gap. The rows of each tile are then
+    /// evenly spaced still.
+    pub(in crate::kernel) fn blocks(&self) -> impl Iterator<Item = usize> {
+        // A column that fits the first cache fills its sets most evenly with no gap.
+        let least = if self.rows * ALIGN <= CACHED { self.rows } else { 0 };
+        let blocks = self.levels.iter().map(|level| level.stride << level.layers);
+        blocks.filter(move |&rows| rows >= least)
+    }
 }
 
 // What a tile does: its layers backwards, or forwards, or at the top both with D between them.
@@ -83,6 +102,7 @@ const TURN: u8 = 2;
 #[derive(Clone)]
 struct Tiles<'a> {
     level: &'a Level,
+    /// From the last to the first.
     rows: &'a [*mut u8],
     columns: Range<usize>,
     first: usize,
@@ -90,6 +110,26 @@ struct Tiles<'a> {
     step: usize,
     /// The bits of the level below that the rows' numbers lack. At the top it differs by tile.
     lacking: usize,
+}
+
+impl Tiles<'_> {
+    /// # Safety
+    /// There is such a row.
+    #[inline(always)]
+    unsafe fn row(&self, number: usize) -> *mut u8 {
+        // SAFETY: the caller's promise.
+        unsafe { *self.rows.get_unchecked(self.rows.len() - 1 - number) }
+    }
+
+    /// The bytes from a row to the one whose number has `bit` too.
+    ///
+    /// # Safety
+    /// That is a bit of some row's number.
+    #[inline(always)]
+    unsafe fn distance(&self, bit: usize) -> usize {
+        // SAFETY: the caller's promise.
+        unsafe { self.row(bit).addr() - self.row(0).addr() }
+    }
 }
 
 /// Each coefficient of the derivative, from the tile's own bits.
@@ -107,50 +147,92 @@ fn derive<A: Arith, const R: usize>(arith: &A, v: &mut [A::Vector; R]) {
     });
 }
 
+/// The twiddles of a tile, from the multiplier of each node.
+#[inline(always)]
+fn twiddles<A: Arith, const R: usize>(arith: &A, nodes: &[u16; R]) -> [Uniform<A>; R] {
+    let multiplier = |node: usize| {
+        if const { A::ELEMENT > 1 } {
+            return u32::from(nodes[node]);
+        }
+        let low_byte = std::ptr::from_ref(&nodes[node]).cast::<u8>();
+        // SAFETY: it lies in a reference. Were the reads not volatile, they would be merged into
+        // one vector, and taking that apart again is slower.
+        u32::from(unsafe { low_byte.read_volatile() })
+    };
+    let mut twiddles = [Uniform(arith.constant(multiplier(1))); R];
+    each_node!(R, |node| if node > 1 {
+        twiddles[node] = Uniform(arith.constant(multiplier(node)));
+    });
+    twiddles
+}
+
+/// Where a tile's vectors lie.
+struct Place {
+    own: *mut u8,
+    /// The bytes from one to the next.
+    stride: usize,
+    /// As in [`Tiles`].
+    lacking: usize,
+}
+
+/// One tile. `distance` is as [`Tiles::distance`].
+///
+/// # Safety
+/// As for [`sweep`], and those vectors are a tile's.
+#[inline(always)]
+unsafe fn tile<A: Arith, const R: usize, const WAY: u8>(
+    arith: &A,
+    twiddles: &[Uniform<A>; R],
+    place: Place,
+    distance: impl Fn(usize) -> usize,
+) {
+    let Place { own, stride, mut lacking } = place;
+    let mut v = [arith.zero(); R];
+    // SAFETY: the caller's promise.
+    unrolled!(0..R, |i| v[i] = unsafe { arith.load(own.add(i * stride)) });
+    let trivial = if WAY == TURN { LEFT_EDGE } else { 0 };
+    if WAY != DOWN {
+        network::<A, _, R, true>(arith, &mut v, twiddles, trivial);
+    }
+    if WAY == TURN {
+        derive(arith, &mut v);
+    }
+    if WAY != UP {
+        network::<A, _, R, false>(arith, &mut v, twiddles, trivial);
+    }
+    while WAY != UP && lacking != 0 {
+        // SAFETY: setting a bit in a row's number gives another row.
+        unsafe {
+            let other = own.add(distance(lacking & lacking.wrapping_neg()));
+            unrolled!(0..R, |i| v[i] = arith.add(v[i], arith.load(other.add(i * stride))));
+        }
+        lacking &= lacking - 1;
+    }
+    // SAFETY: the caller's promise.
+    unrolled!(0..R, |i| unsafe { arith.store(own.add(i * stride), v[i]) });
+}
+
 /// # Safety
 /// As for [`run`], and the tiles lie among the rows.
 unsafe fn sweep<A: Arith, const R: usize, const WAY: u8>(arith: &A, tiles: &Tiles) {
-    let Tiles { level, rows, first, count, step, .. } = *tiles;
-    let Range { start, end } = tiles.columns;
-    let stride = level.stride;
-    let all_lacking = tiles.lacking;
+    let tiles = tiles.clone();
     arith.simd().enter(
         #[inline(always)]
         move || {
+            let Tiles { level, first, count, step, .. } = tiles;
+            let Range { start, end } = tiles.columns;
+            let all_nodes = level.twiddles.as_chunks::<R>().0;
+            // SAFETY: a tile has a second row.
+            let stride = unsafe { tiles.distance(level.stride) };
             for number in 0..count {
-                let nodes = &level.twiddles[if WAY == TURN { 0 } else { number * R }..][..R];
-                let mut twiddles = [Uniform(arith.constant(nodes[1].into())); R];
-                each_node!(R, |node| twiddles[node] = Uniform(arith.constant(nodes[node].into())));
-                let lacking = if WAY == TURN { (count - 1 - number) * step } else { all_lacking };
-                let own = rows.as_ptr().wrapping_add(first + number * step);
-                // SAFETY: the caller's promise. Setting a bit in a row's number gives another row.
+                let nodes = &all_nodes[if WAY == TURN { 0 } else { number }];
+                let lacking = if WAY == TURN { (count - 1 - number) * step } else { tiles.lacking };
+                let twiddles = twiddles(arith, nodes);
+                // SAFETY: the caller's promise.
                 each_vector!(A, start..end, |column| unsafe {
-                    let mut v = [arith.zero(); R];
-                    for i in 0..R {
-                        v[i] = arith.load((*own.add(i * stride)).add(column));
-                    }
-                    let trivial = if WAY == TURN { LEFT_EDGE } else { 0 };
-                    if WAY != DOWN {
-                        network::<A, _, R, true>(arith, &mut v, &twiddles, trivial);
-                    }
-                    if WAY == TURN {
-                        derive(arith, &mut v);
-                    }
-                    if WAY != UP {
-                        network::<A, _, R, false>(arith, &mut v, &twiddles, trivial);
-                        let mut bits = lacking;
-                        while bits != 0 {
-                            let other = own.add(bits & bits.wrapping_neg());
-                            for i in 0..R {
-                                let term = arith.load((*other.add(i * stride)).add(column));
-                                v[i] = arith.add(v[i], term);
-                            }
-                            bits &= bits - 1;
-                        }
-                    }
-                    for i in 0..R {
-                        arith.store((*own.add(i * stride)).add(column), v[i]);
-                    }
+                    let own = tiles.row(first + number * step).add(column);
+                    let place = Place { own, stride, lacking };
+                    tile::<A, R, WAY>(arith, &twiddles, place, |bit| tiles.distance(bit));
                 });
             }
         },
@@ -214,10 +296,54 @@ unsafe fn descend<A: Arith>(arith: &A, tiles: &Tiles, above: &[Level]) {
     }
 }
 
+/// A domain of [`BYTE_DOMAIN`] rows, a column at a time. Every address is a constant away from the
+/// column's first: computing them would take half as long as the butterflies.
+///
 /// # Safety
-/// The first rows, one for each point, are writable and have `len` bytes: whole packed vectors.
+/// The rows start at `first`, are [`BYTE_PITCH`] apart, and are as for [`run`].
+unsafe fn run_on_bytes<A: Arith>(arith: &A, levels: &[Level; 2], first: *mut u8, len: usize) {
+    const R: usize = BYTE_DOMAIN.isqrt();
+    const BLOCK: usize = R * BYTE_PITCH;
+    let low = &levels[0].twiddles.as_chunks::<R>().0[..R];
+    let top = &levels[1].twiddles.as_chunks::<R>().0[0];
+    let distance = |bit: usize| bit * BYTE_PITCH;
+    arith.simd().enter(
+        #[inline(always)]
+        move || {
+            // SAFETY: the caller's promise.
+            each_vector!(A, 0..len, |column| unsafe {
+                let first = first.add(column);
+                let block = |i| Place { own: first.add(i * BLOCK), stride: BYTE_PITCH, lacking: 0 };
+                for (i, nodes) in low.iter().enumerate() {
+                    tile::<A, R, UP>(arith, &twiddles(arith, nodes), block(i), distance);
+                }
+                let kept = twiddles(arith, top);
+                for i in 0..R {
+                    let own = first.add(i * BYTE_PITCH);
+                    let place = Place { own, stride: BLOCK, lacking: R - 1 - i };
+                    tile::<A, R, TURN>(arith, &kept, place, distance);
+                }
+                for (i, nodes) in low.iter().enumerate() {
+                    tile::<A, R, DOWN>(arith, &twiddles(arith, nodes), block(i), distance);
+                }
+            });
+        },
+    );
+}
+
+/// # Safety
+/// The last rows, one for each point from the end back, are writable and have `len` bytes: whole
+/// packed vectors. They lie in one allocation, evenly spaced but for like gaps after
+/// [`Cauchy::blocks`], and [`BYTE_PITCH`] apart if the plan [has that](Cauchy::has_fixed_pitch).
 pub(super) unsafe fn run<A: Arith>(arith: &A, plan: &Cauchy, rows: &[*mut u8], len: usize) {
-    let rows = &rows[..plan.rows];
+    let rows = &rows[rows.len() - plan.rows..];
+    if const { A::ELEMENT == 1 && 1 << (2 * A::FUSED) == BYTE_DOMAIN }
+        && plan.has_fixed_pitch()
+        && let Ok(levels) = plan.levels[..].try_into()
+    {
+        // SAFETY: the caller's promise.
+        return unsafe { run_on_bytes(arith, levels, rows[BYTE_DOMAIN - 1], len) };
+    }
     let Some((level, above)) = plan.levels.split_first() else { return };
     let cached = CACHED / plan.rows;
     let width = if cached >= ALIGN.max(A::BYTES) { cached } else { len };

@@ -5,7 +5,7 @@ use std::num::NonZeroU32;
 
 use super::cauchy::Cauchy;
 
-/// The scratch rows that every program has: the zeros, and the one that nobody reads.
+/// The scratch rows that come first: the zeros, and the one that nobody reads.
 pub(super) const RESERVED: usize = 2;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -13,14 +13,14 @@ pub(in crate::kernel) enum Kind {
     /// A tile of butterflies, with a multiplier for each node.
     Forward,
     Inverse,
-    /// Cauchy sums, in place on the scratch rows from its one slot on.
+    /// Cauchy sums, in place on the scratch rows from its one slot down.
     Cauchy,
     /// Of two inputs.
     Sum,
     /// The first input plus the multiplier times the second.
     MulAdd,
     /// The outputs become the matrix times the inputs, or gain that. They lie apart from the
-    /// inputs.
+    /// inputs. The multipliers are the matrix, a column after another.
     Matrix,
     AddMatrix,
     /// Fails the run unless all its inputs are zero.
@@ -47,14 +47,13 @@ pub(in crate::kernel) struct Op {
     /// Where its slots start, inputs first, and where its multipliers do.
     pub slots: u32,
     pub multipliers: u32,
-    /// Where the next operation's slots start, if it reads at least as many rows as this one
-    /// writes, and those are unlikely to be cached. Hardware does not prefetch many short rows
-    /// well. For a matrix, where as many later slots start as it has operands.
+    /// Where the slots start whose rows it fetches for later operations: half as many as a tile has
+    /// outputs, or as many as a matrix has operands. Hardware does not prefetch short rows well.
     pub ahead: Option<NonZeroU32>,
 }
 
 /// Slots number the caller's inputs, the caller's outputs, and then the scratch rows, of which the
-/// first holds zeros and the second takes what nobody reads.
+/// first holds zeros and the second takes what nobody reads. Matrices alone may have no scratch.
 pub(crate) struct Program {
     pub(in crate::kernel) ops: Vec<Op>,
     pub(in crate::kernel) slots: Vec<u32>,

@@ -44,12 +44,8 @@ pub(in crate::kernel) unsafe fn execute<A: Arith>(
                 Kind::Cauchy => {
                     let plan = program.cauchy.as_deref().expect("the program has Cauchy sums");
                     for op in ops {
-                        cauchy::run(
-                            arith,
-                            plan,
-                            &strip.rows[run.slot(op, 0) as usize..],
-                            strip.len,
-                        );
+                        let rows = &strip.rows[..=run.slot(op, 0) as usize];
+                        cauchy::run(arith, plan, rows, strip.len);
                     }
                 }
                 Kind::Sum => sum(arith, &run),
@@ -134,18 +130,15 @@ unsafe fn butterflies<A: Arith, const R: usize, const INVERSE: bool>(arith: &A, 
             twiddles: twiddles::<A, R>(arith, &run, op),
         };
         let len = run.strip.len;
-        // Each arm is a loop of its own, and a literal 0 takes the branches out of it.
-        match (op.trivial, run.ahead::<A, R>(op)) {
-            (trivial, _)
-                if const { A::Simd::STREAMS && R > 2 } && op.is_final && run.strip.streams =>
-            {
-                tile.sweep::<INVERSE, true>(arith, len, trivial.into(), None)
-            }
-            (0, Some(ahead)) if const { R > 2 } => {
-                tile.sweep::<INVERSE, false>(arith, len, 0, Some(&ahead))
-            }
-            (0, _) => tile.sweep::<INVERSE, false>(arith, len, 0, None),
-            (trivial, _) => tile.sweep::<INVERSE, false>(arith, len, trivial.into(), None),
+        let ahead = if const { R > 2 } { run.ahead::<R>(op) } else { None };
+        // Each is a loop of its own, and a literal 0 takes the branches out of it. A trivial node
+        // may always be multiplied all the same.
+        if const { A::Simd::STREAMS && R > 2 } && op.is_final && run.strip.streams {
+            tile.sweep::<INVERSE, true>(arith, len, 0, ahead.as_ref())
+        } else if op.trivial == 0 {
+            tile.sweep::<INVERSE, false>(arith, len, 0, ahead.as_ref())
+        } else {
+            tile.sweep::<INVERSE, false>(arith, len, op.trivial.into(), ahead.as_ref())
         }
     });
 }

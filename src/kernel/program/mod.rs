@@ -3,6 +3,7 @@
 pub(super) mod assemble;
 pub(super) mod cauchy;
 pub(super) mod format;
+mod hints;
 pub(super) mod machine;
 mod matrix;
 mod nodes;

@@ -16,6 +16,8 @@ pub(crate) struct Strip<'a> {
     pub(in crate::kernel) len: usize,
     /// Whether final results go past the caches. It then starts on a cache line in every output.
     pub(in crate::kernel) streams: bool,
+    /// Whether the caller's rows are too large for any cache to hold them all.
+    pub(in crate::kernel) is_cold: bool,
 }
 
 /// A run of operations of one kind and size. Each function on one has the safety terms of
@@ -59,16 +61,21 @@ impl Run<'_> {
         group
     }
 
-    /// The first `R` rows of the operation after `op`, if they are worth fetching early.
+    /// The rows that a tile of `R` fetches early, as the first half of a group.
     #[inline(always)]
-    pub unsafe fn ahead<A: Arith, const R: usize>(&self, op: &Op) -> Option<Group<R>> {
-        // Where one instruction multiplies a whole line, the loads already keep the memory busy.
-        if A::ELEMENT == 1 && A::BYTES == ALIGN {
+    pub unsafe fn ahead<const R: usize>(&self, op: &Op) -> Option<Group<R>> {
+        /// On a narrower strip, finding the rows would take longer than waiting for them.
+        const NARROWEST: usize = 4 * ALIGN;
+        if self.strip.len < NARROWEST {
             return None;
         }
-        let slots = op.ahead?.get();
-        // SAFETY: the compiler points only to an operation with as many inputs as `op` has outputs.
-        Some(unsafe { self.group(&Op { slots, ..*op }, 0) })
+        let later = Op { slots: op.ahead?.get(), ..*op };
+        let mut group = Group { at: [std::ptr::null_mut(); R], plain: 0 };
+        for i in 0..R / 2 {
+            // SAFETY: so many slots start there.
+            group.at[i] = unsafe { self.row(&later, i) };
+        }
+        Some(group)
     }
 
     #[inline(always)]
@@ -85,12 +92,14 @@ pub(super) struct Group<const R: usize> {
 }
 
 impl<const R: usize> Group<R> {
-    /// Asks for the cache lines at `column`, once for each line.
+    /// Asks for the cache lines at `column` of its first half, once for each line.
     #[inline(always)]
     pub fn prefetch<A: Arith>(&self, arith: &A, column: usize) {
         if A::BYTES >= ALIGN || column.is_multiple_of(ALIGN) {
-            for i in 0..R * A::BYTES.div_ceil(ALIGN) {
-                arith.simd().prefetch(self.at[i % R].wrapping_add(column + i / R * ALIGN));
+            for line in 0..A::BYTES.div_ceil(ALIGN) {
+                for i in 0..R / 2 {
+                    arith.simd().prefetch(self.at[i].wrapping_add(column + line * ALIGN));
+                }
             }
         }
     }

@@ -6,8 +6,9 @@
 use std::array::from_fn;
 
 use super::format::{Kind, Op, Program};
+use super::hints::{mark_final, pace_prefetching};
 use super::nodes::{Half, bits, nodes_missing, nodes_without, zero_nodes};
-use super::slots::{UNUSED, allocate, mark_final};
+use super::slots::{UNUSED, allocate};
 use crate::support::error::Result;
 use crate::support::memory::{filled, push, reserve, with_capacity};
 
@@ -139,7 +140,7 @@ impl Builder {
         self.emit(Kind::Sum, &[row, Row::ZERO], &[], 1)
     }
 
-    /// Sets `products[i]` to Σ_j `entries[i * rows.len() + j]` × `rows[j]`.
+    /// Sets `products[i]` to Σ_j `entries[j * products.len() + i]` × `rows[j]`.
     pub fn matrix(
         &mut self,
         entries: &[u16],
@@ -201,6 +202,7 @@ impl Builder {
         }
         self.program.outputs = outputs.len();
         allocate(&mut self.program, &mut slot_of)?;
+        pace_prefetching(&mut self.program)?;
         Ok(self.program)
     }
 }

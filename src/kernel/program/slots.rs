@@ -5,18 +5,14 @@
 //!
 //! A recovery does this on every call, so the loops over operands avoid branches.
 
-use std::num::NonZeroU32;
-
 use super::format::{Kind, Op, Program, RESERVED};
 use super::nodes::{Half, bits, nodes_missing, nodes_without};
 use crate::support::copy::with_length;
 use crate::support::error::Result;
-use crate::support::memory::{collect, filled};
+use crate::support::memory::collect;
 
 /// The slot of a row that nothing has read yet.
 pub(super) const UNUSED: u32 = u32::MAX;
-/// A row has left the caches once this many more have been written.
-const STALE: u32 = 8192;
 
 /// The state of the walk.
 struct Slots<'a> {
@@ -92,46 +88,20 @@ pub(super) fn allocate(program: &mut Program, of_row: &mut [u32]) -> Result<()> 
     let free = collect(unused.chain([0]))?;
     let mut walk = Slots { of_row, free, height: rows, least: rows, zeros };
     let mut kept = ops.len();
-    let mut next_is_cold = false;
-    let callers = *inputs as u32;
     for index in (0..ops.len()).rev() {
         let mut op = ops[index];
         let operands = &mut slots[op.slots as usize..];
         let inputs = op.inputs as usize;
-        // Rows are numbered as they are written.
-        let is_stale = op.outputs > 2 && operands[inputs] - operands[0] > STALE;
         let is_needed = with_length!(op.outputs as usize, |outputs| match inputs {
             _ if inputs == outputs => walk.place(&mut op, operands, outputs, outputs),
             _ => walk.place(&mut op, operands, inputs, outputs),
         });
         if is_needed {
-            op.ahead = ops
-                .get(kept)
-                .filter(|next| next.inputs >= op.outputs && next_is_cold)
-                .and_then(|next| NonZeroU32::new(next.slots));
-            next_is_cold = is_stale || operands[..inputs].iter().any(|&slot| slot < callers);
             kept -= 1;
             ops[kept] = op;
         }
     }
     ops.drain(..kept);
     program.scratch = RESERVED + rows - walk.least;
-    Ok(())
-}
-
-/// Marks the tiles that write some of the caller's rows, and none that is read again.
-pub(super) fn mark_final(program: &mut Program) -> Result<()> {
-    let Program { ops, slots, inputs, outputs, scratch, .. } = program;
-    let callers = *inputs + *outputs;
-    let mut is_read = filled(false, callers + *scratch)?;
-    for op in ops.iter_mut().rev() {
-        let operands = &slots[op.slots as usize..][..(op.inputs + op.outputs) as usize];
-        let (reads, writes) = operands.split_at(op.inputs as usize);
-        let results = || writes.iter().map(|&slot| slot as usize).filter(|&slot| slot < callers);
-        op.is_final = results().next().is_some() && results().all(|slot| !is_read[slot]);
-        for &slot in reads {
-            is_read[slot as usize] = true;
-        }
-    }
     Ok(())
 }

@@ -12,7 +12,7 @@ mod walk;
 use super::context::{Context, Setup};
 use super::group::Cosets;
 use super::tables::Nodes;
-use crate::kernel::{Layer, Layers, Tail, TailLayer, Threads, Words};
+use crate::kernel::{Layer, Layers, Marks, Short, Tail, TailLayer, Threads, Words};
 use crate::support::error::Result;
 use crate::support::memory::{ALIGN, collect, push, round_up, with_capacity};
 pub(crate) use solve::Solver;
@@ -95,7 +95,7 @@ impl Additive {
                 block /= 2;
             }
         }
-        let fused = ops.fused_if(ops.wants_narrow(0));
+        let fused = ops.fused_on_far_rows();
         let pass_ends = collect((0..uncached.len()).map(|layer| {
             let rest = head.len() - layer;
             layer + rest.div_ceil(rest.div_ceil(fused))
@@ -168,6 +168,17 @@ impl Additive {
         }
         let values = Values::Write(&mut values[..self.len * self.element]);
         Walk::<false>::run(self, cx, top, Part { at: 0, work, values });
+    }
+
+    /// The tables for [`Self::forward_short`], if it serves coefficients at these `cells`.
+    pub fn short(&self, ops: &dyn Layers, cells: &Marks) -> Result<Option<Short>> {
+        words(ops).short(&self.head, cells)
+    }
+
+    /// Evaluates a short word's coefficients where they lie.
+    #[inline]
+    pub fn forward_short(&self, ops: &dyn Layers, short: &Short, message: &[u8], word: &mut [u8]) {
+        words(ops).run_short(short, &self.tail, message, word);
     }
 
     /// Interpolates `values` into `work`.

@@ -61,12 +61,11 @@ impl Outline<'_> {
         let mut count = rest.len().min(1);
         if twos > 0 {
             let bytes = span(&self.layers[layer..]) * self.width * ops.element_bytes();
-            let narrow = if rest[0].binary {
-                bytes > PANELS && ops.wants_narrow(0)
-            } else {
-                bytes > WIDE_BLOCK
+            let mut fused = match rest[0].binary {
+                true if bytes > PANELS => ops.fused_on_far_rows(),
+                false if bytes > WIDE_BLOCK => ops.fused_narrow(),
+                _ => ops.fused(),
             };
-            let mut fused = ops.fused_if(narrow);
             if rest[0].binary && !in_head {
                 fused = fused.min(BINARY_TAIL_LAYERS);
             }
