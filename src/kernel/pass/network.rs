@@ -5,7 +5,7 @@
 //! a + b z at z = t and t + 1 in characteristic 2, and at z = t and -t otherwise.
 
 use crate::kernel::arith::Arith;
-use crate::kernel::isa::simd::{Simd, unrolled};
+use crate::kernel::isa::simd::unrolled;
 
 /// The first node of each layer of a tile. At the start of a subgroup their twiddles are zero.
 pub(in crate::kernel) const LEFT_EDGE: u32 = 1 << 1 | 1 << 2 | 1 << 4 | 1 << 8;
@@ -47,6 +47,28 @@ macro_rules! twiddle {
 twiddle!(Uniform, scale);
 twiddle!(PerElement, mul);
 
+/// The twiddles of a tile, from the multiplier of each node.
+#[inline(always)]
+pub(in crate::kernel) fn twiddles<A: Arith, const R: usize>(
+    arith: &A,
+    nodes: &[u16; R],
+) -> [Uniform<A>; R] {
+    let multiplier = |node: usize| {
+        if const { A::ELEMENT > 1 } {
+            return u32::from(nodes[node]);
+        }
+        let low_byte = std::ptr::from_ref(&nodes[node]).cast::<u8>();
+        // SAFETY: it lies in a reference. Were the reads not volatile, they would be merged into
+        // one vector, and taking that apart again is slower.
+        u32::from(unsafe { low_byte.read_volatile() })
+    };
+    let mut twiddles = [Uniform(arith.constant(multiplier(1))); R];
+    each_node!(R, |node| if node > 1 {
+        twiddles[node] = Uniform(arith.constant(multiplier(node)));
+    });
+    twiddles
+}
+
 /// The first vector under `node` in a tile of `size`, and the distance between partners.
 #[inline(always)]
 const fn span(size: usize, node: usize) -> (usize, usize) {
@@ -80,11 +102,7 @@ pub(in crate::kernel) fn network<A: Arith, T: Twiddle<A>, const R: usize, const 
 ) {
     if const { A::BINARY } {
         each_node!(R, |step| {
-            let step = if INVERSE { R - step } else { step };
-            // Layer by layer, neighbouring butterflies do not wait for each other.
-            let has_room = const { 2 * R * A::ELEMENT <= A::Simd::REGISTERS };
-            let order = const { depth_first::<R>() };
-            let node = if has_room { step } else { order[step] };
+            let node = const { depth_first::<R>() }[if INVERSE { R - step } else { step }];
             if trivial >> node & 1 == 0 {
                 binary_node::<A, T, R, INVERSE>(arith, v, node, Some(&twiddles[node]));
             } else {

@@ -16,7 +16,7 @@ use std::ops::Range;
 
 use crate::kernel::arith::Arith;
 use crate::kernel::isa::simd::{Simd, unrolled};
-use crate::kernel::pass::network::{LEFT_EDGE, Uniform, each_node, for_tile, network};
+use crate::kernel::pass::network::{LEFT_EDGE, Uniform, each_node, for_tile, network, twiddles};
 use crate::kernel::pass::rows::each_vector;
 use crate::support::error::Result;
 use crate::support::memory::{ALIGN, filled, push};
@@ -145,25 +145,6 @@ fn derive<A: Arith, const R: usize>(arith: &A, v: &mut [A::Vector; R]) {
         }
         v[i] = arith.zero();
     });
-}
-
-/// The twiddles of a tile, from the multiplier of each node.
-#[inline(always)]
-fn twiddles<A: Arith, const R: usize>(arith: &A, nodes: &[u16; R]) -> [Uniform<A>; R] {
-    let multiplier = |node: usize| {
-        if const { A::ELEMENT > 1 } {
-            return u32::from(nodes[node]);
-        }
-        let low_byte = std::ptr::from_ref(&nodes[node]).cast::<u8>();
-        // SAFETY: it lies in a reference. Were the reads not volatile, they would be merged into
-        // one vector, and taking that apart again is slower.
-        u32::from(unsafe { low_byte.read_volatile() })
-    };
-    let mut twiddles = [Uniform(arith.constant(multiplier(1))); R];
-    each_node!(R, |node| if node > 1 {
-        twiddles[node] = Uniform(arith.constant(multiplier(node)));
-    });
-    twiddles
 }
 
 /// Where a tile's vectors lie.

@@ -3,16 +3,16 @@
 use super::cauchy;
 use super::format::{Kind, Op, Program};
 use super::matrix;
-use super::operands::{Group, Run, Strip};
+use super::operands::{Run, Strip};
 use crate::kernel::arith::Arith;
 use crate::kernel::isa::simd::Simd;
-use crate::kernel::pass::network::{Uniform, each_node, for_tile, network};
+use crate::kernel::pass::network::{for_tile, network, twiddles};
 use crate::kernel::pass::rows::each_vector;
 
 /// Runs `ops`, which are among the program's. Returns whether all that they expect to be zero is.
 ///
 /// # Safety
-/// The strip has a row for each slot of `program`, of `len` bytes: a whole number of vectors. The
+/// The strip has a row for each slot of `program`, of `len` bytes: one or more vectors. The
 /// outputs and the scratch are the caller's to write, and the first scratch row holds zeros. If the
 /// strip streams, it is aligned as it says.
 pub(in crate::kernel) unsafe fn execute<A: Arith>(
@@ -78,67 +78,46 @@ macro_rules! each_op {
     };
 }
 
+/// Runs a tile of butterflies on each vector of the strip. Each instance finds its own operands, or
+/// all would pay for what only one needs.
+///
+/// # Safety
+/// As for [`execute`], and `op` is such a tile. With `STREAM`, the strip streams.
 #[inline(always)]
-unsafe fn twiddles<A: Arith, const R: usize>(arith: &A, run: &Run, op: &Op) -> [Uniform<A>; R] {
-    // SAFETY: a tile has a multiplier for each node.
+unsafe fn tile<A: Arith, const R: usize, const INVERSE: bool, const STREAM: bool>(
+    arith: &A,
+    run: &Run,
+    op: &Op,
+    trivial: u32,
+) {
+    // SAFETY: the caller's promise. A tile has a multiplier for each node, and a strip a vector.
     unsafe {
-        let mut twiddles = [Uniform(arith.constant(run.multiplier(op, 1))); R];
-        each_node!(R, |node| twiddles[node] = Uniform(arith.constant(run.multiplier(op, node))));
-        twiddles
-    }
-}
-
-/// The operands of one tile of butterflies.
-struct Tile<A: Arith, const R: usize> {
-    from: Group<R>,
-    to: Group<R>,
-    twiddles: [Uniform<A>; R],
-}
-
-impl<A: Arith, const R: usize> Tile<A, R> {
-    /// Runs the tile on each vector of `len` bytes, and prefetches the rows `ahead`.
-    ///
-    /// # Safety
-    /// As for [`Group::write`], at each of those columns.
-    #[inline(always)]
-    unsafe fn sweep<const INVERSE: bool, const STREAM: bool>(
-        &self,
-        arith: &A,
-        len: usize,
-        trivial: u32,
-        ahead: Option<&Group<R>>,
-    ) {
-        each_vector!(A, 0..len, |column| {
-            if let Some(ahead) = ahead {
+        std::hint::assert_unchecked(run.strip.len > 0);
+        let from = run.group::<R>(op, 0);
+        let to = run.group::<R>(op, R);
+        let ahead = if const { R > 2 } { run.ahead::<R>(op) } else { None };
+        let twiddles = twiddles::<A, R>(arith, run.multipliers(op));
+        each_vector!(A, 0..run.strip.len, |column| {
+            if let Some(ahead) = &ahead {
                 ahead.prefetch(arith, column);
             }
-            // SAFETY: the caller's promise.
-            unsafe {
-                let mut v = self.from.load(arith, column);
-                network::<A, _, R, INVERSE>(arith, &mut v, &self.twiddles, trivial);
-                self.to.write::<A, STREAM>(arith, column, v);
-            }
+            let mut v = from.load(arith, column);
+            network::<A, _, R, INVERSE>(arith, &mut v, &twiddles, trivial);
+            to.write::<A, STREAM>(arith, column, v);
         });
     }
 }
 
 unsafe fn butterflies<A: Arith, const R: usize, const INVERSE: bool>(arith: &A, run: &Run) {
     each_op!(arith.simd(), run, |op| {
-        let tile = Tile {
-            from: run.group::<R>(op, 0),
-            to: run.group::<R>(op, R),
-            twiddles: twiddles::<A, R>(arith, &run, op),
-        };
-        let len = run.strip.len;
-        let ahead = if const { R > 2 } { run.ahead::<R>(op) } else { None };
         // Each is a loop of its own, and a literal 0 takes the branches out of it. A trivial node
         // may always be multiplied all the same.
         if const { A::Simd::STREAMS && R > 2 } && op.is_final && run.strip.streams {
-            tile.sweep::<INVERSE, true>(arith, len, 0, ahead.as_ref())
+            tile::<A, R, INVERSE, true>(arith, &run, op, 0)
         } else if op.trivial == 0 {
-            tile.sweep::<INVERSE, false>(arith, len, 0, ahead.as_ref())
+            tile::<A, R, INVERSE, false>(arith, &run, op, 0)
         } else {
-            tile.sweep::<INVERSE, false>(arith, len, op.trivial.into(), ahead.as_ref())
+            tile::<A, R, INVERSE, false>(arith, &run, op, op.trivial.into())
         }
     });
 }
@@ -158,7 +137,7 @@ unsafe fn mul_add<A: Arith>(arith: &A, run: &Run) {
     each_op!(arith.simd(), run, |op| {
         let from = run.group::<2>(op, 0);
         let to = run.group::<1>(op, 2);
-        let factor = arith.constant(run.multiplier(op, 0));
+        let factor = arith.constant(run.multipliers::<1>(op)[0].into());
         each_vector!(A, 0..run.strip.len, |column| {
             let [a, b] = from.load(arith, column);
             to.store(arith, column, [arith.add(a, arith.scale(b, &factor))]);

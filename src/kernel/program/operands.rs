@@ -79,9 +79,9 @@ impl Run<'_> {
     }
 
     #[inline(always)]
-    pub unsafe fn multiplier(&self, op: &Op, i: usize) -> u32 {
-        // SAFETY: the caller names a multiplier of `op`.
-        unsafe { (*self.multipliers.add(op.multipliers as usize + i)).into() }
+    pub unsafe fn multipliers<const N: usize>(&self, op: &Op) -> &[u16; N] {
+        // SAFETY: the caller says that `op` has so many.
+        unsafe { &*self.multipliers.add(op.multipliers as usize).cast() }
     }
 }
 
