@@ -243,17 +243,20 @@ pub fn growth(spec: &str, pace: Pace) -> Outcome {
     Outcome { growth: Some((n, cost)), ..Outcome::new(Unit::SecondsPerNLogN, time.per(size)) }
 }
 
-/// The most heap that a handle and its scratch take while it encodes and unencodes a word,
+/// The most memory that a handle and its scratch take while it encodes and unencodes a word,
 /// against the size of that word.
 pub fn memory(spec: &str) -> Outcome {
     let mut words = Words::new(spec, 1, Options::default());
     // A second handle is the one measured, so that the buffers are not counted with it.
-    let before = heap::live();
-    let _first = std::mem::replace(&mut words.code, jobs::code(spec, Options::default()));
-    heap::take_peak();
     words.encode();
     words.unencode();
-    let peak = heap::take_peak() - before;
+    let before = heap::resident();
+    let _first = std::mem::replace(&mut words.code, jobs::code(spec, Options::default()));
+    let both_ways = || {
+        words.encode();
+        words.unencode();
+    };
+    let peak = heap::peak_during(both_ways) - before;
     let exactly = |bytes: usize| Figure { median: bytes as f64, best: bytes as f64 };
     Outcome {
         rival: Some((exactly(words.codeword.len()), "one codeword".into())),

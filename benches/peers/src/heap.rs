@@ -1,14 +1,12 @@
-//! The C library's allocator, with a count of live bytes and a way to align a peer's buffers.
+//! The C library's allocator, with a way to align a peer's buffers, and the memory in use.
 #![allow(unsafe_code)]
 
 use std::alloc::{GlobalAlloc, Layout};
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use crate::workload::data::LINE;
 
 static ALIGNING: AtomicBool = AtomicBool::new(false);
-static LIVE: AtomicUsize = AtomicUsize::new(0);
-static PEAK: AtomicUsize = AtomicUsize::new(0);
 
 /// Runs `make` with every allocation on a cache line. The peers do not ask for that themselves
 /// but gain from it. Outside `make`, agcfft gets only the alignment it asks for.
@@ -19,14 +17,28 @@ pub fn aligned<T>(make: impl FnOnce() -> T) -> T {
     made
 }
 
-/// The bytes now allocated.
-pub fn live() -> usize {
-    LIVE.load(Relaxed)
+/// A size in `/proc/self/status`, in bytes.
+fn status(name: &str) -> usize {
+    let status = std::fs::read_to_string("/proc/self/status").expect("this is Linux");
+    let line = status.lines().find_map(|line| line.strip_prefix(name)).expect("it has that size");
+    1024 * line.trim_matches(|c: char| !c.is_ascii_digit()).parse::<usize>().expect("a number")
 }
 
-/// The most bytes that were allocated at once since the last call.
-pub fn take_peak() -> usize {
-    PEAK.swap(live(), Relaxed)
+/// The bytes now resident, once the heap has given back what is free. agcfft maps its large buffers
+/// by itself, so the allocator would not see them.
+pub fn resident() -> usize {
+    // SAFETY: it only releases free memory.
+    unsafe { libc::malloc_trim(0) };
+    status("VmRSS:")
+}
+
+/// The most bytes that are resident at once while `work` runs.
+pub fn peak_during(work: impl FnOnce()) -> usize {
+    const RESET_THE_PEAK: &str = "5";
+    resident();
+    std::fs::write("/proc/self/clear_refs", RESET_THE_PEAK).expect("the peak can be reset");
+    work();
+    status("VmHWM:")
 }
 
 struct Heap;
@@ -41,14 +53,6 @@ fn extra_alignment(layout: Layout) -> Option<usize> {
     (!natural).then_some(align.max(size_of::<usize>()))
 }
 
-fn counted(block: *mut libc::c_void, added: usize, freed: usize) -> *mut u8 {
-    if !block.is_null() {
-        let change = added.wrapping_sub(freed);
-        PEAK.fetch_max(LIVE.fetch_add(change, Relaxed).wrapping_add(change), Relaxed);
-    }
-    block.cast()
-}
-
 // SAFETY: every block comes from the C allocator with at least its layout's size and alignment,
 // and `free` and `realloc` accept such a block whatever its alignment was.
 unsafe impl GlobalAlloc for Heap {
@@ -61,14 +65,14 @@ unsafe impl GlobalAlloc for Heap {
                 None => block = libc::malloc(layout.size()),
             }
         }
-        counted(block, layout.size(), 0)
+        block.cast()
     }
 
     unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
         // SAFETY: the layout is the caller's, and only a block of its size is written.
         unsafe {
             if extra_alignment(layout).is_none() {
-                return counted(libc::calloc(layout.size(), 1), layout.size(), 0);
+                return libc::calloc(layout.size(), 1).cast();
             }
             let block = self.alloc(layout);
             if !block.is_null() {
@@ -83,7 +87,7 @@ unsafe impl GlobalAlloc for Heap {
         unsafe {
             let resized = Layout::from_size_align_unchecked(size, layout.align());
             if extra_alignment(resized).is_none() {
-                return counted(libc::realloc(old.cast(), size), size, layout.size());
+                return libc::realloc(old.cast(), size).cast();
             }
             let block = self.alloc(resized);
             if !block.is_null() {
@@ -94,8 +98,7 @@ unsafe impl GlobalAlloc for Heap {
         }
     }
 
-    unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
-        LIVE.fetch_sub(layout.size(), Relaxed);
+    unsafe fn dealloc(&self, block: *mut u8, _: Layout) {
         // SAFETY: the caller promises a live block from this allocator.
         unsafe { libc::free(block.cast()) }
     }
