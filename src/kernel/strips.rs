@@ -21,17 +21,23 @@ const COLD: usize = 16 << 20;
 /// The bytes of scratch that a program may have. The rows of the block that it is working on then
 /// stay in a core's own cache, and the others need little of the last.
 const SCRATCH: usize = 9 << 18;
+/// The same, where it is the caller's rows that are waited for, which want a whole page each. That
+/// is so on vectors shorter than a line, and where so many rows are read for each that is written.
+const WIDE_SCRATCH: usize = 32 << 20;
+const MOSTLY_READS: usize = 32;
 /// On a narrower strip, finding each operation's rows costs more than the caches save.
 const NARROWEST: usize = 1024;
 /// The bytes of outputs that a series of matrices adds to at a time.
 const SUMS: usize = 256 << 10;
 
 /// The widest strip for a program.
-fn widest(program: &Program) -> usize {
+fn widest(program: &Program, vector: usize) -> usize {
+    let mostly_reads = (1..=program.inputs / MOSTLY_READS).contains(&program.outputs);
+    let scratch = if vector < ALIGN || mostly_reads { WIDE_SCRATCH } else { SCRATCH };
     let width = match &program.cauchy {
         Some(plan) if plan.has_fixed_pitch() => BYTE_STRIP,
         Some(_) => NARROWEST,
-        None if program.scratch > 0 => (SCRATCH / program.scratch).clamp(NARROWEST, PAGE),
+        None if program.scratch > 0 => (scratch / program.scratch).clamp(NARROWEST, PAGE),
         None if program.ops.len() > 1 => (SUMS / program.outputs).max(PAGE),
         None => COLD,
     };
@@ -53,7 +59,7 @@ impl<'a> Cut<'a> {
         let line = vector.max(ALIGN);
         let work = (program.slots.len() + program.multipliers.len()) as u64 * len as u64 / 2;
         let threads = threads.worthwhile(work).at_most(len / line);
-        let least = len.div_ceil(widest(program)).next_multiple_of(threads.count());
+        let least = len.div_ceil(widest(program, vector)).next_multiple_of(threads.count());
         let width = len.div_ceil(least).next_multiple_of(line);
         let count = if len % width < vector { len / width } else { len.div_ceil(width) };
         Self { columns, width, count, threads }

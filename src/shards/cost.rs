@@ -11,7 +11,7 @@ const TOUCH: f64 = 2.0;
 const LAYER: f64 = 0.4;
 /// The passes over scratch that are not butterflies, for each vector.
 const TRANSFORM_PASSES: f64 = 2.0;
-const FORNEY_PASSES: f64 = 12.0;
+const FORNEY_PASSES: f64 = 8.0;
 /// Planning, for each entry of a matrix on the line and on a curve.
 const LINE_ENTRY: f64 = 8.0;
 const CURVE_ENTRY: f64 = 12.0;
@@ -48,7 +48,7 @@ struct Sizes {
     m: f64,
     data: f64,
     total: f64,
-    /// The products of bytes in a product of symbols, for each byte.
+    /// The time of a product, for each register of symbols.
     product: f64,
 }
 
@@ -60,7 +60,7 @@ impl Sizes {
             m: layout.fibre as f64,
             data: layout.data as f64,
             total: layout.positions.len() as f64,
-            product: codec.engine.field.symbol_bytes() as f64,
+            product: codec.engine.ops.byte_product_cost() as f64,
         }
     }
 

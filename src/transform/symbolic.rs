@@ -34,15 +34,16 @@ macro_rules! with_tile {
 /// A top layer mostly copies if fewer than one in this many of its high inputs are not zero.
 const SPARSE: usize = 8;
 
-/// Lagrange's formula beats a truncated transform on so many layers, for so many missing values.
+/// Lagrange's formula beats a truncated transform on so many layers, for so many missing values,
+/// where one instruction multiplies a register of bytes.
 const LAGRANGE_LAYERS: usize = 4;
 const LAGRANGE_OUTPUTS: usize = 4;
 
 pub(crate) struct Network {
     /// For each layer from the top, the twiddle of each block.
     twiddles: Vec<Vec<u16>>,
-    /// The layers of the first stage, whose basis is one of polynomials by degree.
-    first_stage: usize,
+    /// The most layers for Lagrange's formula. Only the first stage's basis goes by degree.
+    lagrange_layers: usize,
     fused: usize,
 }
 
@@ -121,7 +122,9 @@ impl Network {
                 )?;
             }
         }
-        Ok(Self { twiddles, first_stage: first_stage.unwrap_or(0), fused })
+        let pays = setup.ops.byte_product_cost() <= setup.ops.element_bytes();
+        let lagrange_layers = if pays { first_stage.unwrap_or(0).min(LAGRANGE_LAYERS) } else { 0 };
+        Ok(Self { twiddles, lagrange_layers, fused })
     }
 
     pub fn whole(&self) -> View {
@@ -293,7 +296,7 @@ impl Network {
             return self.transform(program, rows, view, !given[first]);
         }
         if let Some(field) = completing
-            && (2..=LAGRANGE_LAYERS.min(self.first_stage)).contains(&layers)
+            && (2..=self.lagrange_layers).contains(&layers)
         {
             let missing = view.rows().filter(|&at| given[at]).count();
             if missing <= LAGRANGE_OUTPUTS {

@@ -64,6 +64,11 @@ pub(crate) trait Layers: Rows + MaybeWords {
         if self.vector_bytes() < ALIGN { self.fused_narrow() } else { self.fused() }
     }
 
+    /// In a binary field, the instructions that multiply each register of a vector.
+    fn byte_product_cost(&self) -> usize {
+        self.product_cost() / (2 * self.element_bytes())
+    }
+
     /// What a multiplication on each of `bytes` weighs, when threads are counted.
     fn work(&self, bytes: u64) -> u64 {
         bytes.saturating_mul((self.product_cost() / HIDDEN_COST).max(1) as u64)
