@@ -1,6 +1,6 @@
 #!/usr/bin/env python3
-"""Draws throughput.svg and scaling.svg from the CSV of a full run of scripts/bench, or
-decoding.svg from that of the example block_failures."""
+"""Draws encoding.svg, recovery.svg and scaling.svg from the CSV of a full run of scripts/bench,
+or decoding.svg from that of the example block_failures."""
 
 import argparse
 import csv
@@ -25,7 +25,7 @@ COLOURS = [
     "#000000",
     "#999999",
 ]
-HEADINGS = {"words": "Words and batches", "shards": "Shards", "avx2": "The AVX2 kernel"}
+HEADINGS = {"words": "Words and batches", "shards": "Shards"}
 
 
 class Drawing:
@@ -95,8 +95,9 @@ def round_numbers(low: float, high: float) -> list[float]:
     return [n for n in numbers if first <= n <= high] + [min(n for n in numbers if n > high)]
 
 
-def throughput(rows: list[Row]) -> str:
-    """A pair of bars for each row that has a peer."""
+def throughput(title: str, verb: str, raced: list[Row]) -> str:
+    """A pair of bars for each row of words or shards whose work has that verb."""
+    rows = [row for row in raced if row["section"] in HEADINGS and f" {verb}" in row["work"]]
 
     def speed(row: Row, side: str) -> float:
         return float(row["bytes"]) / float(row[f"{side}_median"]) / 1e9
@@ -104,7 +105,7 @@ def throughput(rows: list[Row]) -> str:
     def peer(row: Row) -> str:
         return row["rival"].split(",")[0]
 
-    drawing = Drawing("Throughput against the peers, GB/s of data", hardware(rows[0]))
+    drawing = Drawing(f"{title} against the peers, GB/s of data", hardware(rows[0]))
     colours = dict(zip(dict.fromkeys(["agcfft", *map(peer, rows)]), COLOURS, strict=False))
     for i, (name, colour) in enumerate(colours.items()):
         drawing.key(20 + 150 * i, 72, name, colour)
@@ -122,7 +123,7 @@ def throughput(rows: list[Row]) -> str:
 
     y = top
     for section, members in groupby(rows, lambda row: row["section"]):
-        drawing.text(20, y + 14, HEADINGS.get(section, section), style='font-weight="bold"')
+        drawing.text(20, y + 14, HEADINGS[section], style='font-weight="bold"')
         y += pitch
         for row in members:
             ours, theirs = speed(row, "ours"), speed(row, "rival")
@@ -250,7 +251,11 @@ def main() -> None:
         if rows and "failed_blocks" in rows[0]:
             images = {"decoding.svg": decoding(rows)}
         elif raced and grown:
-            images = {"throughput.svg": throughput(raced), "scaling.svg": scaling(grown)}
+            images = {
+                "encoding.svg": throughput("Encoding", "encode", raced),
+                "recovery.svg": throughput("Recovery", "recover", raced),
+                "scaling.svg": scaling(grown),
+            }
         else:
             parser.error(f"{arguments.csv} lacks rows for a plot: run scripts/bench with no filter")
         for name, image in images.items():

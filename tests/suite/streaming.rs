@@ -1,4 +1,4 @@
-//! Outputs of 8 MiB and more, which may be written past the caches if their rows are aligned alike.
+//! Outputs of 4 MiB and more, which may be written past the caches if their rows are aligned alike.
 
 use agcfft::ShardKind::{Curve, Mds};
 use agcfft::{ErrorKind, Options};
