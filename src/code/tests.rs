@@ -1,4 +1,5 @@
-//! What only the inside of the decoder shows: that votes and squares are taken, and where its limit lies.
+//! What only the inside of the decoder shows: that votes and squares are taken, and where its limit
+//! lies.
 
 use super::Code;
 use crate::decode::{self, Corrected, Erasures, Received};

@@ -8,7 +8,7 @@ use super::crew::Crew;
 use super::heap::boxed;
 use super::system::Process;
 
-/// Bytes of butterfly work that repay waking a thread. On the fastest kernel they take about 50 µs.
+/// Bytes of butterfly work that repay waking a thread: about 50 µs on the fastest kernel.
 const WORK_PER_THREAD: u64 = 3 << 19;
 
 /// The threads of one handle. They start at the first job that needs them, and end with it.
