@@ -6,6 +6,7 @@ use super::coefficients::scales;
 use super::job::Direction;
 use crate::curve::{Curve, Layout, Staircase};
 use crate::field::Field;
+use crate::kernel::Direction::{Forward, Inverse};
 use crate::kernel::{Builder, Program, Row};
 use crate::support::error::Result;
 use crate::support::memory::{collect, filled};
@@ -54,9 +55,14 @@ impl Recorder<'_> {
             let scale = scales.as_ref().map_or(1, |scales| scales[cell]);
             rows[cell] = program.mul_add(Row::ZERO, scale as u16, program.input(i))?;
         }
-        self.network.transform_each(&mut program, &mut rows, false, |program, position, row| {
-            if position < self.positions.len() { program.output(row) } else { Ok(()) }
-        })?;
+        self.network.transform_each(
+            &mut program,
+            &mut rows,
+            Forward,
+            |program, position, row| {
+                if position < self.positions.len() { program.output(row) } else { Ok(()) }
+            },
+        )?;
         Ok(program)
     }
 
@@ -81,13 +87,18 @@ impl Recorder<'_> {
         // The message symbol of each cell, in the plain layout. The other has no use for them.
         let mut symbols = filled(Row::ZERO, rows.len())?;
         if self.positions.len() == rows.len() {
-            self.network.transform_each(&mut program, &mut rows, true, |program, cell, row| {
-                if is_check[cell] {
-                    return program.expect_zero(row);
-                }
-                symbols[cell] = unscale(program, cell, row)?;
-                Ok(())
-            })?;
+            self.network.transform_each(
+                &mut program,
+                &mut rows,
+                Inverse,
+                |program, cell, row| {
+                    if is_check[cell] {
+                        return program.expect_zero(row);
+                    }
+                    symbols[cell] = unscale(program, cell, row)?;
+                    Ok(())
+                },
+            )?;
         } else {
             // Points are missing: complete the word from its message positions, and compare.
             let given = |(&row, &is_check): (&Row, &bool)| if is_check { Row::ZERO } else { row };

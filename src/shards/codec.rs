@@ -5,7 +5,7 @@ use crate::curve::Params;
 use crate::decode::{Checks, Role, Roles};
 use crate::encode::Engine;
 use crate::field::Field;
-use crate::kernel::{Builder, Cauchy, Lazy, Program, Row, Shared, lazily};
+use crate::kernel::{Builder, Cauchy, Direction, Lazy, Program, Row, Shared, lazily};
 use crate::options::Options;
 use crate::support::error::{Error, ErrorKind, Result};
 use crate::support::memory::filled;
@@ -99,9 +99,14 @@ impl Codec {
     /// Hands `each` the checks of all the shards.
     fn check_all(&self, each: fn(&mut Builder, Row) -> Result<()>) -> Result<Program> {
         let (mut program, mut word) = self.start(self.layout.positions.len())?;
-        self.network.transform_each(&mut program, &mut word, true, |program, at, row| {
-            if self.layout.is_check[at] { each(program, row) } else { Ok(()) }
-        })?;
+        self.network.transform_each(
+            &mut program,
+            &mut word,
+            Direction::Inverse,
+            |program, at, row| {
+                if self.layout.is_check[at] { each(program, row) } else { Ok(()) }
+            },
+        )?;
         program.finish()
     }
 

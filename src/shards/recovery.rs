@@ -3,7 +3,7 @@
 use super::codec::Codec;
 use super::cost::{self, Job, Route};
 use crate::decode::{Dense, Forney, Lagrange, Role, Roles};
-use crate::kernel::{Assembler, Builder, Program, Row, Slot};
+use crate::kernel::{Assembler, Builder, Direction, Program, Row, Slot};
 use crate::support::error::{Error, ErrorKind, Result};
 use crate::support::memory::{collect, filled, push, with_capacity};
 
@@ -129,7 +129,7 @@ impl Recovery {
             Role::Read(index) => program.input(index as usize),
             Role::Written(_) | Role::Absent => Row::ZERO,
         }))?;
-        network.transform(&mut program, &mut word, &network.whole(), true)?;
+        network.transform(&mut program, &mut word, &network.whole(), Direction::Inverse)?;
         let mut syndromes = collect(dense.checks.iter().map(|&check| word[check as usize]))?;
         let mut entries = with_capacity(roles.outputs * syndromes.len())?;
         for column in 0..syndromes.len() {

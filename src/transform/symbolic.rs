@@ -9,7 +9,7 @@ use super::context::Setup;
 use super::group::Cosets;
 use super::tables::Nodes;
 use crate::field::Field;
-use crate::kernel::{Builder, Cauchy, Row, TileLayers};
+use crate::kernel::{Builder, Cauchy, Direction, Row, TileLayers};
 use crate::support::error::Result;
 use crate::support::memory::{collect, filled, push, with_capacity};
 
@@ -118,7 +118,8 @@ impl Network {
             for index in 0..stage.group.levels.len() {
                 push(
                     &mut twiddles,
-                    Nodes::new(setup.field, stage, index, false)?.list(|node| node as u16)?,
+                    Nodes::new(setup.field, stage, index, Direction::Forward)?
+                        .list(|node| node as u16)?,
                 )?;
             }
         }
@@ -155,24 +156,24 @@ impl Network {
         program: &mut Builder,
         rows: &mut [Row],
         view: &View,
-        inverse: bool,
+        direction: Direction,
     ) -> Result<()> {
         let layers = view.layers.len();
         if layers <= self.fused {
             with_tile!(view, |R| view.set(
-                program.butterflies::<R>(inverse, view.get(rows), || self.twiddles(view))?,
+                program.butterflies::<R>(direction, view.get(rows), || self.twiddles(view))?,
                 rows
             ));
             return Ok(());
         }
         let top = self.upper(layers);
-        if inverse {
+        if direction.is_inverse() {
             for part in view.blocks(top).chain(view.columns(top)) {
-                self.transform(program, rows, &part, inverse)?;
+                self.transform(program, rows, &part, direction)?;
             }
         } else {
             for part in view.columns(top).chain(view.blocks(top)) {
-                self.transform(program, rows, &part, inverse)?;
+                self.transform(program, rows, &part, direction)?;
             }
         }
         Ok(())
@@ -184,33 +185,33 @@ impl Network {
         &self,
         program: &mut Builder,
         rows: &mut [Row],
-        inverse: bool,
+        direction: Direction,
         mut finished: impl FnMut(&mut Builder, usize, Row) -> Result<()>,
     ) -> Result<()> {
         // A top layer that mostly copies goes by itself. The halves then take turns in one scratch.
         let high = &rows[rows.len() / 2..];
-        let copies =
-            !inverse && SPARSE * high.iter().filter(|&&row| row != Row::ZERO).count() < high.len();
+        let nonzero = || high.iter().filter(|&&row| row != Row::ZERO).count();
+        let copies = direction == Direction::Forward && SPARSE * nonzero() < high.len();
         let whole = self.whole();
         let top = self.upper(self.twiddles.len());
         let top = if copies { top.min(1) } else { top };
         let mut finish = |program: &mut Builder, rows: &mut [Row], part: View| -> Result<()> {
-            self.transform(program, rows, &part, inverse)?;
+            self.transform(program, rows, &part, direction)?;
             for at in part.rows() {
                 finished(program, at, rows[at])?;
             }
             Ok(())
         };
-        if inverse {
+        if direction.is_inverse() {
             for block in whole.blocks(top) {
-                self.transform(program, rows, &block, inverse)?;
+                self.transform(program, rows, &block, direction)?;
             }
             for column in whole.columns(top) {
                 finish(program, rows, column)?;
             }
         } else {
             for column in whole.columns(top) {
-                self.transform(program, rows, &column, inverse)?;
+                self.transform(program, rows, &column, direction)?;
             }
             for block in whole.blocks(top) {
                 finish(program, rows, block)?;
@@ -293,7 +294,8 @@ impl Network {
         let first = view.start;
         let last = view.start + ((1 << layers) - 1) * view.stride;
         if given[first] == given[last] {
-            return self.transform(program, rows, view, !given[first]);
+            let direction = if given[first] { Direction::Forward } else { Direction::Inverse };
+            return self.transform(program, rows, view, direction);
         }
         if let Some(field) = completing
             && (2..=self.lagrange_layers).contains(&layers)

@@ -6,7 +6,7 @@
 use super::context::Setup;
 use super::group::{Cosets, Group};
 use crate::field::Field;
-use crate::kernel::{Buffer, Layer, Layers, Shape, Table};
+use crate::kernel::{Buffer, Direction, Layer, Layers, Shape, Table};
 use crate::support::error::Result;
 use crate::support::memory::{collect, push, with_capacity};
 
@@ -57,15 +57,20 @@ pub(super) struct Nodes<'a> {
 
 impl<'a> Nodes<'a> {
     /// Those of layer `index` of `cosets`. An inverse takes their inverses in the group.
-    pub fn new(field: &'a Field, cosets: Cosets<'a>, index: usize, inverse: bool) -> Result<Self> {
+    pub fn new(
+        field: &'a Field,
+        cosets: Cosets<'a>,
+        index: usize,
+        direction: Direction,
+    ) -> Result<Self> {
         let Cosets { group, offsets } = cosets;
         let level = &group.levels[index];
         let project = |z: u32| {
             let value = field.mul(level.polynomial.evaluate(field, z), level.normaliser);
-            match (inverse, group.additive) {
-                (false, _) => value,
-                (true, true) => field.neg(value),
-                (true, false) => field.inv(value),
+            match direction {
+                Direction::Forward => value,
+                Direction::Inverse if group.additive => field.neg(value),
+                Direction::Inverse => field.inv(value),
             }
         };
         let mut generators = with_capacity(index)?;

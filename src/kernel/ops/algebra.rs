@@ -2,7 +2,10 @@
 
 use super::rows::Rows;
 use crate::kernel::arith::Arith;
-use crate::kernel::pass::algebra::{self, Column, Combination, Matrix, Pair, Update};
+use crate::kernel::pass::algebra::dots::{self, Pair};
+use crate::kernel::pass::algebra::operands;
+use crate::kernel::pass::algebra::planes::{self, Matrix};
+use crate::kernel::pass::algebra::sums::{self, Column, Combination, Update};
 
 pub(crate) trait Algebra: Rows {
     /// The inverse of `element`.
@@ -23,7 +26,7 @@ pub(crate) trait Algebra: Rows {
     fn update(&self, rows: &mut [u8], job: &Update);
     /// Does the `job`, and writes the symbol that each target had in its column to `factors`.
     fn clear_column(&self, rows: &mut [u8], job: &Column, factors: &mut [u32]);
-    /// As [`algebra::multiply_by_linear`].
+    /// As [`sums::multiply_by_linear`].
     fn multiply_by_linear(&self, row: &mut [u8], width: usize, symbol: u32);
     /// Adds combinations of some rows to rows of `to`.
     fn combine(&self, to: &mut [u8], job: &Combination);
@@ -39,35 +42,35 @@ pub(crate) trait Algebra: Rows {
 
 impl<A: Arith> Algebra for A {
     fn symbol(&self, element: u32) -> u32 {
-        if const { A::RECODED } { entered!(self, algebra::symbol(self, element)) } else { element }
+        if const { A::RECODED } { entered!(self, operands::symbol(self, element)) } else { element }
     }
 
     fn dots(&self, first: &[u8], second: &[u8], pairs: &mut [Pair]) {
-        entered!(self, algebra::dots(self, first, second, pairs));
+        entered!(self, dots::dots(self, first, second, pairs));
     }
 
     fn add_multiples(&self, rows: &mut [u8], pairs: &[Pair]) {
-        entered!(self, algebra::add_multiples(self, rows, pairs));
+        entered!(self, sums::add_multiples(self, rows, pairs));
     }
 
     fn add_multiple(&self, to: &mut [u8], from: &[u8], symbol: u32) {
-        entered!(self, algebra::add_multiple(self, to, from, symbol));
+        entered!(self, sums::add_multiple(self, to, from, symbol));
     }
 
     fn update(&self, rows: &mut [u8], job: &Update) {
-        entered!(self, algebra::update(self, rows, job));
+        entered!(self, sums::update(self, rows, job));
     }
 
     fn clear_column(&self, rows: &mut [u8], job: &Column, factors: &mut [u32]) {
-        entered!(self, algebra::clear_column(self, rows, job, factors));
+        entered!(self, sums::clear_column(self, rows, job, factors));
     }
 
     fn multiply_by_linear(&self, row: &mut [u8], width: usize, symbol: u32) {
-        entered!(self, algebra::multiply_by_linear(self, row, width, symbol));
+        entered!(self, sums::multiply_by_linear(self, row, width, symbol));
     }
 
     fn combine(&self, to: &mut [u8], job: &Combination) {
-        entered!(self, algebra::combine(self, to, job));
+        entered!(self, sums::combine(self, to, job));
     }
 
     fn add_product(
@@ -77,6 +80,6 @@ impl<A: Arith> Algebra for A {
         right: Matrix<&[u8]>,
         len: usize,
     ) {
-        entered!(self, algebra::add_product(self, to, left, right, len));
+        entered!(self, planes::add_product(self, to, left, right, len));
     }
 }

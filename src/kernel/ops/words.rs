@@ -9,6 +9,7 @@ use crate::kernel::arith::prime::Prime;
 use crate::kernel::isa::bytewise::Bytewise;
 use crate::kernel::isa::shuffle::MASKED;
 use crate::kernel::isa::simd::Simd;
+use crate::kernel::pass::direction::Direction;
 use crate::kernel::pass::head::{self, Head};
 use crate::kernel::pass::masks::{self, Marks};
 use crate::kernel::pass::moves::{self, Moves};
@@ -19,7 +20,7 @@ use crate::support::error::Result;
 /// How a tail is run, and where.
 #[derive(Clone, Copy)]
 pub(crate) struct TailRun {
-    pub inverse: bool,
+    pub direction: Direction,
     /// Whether to run [`Tail::head_layers`] too.
     pub with_tiles: bool,
     /// The buffer's first byte within the word.
@@ -27,7 +28,7 @@ pub(crate) struct TailRun {
 }
 
 pub(crate) trait Words: Send + Sync {
-    fn run_head(&self, head: &Head, inverse: bool, data: &mut [u8]);
+    fn run_head(&self, head: &Head, direction: Direction, data: &mut [u8]);
     /// The tables for the layers within the vectors of a word of `len` elements.
     fn tail(&self, head: &[Vec<u32>], layers: &[TailLayer], len: usize) -> Result<Tail>;
     /// Runs those layers on the whole pairs of vectors in `to`. They are read from `from`, or
@@ -75,8 +76,8 @@ const fn has_short_words<S: Bytewise, const P: usize>() -> bool {
 }
 
 impl<S: Bytewise, const P: usize, const N: usize> Words for Binary<S, P, N> {
-    fn run_head(&self, head: &Head, inverse: bool, data: &mut [u8]) {
-        if inverse {
+    fn run_head(&self, head: &Head, direction: Direction, data: &mut [u8]) {
+        if direction.is_inverse() {
             head::run::<Self, true>(self, head, data);
         } else {
             head::run::<Self, false>(self, head, data);
@@ -89,7 +90,7 @@ impl<S: Bytewise, const P: usize, const N: usize> Words for Binary<S, P, N> {
     }
 
     fn run_tail(&self, tail: &Tail, run: TailRun, from: Option<&[u8]>, to: &mut [u8]) {
-        let TailRun { inverse, with_tiles, at } = run;
+        let TailRun { direction, with_tiles, at } = run;
         let pair = 2 * Self::BYTES;
         let len = to.len();
         let to = to.as_mut_ptr();
@@ -97,7 +98,7 @@ impl<S: Bytewise, const P: usize, const N: usize> Words for Binary<S, P, N> {
         let pairs = &Pairs { from, to, first: at / pair, count: len / pair, with_tiles };
         // SAFETY: both sides have `len` bytes, and are one slice or two that cannot overlap.
         unsafe {
-            if inverse {
+            if direction.is_inverse() {
                 tail::run::<S, P, N, true>(self, tail, pairs);
             } else {
                 tail::run::<S, P, N, false>(self, tail, pairs);

@@ -62,7 +62,8 @@ pub(super) unsafe fn horner<A: Arith, T: Source<A>>(
     part: &Part,
     temp: &mut [u8],
 ) {
-    let &Pass { first, blocks, inverse, plain, row, .. } = pass;
+    let &Pass { first, blocks, plain, row, .. } = pass;
+    let inverse = pass.direction.is_inverse();
     let radix = pass.layers[0].radix;
     let inputs = if inverse { radix } else { pass.inputs.clamp(1, radix) };
     let width = (temp.len() / inputs / A::BYTES).min(HELD_VECTORS) * A::BYTES;

@@ -5,6 +5,7 @@
 
 use std::ops::Range;
 
+use super::direction::Direction;
 use super::network::{PerElement, Twiddle, Uniform};
 use crate::kernel::arith::Arith;
 use crate::kernel::buffer::Buffer;
@@ -49,7 +50,7 @@ pub(crate) enum Table {
 pub(crate) struct Pass<'a> {
     /// From the top down.
     pub layers: &'a [Layer],
-    pub inverse: bool,
+    pub direction: Direction,
     /// The number of the buffer's first block within the top layer, and how many it starts with.
     pub first: usize,
     pub blocks: usize,
@@ -79,8 +80,8 @@ pub(crate) struct Plain {
 impl Plain {
     /// Given whether it is plain above the pass's layers, and below them.
     #[inline]
-    pub fn around(inverse: bool, above: bool, below: bool) -> Self {
-        if inverse {
+    pub fn around(direction: Direction, above: bool, below: bool) -> Self {
+        if direction.is_inverse() {
             Self { before: below, after: above }
         } else {
             Self { before: above, after: below }

@@ -57,7 +57,7 @@ unsafe fn run_part<A: Arith>(arith: &A, pass: &Pass, part: &Part, temp: &mut [u8
     // SAFETY: the caller's promise.
     unsafe {
         if top.radix == 2 {
-            for_tile!(A, pass.layers.len(), pass.inverse, tiles(arith, pass, part))
+            for_tile!(A, pass.layers.len(), pass.direction.is_inverse(), tiles(arith, pass, part))
         } else if const { A::BINARY } {
             match top.table {
                 Table::Uniform { .. } => horner::<A, Multipliers>(arith, pass, part, temp),

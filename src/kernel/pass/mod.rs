@@ -1,7 +1,8 @@
-//! Loops on one buffer: layers of butterflies, rows and transposes.
+//! Loops on one buffer: layers of butterflies, rows, linear algebra and transposes.
 
 pub(super) mod algebra;
 pub(super) mod convert;
+pub(super) mod direction;
 pub(super) mod head;
 mod horner;
 pub(super) mod layer;

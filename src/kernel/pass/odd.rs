@@ -74,7 +74,8 @@ fn fetch<A: Arith>(arith: &A, table: &Table, first: usize, constants: &mut [A::C
 /// # Safety
 /// The part's columns, whole vectors, of all its blocks are the caller's to write.
 pub(super) unsafe fn run<A: Arith>(arith: &A, pass: &Pass, part: &Part, mut temp: &mut [u8]) {
-    let &Pass { layers, inverse, first, blocks, row, .. } = pass;
+    let &Pass { layers, first, blocks, row, .. } = pass;
+    let inverse = pass.direction.is_inverse();
     let radix = pass.radix();
     let places = places(layers, radix);
     let top_inputs = pass.inputs.clamp(1, layers[0].radix);

@@ -9,6 +9,7 @@ use super::format::{Kind, Op, Program};
 use super::hints::{mark_final, pace_prefetching};
 use super::nodes::{Half, bits, nodes_missing, nodes_without, zero_nodes};
 use super::slots::{UNUSED, allocate};
+use crate::kernel::pass::direction::Direction;
 use crate::support::error::Result;
 use crate::support::memory::{filled, push, reserve, with_capacity};
 
@@ -99,22 +100,22 @@ impl Builder {
     #[inline(always)]
     pub fn butterflies<const R: usize>(
         &mut self,
-        inverse: bool,
+        direction: Direction,
         rows: [Row; R],
         twiddles: impl FnOnce() -> [u16; R],
     ) -> Result<[Row; R]> {
         const { assert!(matches!(R, 2 | 4 | 8 | 16)) };
         let nonzero = bits(rows.iter().map(|&row| row != Row::ZERO));
-        if nonzero == 0 || nonzero == 1 && !inverse {
+        if nonzero == 0 || nonzero == 1 && direction == Direction::Forward {
             return Ok([rows[0]; R]);
         }
         let twiddles = twiddles();
-        let idle = match inverse {
+        let idle = match direction {
             _ if nonzero == (1 << R) - 1 => 0,
-            true => nodes_without(R, nonzero),
-            false => nodes_missing(R, nonzero, Half::High),
+            Direction::Inverse => nodes_without(R, nonzero),
+            Direction::Forward => nodes_missing(R, nonzero, Half::High),
         };
-        let kind = if inverse { Kind::Inverse } else { Kind::Forward };
+        let kind = if direction.is_inverse() { Kind::Inverse } else { Kind::Forward };
         let first = self.emit(kind, &rows, &twiddles, R)?;
         self.program.ops.last_mut().expect("just emitted").trivial = zero_nodes(&twiddles) | idle;
         Ok(from_fn(|i| Row(first.0 + i as u32)))

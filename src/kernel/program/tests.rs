@@ -2,6 +2,7 @@
 
 use super::record::{Builder, Row};
 use crate::field::Field;
+use crate::kernel::Direction;
 use crate::kernel::testing::{back_ends, random, run};
 
 /// Several vectors of any kernel, and a part of one.
@@ -27,7 +28,8 @@ fn a_random_program_matches_scalar_arithmetic() {
             match choice % 3 {
                 0 => rows.push((builder.mul_add(a, factor, b).unwrap(), low)),
                 1 => {
-                    let pair = builder.butterflies(false, [a, b], || [0, factor]).unwrap();
+                    let pair =
+                        builder.butterflies(Direction::Forward, [a, b], || [0, factor]).unwrap();
                     let high = mul_add(&low, 1, &y);
                     rows.extend(pair.into_iter().zip([low, high]));
                 }

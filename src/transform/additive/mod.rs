@@ -12,7 +12,7 @@ mod walk;
 use super::context::{Context, Setup};
 use super::group::Cosets;
 use super::tables::Nodes;
-use crate::kernel::{Layer, Layers, Marks, Short, Tail, TailLayer, Threads, Words};
+use crate::kernel::{Direction, Layer, Layers, Marks, Short, Tail, TailLayer, Threads, Words};
 use crate::support::error::Result;
 use crate::support::memory::{ALIGN, collect, push, round_up, with_capacity};
 pub(crate) use solve::Solver;
@@ -83,7 +83,7 @@ impl Additive {
             let coset_bits = block.ilog2() as usize;
             for index in 0..stage.group.levels.len() {
                 if block > ops.vector_elements() {
-                    let nodes = Nodes::new(setup.field, stage, index, false)?;
+                    let nodes = Nodes::new(setup.field, stage, index, Direction::Forward)?;
                     push(&mut head, nodes.list(|node| ops.multiplier(node))?)?;
                     // A pass that starts on an uncached block may reach this far.
                     if (block * element) << ops.fused() > 2 * CACHED && root * element > CACHED {

@@ -13,7 +13,7 @@ use std::ops::Range;
 
 use super::walk::{Part, Values, Walk};
 use super::{Additive, words};
-use crate::kernel::{Action, Buffer, Move, Moves, TailRun};
+use crate::kernel::{Action, Buffer, Direction, Move, Moves, TailRun};
 use crate::support::copy::read_symbol;
 use crate::support::error::Result;
 use crate::support::memory::{collect, push, round_up};
@@ -202,7 +202,7 @@ impl Planner<'_> {
         let mut basis = Buffer::zeroed(places.len() * vector)?;
         let mut pair = Buffer::zeroed(2 * vector)?;
         let within = at % (2 * vector);
-        let run = TailRun { inverse: true, with_tiles: false, at: at - within };
+        let run = TailRun { direction: Direction::Inverse, with_tiles: false, at: at - within };
         for (row, &place) in basis.chunks_exact_mut(vector).zip(&places) {
             pair.fill(0);
             pair[within + place * element] = 1;

@@ -1,7 +1,7 @@
 //! Walks the layers depth first, so that all but the top ones run in the cache.
 
 use super::{Additive, CACHED, words};
-use crate::kernel::{Head, Layers, Pass, Plain, TailRun, Threads, Words};
+use crate::kernel::{Direction, Head, Layers, Pass, Plain, TailRun, Threads, Words};
 use crate::transform::context::Context;
 
 /// A thread takes about this many parts, so that a slow one does not hold the others up.
@@ -46,6 +46,8 @@ pub(super) struct Walk<'a, const INVERSE: bool> {
 }
 
 impl<const INVERSE: bool> Walk<'_, INVERSE> {
+    const DIRECTION: Direction = if INVERSE { Direction::Inverse } else { Direction::Forward };
+
     /// Runs every layer from `top` down, or back up, on a part made of that layer's blocks.
     #[inline(always)]
     pub fn run(fft: &Additive, cx: &mut Context, top: usize, part: Part) {
@@ -94,11 +96,11 @@ impl<const INVERSE: bool> Walk<'_, INVERSE> {
         let skipped = if with_tiles { fused } else { 0 };
         let head = &Head { layers, skipped, at, is_plain: layer == self.top };
         if !INVERSE && layers.len() > skipped {
-            words.run_head(head, INVERSE, work);
+            words.run_head(head, Self::DIRECTION, work);
         }
-        self.tail(words, TailRun { inverse: INVERSE, with_tiles, at }, work, values);
+        self.tail(words, TailRun { direction: Self::DIRECTION, with_tiles, at }, work, values);
         if INVERSE && layers.len() > skipped {
-            words.run_head(head, INVERSE, work);
+            words.run_head(head, Self::DIRECTION, work);
         }
     }
 
@@ -110,13 +112,13 @@ impl<const INVERSE: bool> Walk<'_, INVERSE> {
         let block_bits = fft.block(layer).trailing_zeros();
         let pass = Pass {
             layers: &fft.uncached[layer..next],
-            inverse: INVERSE,
+            direction: Self::DIRECTION,
             first: at >> block_bits,
             blocks: work.len() >> block_bits,
             row: fft.block(next),
             inputs: usize::MAX,
             copies: false,
-            plain: Plain::around(INVERSE, above, false),
+            plain: Plain::around(Self::DIRECTION, above, false),
         };
         self.ops.pass(&pass, work, temp, threads);
     }

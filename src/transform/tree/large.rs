@@ -14,7 +14,7 @@ use super::convolution::Convolver;
 use super::cost::Butterfly;
 use super::hankel::{Hankel, Order, Target};
 use crate::field::Field;
-use crate::kernel::{Layer, Pass, Plain, Table, Threads};
+use crate::kernel::{Direction, Layer, Pass, Plain, Table, Threads};
 use crate::support::copy::copy_rows;
 use crate::support::error::Result;
 use crate::support::memory::{ALIGN, carve, collect, push, round_up, with_capacity};
@@ -132,7 +132,7 @@ impl Large {
         let all_columns = columns * setup.least_lanes();
         let dimensions = butterfly.dimensions.expect("the radix is large");
         let convolver = Convolver::new(setup, dimensions, split.blocks() * all_columns)?;
-        let nodes = Nodes::new(field, split.cosets, split.index, false)?;
+        let nodes = Nodes::new(field, split.cosets, split.index, Direction::Forward)?;
         let units = if additive { prime_units(field)? } else { Vec::new() };
         let roots = if additive {
             prime_units(field)?
@@ -215,18 +215,18 @@ impl Large {
         self.temp
     }
 
-    fn translate(&self, cx: &mut Context, data: &mut [u8], inverse: bool) {
+    fn translate(&self, cx: &mut Context, data: &mut [u8], direction: Direction) {
         let Some(Translation { by_powers, by_reciprocals, shifts, moved }) = &self.translation
         else {
             return;
         };
         let Some(shifts) = shifts else {
-            return if inverse { by_reciprocals } else { by_powers }.apply(cx, data);
+            return if direction.is_inverse() { by_reciprocals } else { by_powers }.apply(cx, data);
         };
         let outputs = Order::Down(self.radix);
         let target = Target { blocks: moved, columns: self.columns, inputs: Order::Up, outputs };
         by_powers.apply(cx, data);
-        shifts[usize::from(inverse)].apply(cx, &self.convolver, target, data);
+        shifts[usize::from(direction.is_inverse())].apply(cx, &self.convolver, target, data);
         by_reciprocals.apply(cx, data);
     }
 
@@ -244,7 +244,7 @@ impl Large {
             return self.by_horner(cx, &horner.layer, data, inputs);
         }
         data[live..].fill(0);
-        self.translate(cx, data, false);
+        self.translate(cx, data, Direction::Forward);
         // The value at 0 is the constant term, which stays.
         let outputs = if self.additive { Order::Listed(&self.units) } else { Order::Up };
         self.sums(cx, data, Order::Up, outputs);
@@ -256,7 +256,7 @@ impl Large {
         let threads = cx.threads.worthwhile((self.radix * inputs) as u64 * pitch as u64);
         let pass = Pass {
             layers: std::slice::from_ref(layer),
-            inverse: false,
+            direction: Direction::Forward,
             first: 0,
             blocks: 1,
             row: pitch,
@@ -288,6 +288,6 @@ impl Large {
             self.sums(cx, data, Order::Up, Order::Negated);
             cx.ops.scale(data, data.len(), &[self.rescale]);
         }
-        self.translate(cx, data, true);
+        self.translate(cx, data, Direction::Inverse);
     }
 }

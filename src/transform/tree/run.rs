@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::layout::{Layout, Start};
 use crate::field::gcd;
-use crate::kernel::{Layer, Layers, Pass, Plain, Shape, Threads};
+use crate::kernel::{Direction, Layer, Layers, Pass, Plain, Shape, Threads};
 
 /// Bytes that are taken through all the remaining layers together.
 const CACHED: usize = 16 << 10;
@@ -50,7 +50,7 @@ pub(super) struct Run<'a> {
     pub layout: &'a Layout,
     pub ops: &'a dyn Layers,
     pub layers: &'a [Layer],
-    pub inverse: bool,
+    pub direction: Direction,
     /// The highest layer that runs, and the rows of its blocks that are not zero.
     pub top: usize,
     pub inputs: usize,
@@ -72,13 +72,13 @@ impl Run<'_> {
         let below = end == section.end;
         Pass {
             layers: &self.layers[layer..end],
-            inverse: self.inverse,
+            direction: self.direction,
             first: blocks.start,
             blocks: blocks.len(),
             row,
             inputs: if layer == self.top { self.inputs } else { usize::MAX },
             copies: false,
-            plain: Plain::around(self.inverse, above, below),
+            plain: Plain::around(self.direction, above, below),
         }
     }
 
@@ -138,11 +138,11 @@ impl Run<'_> {
             count(start)..count(start + rows),
             layout.block_rows(next) * self.pitch,
         );
-        if !self.inverse {
+        if self.direction == Direction::Forward {
             self.ops.pass(&pass, data, temp, threads);
         }
         self.descend(next, Part { start, rows, data: &mut *data, values }, temp, threads);
-        if self.inverse {
+        if self.direction == Direction::Inverse {
             self.ops.pass(&pass, data, temp, threads);
         }
     }
@@ -193,11 +193,11 @@ impl Run<'_> {
         let Start { end, radix, .. } = self.layout.passes[layer];
         let row = self.layout.passes[end].block * self.ops.vector_bytes();
         let pass = self.pass(layer, self.layout.head..self.layers.len(), blocks.clone(), row);
-        if !self.inverse {
+        if self.direction == Direction::Forward {
             self.ops.pass(&pass, panels, temp, Threads::ONE);
         }
         self.tail(end, blocks.start * radix..blocks.end * radix, panels, temp);
-        if self.inverse {
+        if self.direction == Direction::Inverse {
             self.ops.pass(&pass, panels, temp, Threads::ONE);
         }
     }

@@ -3,7 +3,7 @@
 use super::cost::Butterfly;
 use super::layout::{Layout, Outline, weight};
 use super::run::{Part, Run, Values};
-use crate::kernel::{Elements, Layer, Threads};
+use crate::kernel::{Direction, Elements, Layer, Threads};
 use crate::support::error::Result;
 use crate::support::memory::{collect, push};
 use crate::transform::context::{Context, Setup};
@@ -27,10 +27,10 @@ impl Smooth {
         let Setup { field, ops, .. } = setup;
         let layers = collect(splits.iter().map(|&split| Butterfly::of(field, split)))?;
         let layout = Layout::new(setup, &Outline { layers: &layers, roots, width })?;
-        let tabulate = |inverse: bool| -> Result<Vec<Layer>> {
+        let tabulate = |direction: Direction| -> Result<Vec<Layer>> {
             let mut tables = Vec::new();
             for (number, split) in splits.iter().enumerate() {
-                let nodes = Nodes::new(field, split.cosets, split.index, inverse)?;
+                let nodes = Nodes::new(field, split.cosets, split.index, direction)?;
                 let layer = if number < layout.head {
                     nodes.uniform(setup)?
                 } else {
@@ -40,9 +40,9 @@ impl Smooth {
             }
             Ok(tables)
         };
-        let forward = tabulate(false)?;
+        let forward = tabulate(Direction::Forward)?;
         let is_own_inverse = layers.iter().all(|layer| layer.additive && layer.radix == 2);
-        let inverse = if is_own_inverse { Vec::new() } else { tabulate(true)? };
+        let inverse = if is_own_inverse { Vec::new() } else { tabulate(Direction::Inverse)? };
 
         let mut factor = 1;
         for layer in layers.iter().filter(|layer| !layer.additive) {
@@ -61,12 +61,15 @@ impl Smooth {
         self.layout.temp
     }
 
-    fn run<'a>(&'a self, cx: &Context<'a>, inverse: bool) -> Run<'a> {
+    fn run<'a>(&'a self, cx: &Context<'a>, direction: Direction) -> Run<'a> {
         let layout = &self.layout;
-        let layers =
-            if inverse && !self.inverse.is_empty() { &self.inverse } else { &self.forward };
+        let layers = if direction.is_inverse() && !self.inverse.is_empty() {
+            &self.inverse
+        } else {
+            &self.forward
+        };
         let (row, pitch) = layout.row_bytes(cx.ops, cx.lanes);
-        Run { layout, ops: cx.ops, layers, inverse, top: 0, inputs: usize::MAX, row, pitch }
+        Run { layout, ops: cx.ops, layers, direction, top: 0, inputs: usize::MAX, row, pitch }
     }
 
     /// The threads that are worth using, and their temporaries.
@@ -79,7 +82,7 @@ impl Smooth {
     /// read: the rest count as zeros, which needs a single root.
     pub fn forward(&self, cx: &mut Context, work: &mut [u8], live: usize, values: &mut [u8]) {
         let layout = &self.layout;
-        let mut run = self.run(cx, false);
+        let mut run = self.run(cx, Direction::Forward);
         let Run { row, pitch, .. } = run;
         let work = &mut work[..layout.rows * pitch];
         // Where a layer sees zeros in all rows but its first, it only copies.
@@ -116,7 +119,7 @@ impl Smooth {
     /// a constant factor.
     pub fn inverse(&self, cx: &mut Context, values: &[u8], work: &mut [u8], live: usize) {
         let rows = self.layout.rows;
-        let run = self.run(cx, true);
+        let run = self.run(cx, Direction::Inverse);
         let Run { row, pitch, .. } = run;
         let (threads, temp) = self.workers(cx);
         let values = Values::Read(&values[..rows * row]);
