@@ -11,6 +11,9 @@ use crate::kernel::{Assembler, Buffer, Cauchy, Program, Shape, Shared, Slot};
 use crate::support::error::Result;
 use crate::support::memory::with_capacity;
 
+/// The fewest rows of a line that go through the low levels together.
+const STRETCH: usize = 16;
+
 /// The part of a position's symbol in a program.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Role {
@@ -110,15 +113,26 @@ impl Forney {
         cauchy: &Shared<Cauchy>,
         roles: &[Role],
     ) -> Result<()> {
-        for (fibre, role) in roles.iter().enumerate() {
-            let value = calc.raw(&self.values.bytes, fibre);
-            program.scale(role.input(program), program.scratch(fibre), value)?;
+        let is_read = |fibre: usize| matches!(roles[fibre], Role::Read(_));
+        let stretch = cauchy.block().max(STRETCH).min(roles.len());
+        for first in (0..roles.len()).step_by(stretch) {
+            for fibre in first..first + stretch {
+                if let Some(input) = roles[fibre].input(program) {
+                    let value = calc.raw(&self.values.bytes, fibre);
+                    program.scale(input, program.scratch(fibre), value)?;
+                }
+            }
+            program.before_cauchy(cauchy, first..first + stretch, is_read)?;
         }
         program.cauchy(cauchy, 0)?;
-        for (fibre, role) in roles.iter().enumerate().rev() {
-            if let Some(output) = role.output(program) {
-                let inverse = calc.raw(&self.inverse.bytes, fibre);
-                program.scale(Some(program.scratch(fibre)), output, inverse)?;
+        let is_wanted = |fibre: usize| matches!(roles[fibre], Role::Written(_));
+        for first in (0..roles.len()).step_by(stretch).rev() {
+            program.after_cauchy(cauchy, first..first + stretch, is_wanted)?;
+            for fibre in first..first + stretch {
+                if let Some(output) = roles[fibre].output(program) {
+                    let inverse = calc.raw(&self.inverse.bytes, fibre);
+                    program.scale(program.scratch(fibre), output, inverse)?;
+                }
             }
         }
         Ok(())

@@ -6,6 +6,8 @@
 //! | many, on a binary additive code | a program that works straight on the caller's rows |
 //! | many, otherwise | strips of whole vectors of lanes, copied in and out |
 
+use std::ops::Range;
+
 use super::bands::{Batch, Worker};
 use super::completion::Completion;
 use super::direct::{Direct, Parity, Route, Word};
@@ -22,12 +24,15 @@ use crate::kernel::{Kernel, Lazy, Ops, Pool, Program, Team, Threads, lazily};
 use crate::options::Options;
 use crate::support::error::Result;
 use crate::support::memory::{collect, filled, with_capacity};
-use crate::transform::{Network, Setup, weight};
+use crate::transform::{Network, Reach, Setup, weight};
 
 /// The longest word that gets a program.
 const PROGRAM_LENGTH: usize = 1 << 16;
-/// From this length, a strip of a vector or two outgrows the second cache, and separate words win.
-const LONG_WORD: usize = 1 << 14;
+/// At these lengths a strip of a vector or two outgrows the second cache, and separate words win.
+/// Past them, so many words are transposed through memory, which costs as much as they save.
+const LONG_WORDS: Range<usize> = 1 << 14..1 << 18;
+/// Nor do they win if their last layers, where each element has its own twiddle, cost more.
+const CHEAP_PER_ELEMENT: usize = 6;
 /// The bytes that a strip's buffer aims at, and those past which words go one at a time.
 const STRIP: usize = 256 << 10;
 const LARGEST_STRIP: usize = 32 << 20;
@@ -57,8 +62,8 @@ pub(crate) struct Engine {
     /// For one lane, and for whole vectors of them.
     plans: [Lazy<Plan>; 2],
     completions: [Lazy<Completion>; 2],
-    /// For each direction.
-    programs: [Lazy<Program>; 2],
+    /// For each direction, and each reach.
+    programs: [[Lazy<Program>; 2]; 2],
 }
 
 impl Engine {
@@ -260,8 +265,9 @@ impl Engine {
     }
 
     /// The code's transform for programs, if it can have them. See [`Network::new`].
-    pub fn network(&self) -> Option<Result<Network>> {
-        self.curve.binary_stages(&self.field).map(|stages| Network::new(self.setup(true), stages))
+    pub fn network(&self, reach: Reach) -> Option<Result<Network>> {
+        let stages = self.curve.binary_stages(&self.field)?;
+        Some(Network::new(self.setup(true), stages, reach))
     }
 
     fn has_programs(&self) -> bool {
@@ -271,12 +277,12 @@ impl Engine {
         fits && self.curve.binary_stages(&self.field).is_some()
     }
 
-    fn compile(&self, direction: Direction) -> Result<Program> {
+    fn compile(&self, direction: Direction, reach: Reach) -> Result<Program> {
         let recorder = Recorder {
             field: &self.field,
             curve: &self.curve,
             staircase: &self.staircase,
-            network: &self.network().expect("the code has programs")?,
+            network: &self.network(reach).expect("the code has programs")?,
             positions: &self.positions()?,
             layout: self.layout,
         };
@@ -355,7 +361,9 @@ impl Engine {
             return self.pool.lend(single.scratch_bytes(), |space| Ok(single.run(from, to, space)));
         }
         let narrowest = single.buffer_bytes().saturating_mul(ops.vector_elements());
-        let is_long = matches!(single, Worker::Word(_)) && self.curve.len() >= LONG_WORD;
+        let is_long = matches!(single, Worker::Word(_))
+            && LONG_WORDS.contains(&self.curve.len())
+            && ops.per_element_cost() <= CHEAP_PER_ELEMENT;
         let few = if is_long { 2 * ops.vector_elements() } else { ops.vector_elements() / 2 };
         let work = ops.work(single.multiplications() * ops.element_bytes() as u64);
         let worthwhile = |words| self.threads().worthwhile(work.saturating_mul(words as u64));
@@ -367,7 +375,11 @@ impl Engine {
         }
         if self.has_programs() {
             let row = lanes * width;
-            let program = lazily(&self.programs[direction as usize], || self.compile(direction))?;
+            // A plain encoding reads few of the caller's rows at once, as its top layers see zeros.
+            let reads_few = direction == Direction::Encode && self.layout == Layout::Plain;
+            let reach = if reads_few { Reach::Near } else { Reach::of(ops, self.curve.len(), row) };
+            let cell = &self.programs[direction as usize][reach as usize];
+            let program = lazily(cell, || self.compile(direction, reach))?;
             return program.run(
                 ops,
                 from.chunks_exact(row),

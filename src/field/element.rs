@@ -197,7 +197,17 @@ impl Field {
 
     /// The powers of `z`, from 1 on.
     pub fn powers(&self, z: u32) -> impl Iterator<Item = u32> + Clone {
-        std::iter::successors(Some(1), move |&power| Some(self.mul(power, z)))
+        let q = u64::from(self.q);
+        let quotient = (u64::from(z) << u32::BITS) / q;
+        std::iter::successors(Some(1), move |&power| {
+            if !self.log.is_empty() {
+                return Some(self.mul(power, z));
+            }
+            // Shoup's product, as each power would otherwise wait for a division.
+            let power = u64::from(power);
+            let product = power * u64::from(z) - ((power * quotient) >> u32::BITS) * q;
+            Some(product.min(product.wrapping_sub(q)) as u32)
+        })
     }
 
     pub fn div(&self, a: u32, b: u32) -> u32 {

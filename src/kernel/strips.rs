@@ -17,6 +17,10 @@ use crate::support::memory::{ALIGN, PAGE, carve, with_capacity};
 const STREAMED: usize = 4 << 20;
 /// Rows of this many bytes in all come from memory.
 const COLD: usize = 16 << 20;
+/// Fewer than this are likely to be cached, and asking for them early only costs.
+const UNCACHED: usize = 4 << 20;
+/// On a narrower strip, finding the rows to fetch early takes longer than waiting for them.
+const NARROWEST_PREFETCHED: usize = 4 * ALIGN;
 
 /// The bytes of scratch that a program may have. The rows of the block that it is working on then
 /// stay in a core's own cache, and the others need little of the last.
@@ -36,10 +40,9 @@ fn widest(program: &Program, vector: usize) -> usize {
     let scratch = if vector < ALIGN || mostly_reads { WIDE_SCRATCH } else { SCRATCH };
     let width = match &program.cauchy {
         Some(plan) if plan.has_fixed_pitch() => BYTE_STRIP,
-        Some(_) => NARROWEST,
-        None if program.scratch > 0 => (scratch / program.scratch).clamp(NARROWEST, PAGE),
-        None if program.ops.len() > 1 => (SUMS / program.outputs).max(PAGE),
-        None => COLD,
+        _ if program.scratch > 0 => (scratch / program.scratch).clamp(NARROWEST, PAGE),
+        _ if program.ops.len() > 1 => (SUMS / program.outputs).max(PAGE),
+        _ => COLD,
     };
     1 << width.ilog2()
 }
@@ -108,6 +111,13 @@ impl Spacing {
     }
 }
 
+/// The bytes to skip in `space`, so that the first rows of scratch start elsewhere in a page than
+/// the caller's `row`. Long rows often all start alike, and then fill a set of the first cache.
+fn skew(row: *const u8, space: &[u8]) -> usize {
+    let distance = (row.addr() + PAGE / 4).wrapping_sub(space.as_ptr().addr());
+    distance % PAGE / ALIGN * ALIGN
+}
+
 /// The columns, of `len`, in which all the `outputs` can be streamed: whole vectors that start on a
 /// cache line. The others take an extra vector at each end, so short rows must have none.
 fn streamed(
@@ -130,7 +140,8 @@ fn streamed(
 struct Worker {
     rows: Vec<*mut u8>,
     column: usize,
-    is_cold: bool,
+    /// The bytes of each of the caller's rows.
+    len: usize,
 }
 
 // SAFETY: threads write disjoint columns of the output rows, and only read the input rows.
@@ -142,6 +153,7 @@ impl Worker {
         callers: impl Iterator<Item = *mut u8>,
         scratch: &mut [u8],
         spacing: Spacing,
+        len: usize,
     ) -> Result<Self> {
         // Slots fall as the program runs, and the hardware prefetches best where addresses rise.
         let scratch = &mut scratch[..spacing.offset(program.scratch)];
@@ -156,7 +168,7 @@ impl Worker {
             let count = block.min(program.scratch - start);
             rows.extend((0..count).rev().map(|i| first.wrapping_add(i * spacing.pitch)));
         }
-        Ok(Self { rows, column: 0, is_cold: false })
+        Ok(Self { rows, column: 0, len })
     }
 
     /// # Safety
@@ -175,7 +187,14 @@ impl Worker {
         for row in self.rows[..program.inputs + program.outputs].iter_mut() {
             *row = row.wrapping_add(step);
         }
-        let strip = Strip { rows: &self.rows, len: columns.len(), streams, is_cold: self.is_cold };
+        let bytes = (program.inputs + program.outputs) * self.len;
+        let strip = Strip {
+            rows: &self.rows,
+            len: columns.len(),
+            streams,
+            is_cold: bytes >= COLD,
+            prefetches: bytes >= UNCACHED && columns.len() >= NARROWEST_PREFETCHED,
+        };
         // SAFETY: the caller's promise, and `new` cleared the row of zeros.
         unsafe { ops.execute(program, strip) }
     }
@@ -229,12 +248,14 @@ impl Program {
         // An odd number of cache lines, or neighbouring rows would share a cache set.
         let spacing = Spacing::new(self, cut.width | ALIGN);
         let scratch = spacing.offset(self.scratch);
-        pool.lend(threads * scratch, |mut space| {
+        let slack = if self.scratch > 0 { PAGE } else { 0 };
+        pool.lend(threads * scratch + slack, |mut space| {
+            let skew = skew(rows[0], space).min(slack);
+            carve(&mut space, skew);
             let mut workers = with_capacity(threads)?;
             for _ in 0..threads {
                 let scratch = carve(&mut space, scratch);
-                let worker = Worker::new(self, rows.iter().copied(), scratch, spacing)?;
-                workers.push(Worker { is_cold: rows.len() * len >= COLD, ..worker });
+                workers.push(Worker::new(self, rows.iter().copied(), scratch, spacing, len)?);
             }
             let zero = AtomicBool::new(true);
             let run = |worker: &mut Worker, columns, streams| {
@@ -280,6 +301,7 @@ impl Program {
                 copies.chunks_exact_mut(vector).map(<[u8]>::as_mut_ptr),
                 scratch,
                 spacing,
+                vector,
             )?;
             // SAFETY: the caller's promise, and each copy has a vector's bytes.
             unsafe {

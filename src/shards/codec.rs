@@ -9,18 +9,24 @@ use crate::kernel::{Builder, Cauchy, Direction, Lazy, Program, Row, Shared, lazi
 use crate::options::Options;
 use crate::support::error::{Error, ErrorKind, Result};
 use crate::support::memory::filled;
-use crate::transform::Network;
+use crate::transform::{Network, Reach};
 
 pub(super) struct Codec {
     pub layout: Layout,
     /// The code before it is shortened.
     pub engine: Engine,
     pub guaranteed_losses: usize,
-    pub network: Network,
+    network: Network,
+    far_network: Lazy<Network>,
     cauchy: Lazy<Shared<Cauchy>>,
-    encoder: Lazy<Program>,
-    verifier: Lazy<Program>,
+    /// For each reach.
+    encoders: [Lazy<Program>; 2],
+    verifiers: [Lazy<Program>; 2],
     syndromes: Lazy<Program>,
+}
+
+fn network(engine: &Engine, reach: Reach) -> Result<Network> {
+    engine.network(reach).expect("every fibre of these curves splits")
 }
 
 impl Codec {
@@ -34,18 +40,31 @@ impl Codec {
             }
         };
         let engine = Engine::over(field, &mut layout.params()?, options)?;
-        let network = engine.network().expect("every fibre of these curves splits")?;
+        let network = network(&engine, Reach::Near)?;
         let guaranteed_losses = engine.distance()? as usize - 1;
         Ok(Self {
             layout,
             engine,
             guaranteed_losses,
             network,
+            far_network: Lazy::new(),
             cauchy: Lazy::new(),
-            encoder: Lazy::new(),
-            verifier: Lazy::new(),
+            encoders: Default::default(),
+            verifiers: Default::default(),
             syndromes: Lazy::new(),
         })
+    }
+
+    /// That of shards of `len` bytes.
+    pub fn reach(&self, len: usize) -> Reach {
+        Reach::of(&*self.engine.ops, self.layout.len(), len)
+    }
+
+    pub fn network(&self, reach: Reach) -> Result<&Network> {
+        match reach {
+            Reach::Near => Ok(&self.network),
+            Reach::Far => lazily(&self.far_network, || network(&self.engine, reach)),
+        }
     }
 
     pub fn checks(&self) -> Checks<'_> {
@@ -56,7 +75,8 @@ impl Codec {
     pub fn cauchy(&self) -> Result<&Shared<Cauchy>> {
         lazily(&self.cauchy, || {
             let layers = (self.layout.len() / self.layout.fibre).ilog2() as usize;
-            let plan = self.network.cauchy(layers, self.engine.ops.tile_layers())?;
+            let tiles = self.engine.ops.tile_layers(layers, self.layout.fibre);
+            let plan = self.network.cauchy(layers, tiles)?;
             Shared::new(plan)
         })
     }
@@ -83,12 +103,18 @@ impl Codec {
     }
 
     /// From the data shards to the parity shards by a truncated transform: the values are given at
-    /// the data's positions, and the coefficients, zero, at the others.
-    pub fn encoder(&self) -> Result<&Program> {
-        lazily(&self.encoder, || {
+    /// the data's positions, and the coefficients, zero, at the others. It suits `len` bytes best.
+    pub fn encoder(&self, len: usize) -> Result<&Program> {
+        let reach = self.reach(len);
+        lazily(&self.encoders[reach as usize], || {
             let layout = &self.layout;
             let (mut program, mut word) = self.start(layout.data)?;
-            self.network.complete(&self.engine.field, &mut program, &mut word, &layout.is_check)?;
+            self.network(reach)?.complete(
+                &self.engine.field,
+                &mut program,
+                &mut word,
+                &layout.is_check,
+            )?;
             for &position in &layout.positions[layout.data..] {
                 program.output(word[position as usize])?;
             }
@@ -97,9 +123,13 @@ impl Codec {
     }
 
     /// Hands `each` the checks of all the shards.
-    fn check_all(&self, each: fn(&mut Builder, Row) -> Result<()>) -> Result<Program> {
+    fn check_all(
+        &self,
+        reach: Reach,
+        each: fn(&mut Builder, Row) -> Result<()>,
+    ) -> Result<Program> {
         let (mut program, mut word) = self.start(self.layout.positions.len())?;
-        self.network.transform_each(
+        self.network(reach)?.transform_each(
             &mut program,
             &mut word,
             Direction::Inverse,
@@ -111,13 +141,14 @@ impl Codec {
     }
 
     /// Expects every check of all the shards to be zero.
-    pub fn verifier(&self) -> Result<&Program> {
-        lazily(&self.verifier, || self.check_all(Builder::expect_zero))
+    pub fn verifier(&self, len: usize) -> Result<&Program> {
+        let reach = self.reach(len);
+        lazily(&self.verifiers[reach as usize], || self.check_all(reach, Builder::expect_zero))
     }
 
     /// From all the shards to a row for each check.
     pub fn syndromes(&self) -> Result<&Program> {
-        lazily(&self.syndromes, || self.check_all(Builder::output))
+        lazily(&self.syndromes, || self.check_all(Reach::Near, Builder::output))
     }
 
     pub fn check_count(&self, count: usize) -> Result<()> {

@@ -4,6 +4,7 @@
 //! AVX-512, and need only be right where two routes are close.
 
 use super::codec::Codec;
+use crate::transform::Reach;
 
 /// Reading a vector of the caller's, or writing one.
 const TOUCH: f64 = 2.0;
@@ -11,7 +12,11 @@ const TOUCH: f64 = 2.0;
 const LAYER: f64 = 0.4;
 /// The passes over scratch that are not butterflies, for each vector.
 const TRANSFORM_PASSES: f64 = 2.0;
-const FORNEY_PASSES: f64 = 8.0;
+const FORNEY_PASSES: f64 = 3.0;
+/// A product in a dense inverse, whose many rows come from the second cache for each few outputs.
+const DENSE_PRODUCT: f64 = 1.3;
+/// The rows that a transform takes together, however few of them are there.
+const TILE: f64 = 8.0;
 /// Planning, for each entry of a matrix on the line and on a curve.
 const LINE_ENTRY: f64 = 8.0;
 const CURVE_ENTRY: f64 = 12.0;
@@ -30,7 +35,7 @@ pub(super) enum Route {
     /// One matrix, from the survivors straight to the lost shards.
     Matrix,
     /// A few syndromes by a transform, and a dense inverse.
-    Syndromes,
+    Syndromes(Reach),
     Forney,
 }
 
@@ -71,12 +76,15 @@ impl Sizes {
 
     /// For each vector of a row: a matrix with so many columns and rows.
     fn matrix(&self, inputs: f64, outputs: f64) -> f64 {
-        inputs * outputs * self.product + (inputs + outputs) * TOUCH
+        // Where a product takes several instructions, each input is first split for them.
+        let splitting = 2.0 * (self.product - 1.0);
+        inputs * (outputs * self.product + splitting) + (inputs + outputs) * TOUCH
     }
 
     /// For each vector of a row: a transform that gives `checks` checks.
     fn syndromes(&self, checks: f64) -> f64 {
-        self.total * (TOUCH + TRANSFORM_PASSES) + self.layers(self.total, checks.log2())
+        let rows = (self.total / TILE).ceil() * TILE;
+        rows * (TOUCH + TRANSFORM_PASSES) + self.layers(rows, checks.log2())
     }
 }
 
@@ -100,11 +108,13 @@ pub(super) fn quickest(codec: &Codec, job: Job) -> Route {
     } else {
         vectors * sizes.matrix(survivors, wanted) + survivors * wanted * CURVE_ENTRY + dense
     };
-    let syndromes =
-        vectors * (sizes.syndromes(lost) + sizes.matrix(lost, wanted)) + n * TO_RECORD + dense;
+    let solving = DENSE_PRODUCT * sizes.matrix(lost, wanted);
+    let syndromes = vectors * (sizes.syndromes(lost) + solving) + n * TO_RECORD + dense;
     let fibres = n / m;
     let passes = product * (m * survivors + wanted * (m + survivors / fibres));
-    let sums = sizes.layers(n, 2.0 * fibres.log2()) + n * FORNEY_PASSES;
+    // A line's lowest layers skip the positions that shortening leaves out.
+    let rows = if m == 1.0 { (n + total) / 2.0 } else { n };
+    let sums = sizes.layers(rows, 2.0 * fibres.log2()) + n * FORNEY_PASSES;
     let koetter = if m == 1.0 { 0.0 } else { lost * KOETTER_POINT };
     let plan = FORNEY_START + n * (FORNEY_POSITION + m * FORNEY_SLOT) + koetter;
     let forney = vectors * (passes + sums + total * TOUCH) + plan;
@@ -112,7 +122,7 @@ pub(super) fn quickest(codec: &Codec, job: Job) -> Route {
     if matrix <= syndromes && matrix <= forney {
         Route::Matrix
     } else if syndromes <= forney {
-        Route::Syndromes
+        Route::Syndromes(codec.reach(job.len))
     } else {
         Route::Forney
     }

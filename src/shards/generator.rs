@@ -40,7 +40,7 @@ fn curve_columns(codec: &Codec) -> Result<Vec<u8>> {
         let band = first..data.min(first + BAND);
         let window = |shard: usize| if band.contains(&shard) { BAND - (shard - first) } else { 0 };
         let inputs = (0..data).map(|shard| &unit[window(shard)..]);
-        codec.run(codec.encoder()?, inputs, encoded.chunks_exact_mut(BAND), BAND)?;
+        codec.run(codec.encoder(BAND)?, inputs, encoded.chunks_exact_mut(BAND), BAND)?;
         for shard in band {
             for (entry, row) in columns[shard * parity..].iter_mut().zip(encoded.chunks(BAND)) {
                 *entry = row[shard - first];
@@ -51,8 +51,8 @@ fn curve_columns(codec: &Codec) -> Result<Vec<u8>> {
 }
 
 impl Generator {
-    /// The program that encodes.
-    pub fn encoder<'a>(&'a self, codec: &'a Codec) -> Result<&'a Program> {
+    /// The program that encodes shards of `len` bytes.
+    pub fn encoder<'a>(&'a self, codec: &'a Codec, len: usize) -> Result<&'a Program> {
         let matrix = lazily(&self.matrix, || {
             if !cost::encodes_by_matrix(codec) {
                 return Ok(None);
@@ -64,7 +64,7 @@ impl Generator {
         })?;
         match matrix {
             Some(program) => Ok(program),
-            None => codec.encoder(),
+            None => codec.encoder(len),
         }
     }
 

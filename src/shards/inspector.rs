@@ -102,7 +102,7 @@ impl<'a> Inspector<'a> {
         }))?;
         let len = strip.len();
         let mut starts = Vec::new();
-        if codec.run(codec.verifier()?, rows.iter().copied(), std::iter::empty(), len)? {
+        if codec.run(codec.verifier(len)?, rows.iter().copied(), std::iter::empty(), len)? {
             return Ok(starts);
         }
 

@@ -114,7 +114,7 @@ impl Shards {
             data.iter().map(|shard| shard.len()).chain(parity.iter().map(|shard| shard.len()));
         let len = codec.shard_bytes(lengths)?;
         let outputs = parity.iter_mut().map(|shard| &mut **shard);
-        codec.run(self.generator.encoder(codec)?, data.iter().copied(), outputs, len)?;
+        codec.run(self.generator.encoder(codec, len)?, data.iter().copied(), outputs, len)?;
         Ok(())
     }
 
@@ -146,7 +146,7 @@ impl Shards {
         let codec = &*self.codec;
         codec.check_count(all.len())?;
         let len = codec.shard_bytes(all.iter().map(|shard| shard.len()))?;
-        codec.run(codec.verifier()?, all.iter().copied(), std::iter::empty(), len)
+        codec.run(codec.verifier(len)?, all.iter().copied(), std::iter::empty(), len)
     }
 
     /// Rebuilds lost shards, whenever the surviving ones determine the data. Otherwise it fails
@@ -190,7 +190,7 @@ impl Shards {
         let len = codec.shard_bytes(used.map(|(shard, _)| shard.len()))?;
         if !present.contains(&false) {
             let shards = all.iter().map(|shard| &**shard);
-            if codec.run(codec.verifier()?, shards, std::iter::empty(), len)? {
+            if codec.run(codec.verifier(len)?, shards, std::iter::empty(), len)? {
                 return Ok(Vec::new());
             }
         }

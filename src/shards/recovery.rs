@@ -6,6 +6,7 @@ use crate::decode::{Dense, Forney, Lagrange, Role, Roles};
 use crate::kernel::{Assembler, Builder, Direction, Program, Row, Slot};
 use crate::support::error::{Error, ErrorKind, Result};
 use crate::support::memory::{collect, filled, push, with_capacity};
+use crate::transform::{Network, Reach};
 
 enum Plan {
     /// Nothing is lost.
@@ -14,7 +15,7 @@ enum Plan {
     Lagrange(Lagrange, Vec<u32>),
     /// A matrix on a curve.
     Matrix(Dense),
-    Syndromes(Dense),
+    Syndromes(Dense, Reach),
     Forney(Forney),
 }
 
@@ -63,7 +64,7 @@ impl Recovery {
                 Plan::Lagrange(Lagrange::new(calc, codec.engine.frame()?, &unread)?, survivors)
             }
             Route::Matrix => Plan::Matrix(dense()?),
-            Route::Syndromes => Plan::Syndromes(dense()?),
+            Route::Syndromes(reach) => Plan::Syndromes(dense()?, reach),
             Route::Forney => {
                 let frame = codec.engine.frame()?;
                 let mut is_lost = filled(false, layout.len())?;
@@ -111,37 +112,37 @@ impl Recovery {
                 let matrix = dense.matrix(calc, codec.checks(), &wanted.indices, &read)?;
                 one_matrix(&roles, &read, |i, j| calc.raw(matrix.plane(i, 0), j))
             }
-            Plan::Syndromes(dense) => self.by_syndromes(codec, dense, &roles, &wanted),
+            Plan::Syndromes(dense, reach) => {
+                by_syndromes(codec.network(*reach)?, dense, &roles, &wanted)
+            }
             Plan::Forney(forney) => forney.program(calc, codec.cauchy()?, &roles),
         }
     }
+}
 
-    fn by_syndromes(
-        &self,
-        codec: &Codec,
-        dense: &Dense,
-        roles: &Roles,
-        wanted: &Wanted,
-    ) -> Result<Program> {
-        let network = &codec.network;
-        let mut program = Builder::new(roles.inputs, network.rows_computed())?;
-        let mut word = collect(roles.of.iter().map(|&role| match role {
-            Role::Read(index) => program.input(index as usize),
-            Role::Written(_) | Role::Absent => Row::ZERO,
-        }))?;
-        network.transform(&mut program, &mut word, &network.whole(), Direction::Inverse)?;
-        let mut syndromes = collect(dense.checks.iter().map(|&check| word[check as usize]))?;
-        let mut entries = with_capacity(roles.outputs * syndromes.len())?;
-        for column in 0..syndromes.len() {
-            entries.extend(wanted.indices.iter().map(|&index| dense.row(index)[column] as u16));
-        }
-        let mut rebuilt = filled(Row::ZERO, roles.outputs)?;
-        program.matrix(&entries, &mut syndromes, &mut rebuilt)?;
-        for row in rebuilt {
-            program.output(row)?;
-        }
-        program.finish()
+fn by_syndromes(
+    network: &Network,
+    dense: &Dense,
+    roles: &Roles,
+    wanted: &Wanted,
+) -> Result<Program> {
+    let mut program = Builder::new(roles.inputs, network.rows_computed())?;
+    let mut word = collect(roles.of.iter().map(|&role| match role {
+        Role::Read(index) => program.input(index as usize),
+        Role::Written(_) | Role::Absent => Row::ZERO,
+    }))?;
+    network.transform(&mut program, &mut word, &network.whole(), Direction::Inverse)?;
+    let mut syndromes = collect(dense.checks.iter().map(|&check| word[check as usize]))?;
+    let mut entries = with_capacity(roles.outputs * syndromes.len())?;
+    for column in 0..syndromes.len() {
+        entries.extend(wanted.indices.iter().map(|&index| dense.row(index)[column] as u16));
     }
+    let mut rebuilt = filled(Row::ZERO, roles.outputs)?;
+    program.matrix(&entries, &mut syndromes, &mut rebuilt)?;
+    for row in rebuilt {
+        program.output(row)?;
+    }
+    program.finish()
 }
 
 /// The program that takes `entry(i, j)` of the symbol at position `read[j]` for its output i.

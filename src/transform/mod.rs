@@ -38,7 +38,7 @@ pub(crate) use line::{Line, evaluate};
 pub(crate) use newton::Newton;
 pub(crate) use polynomials::Polynomials;
 pub(crate) use subset::Subset;
-pub(crate) use symbolic::Network;
+pub(crate) use symbolic::{Network, Reach};
 pub(crate) use tree::transform_multiplications;
 pub(crate) use truncated::{Fit, Truncated};
 pub(crate) use vanishing::vanishing;

@@ -9,9 +9,9 @@ use super::context::Setup;
 use super::group::Cosets;
 use super::tables::Nodes;
 use crate::field::Field;
-use crate::kernel::{Builder, Cauchy, Direction, Row, TileLayers};
+use crate::kernel::{Builder, Cauchy, Direction, Layers, Row, TileLayers};
 use crate::support::error::Result;
-use crate::support::memory::{collect, filled, push, with_capacity};
+use crate::support::memory::{PAGE, collect, filled, push, with_capacity};
 
 /// Runs `$body` with `$size` as the rows of a view of one tile. A recovery records thousands of
 /// tiles on each call, several times as fast for knowing their size.
@@ -38,6 +38,26 @@ const SPARSE: usize = 8;
 /// where one instruction multiplies a register of bytes.
 const LAGRANGE_LAYERS: usize = 4;
 const LAGRANGE_OUTPUTS: usize = 4;
+
+/// Where the caller's rows are likely to lie when a program reads them.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Reach {
+    Near,
+    /// In memory, and so long that the hardware prefetches them. A tile must then have no more rows
+    /// than a cache set has ways, as the rows often share one.
+    Far,
+}
+
+impl Reach {
+    /// For a transform of so many `rows`, of `len` bytes.
+    pub fn of(ops: &dyn Layers, rows: usize, len: usize) -> Self {
+        /// With fewer rows, the pass that narrow tiles add costs more than they save.
+        const LEAST_ROWS: usize = 256;
+        const LEAST_BYTES: usize = 16 << 20;
+        let is_far = rows >= LEAST_ROWS && len >= (LEAST_BYTES / rows).max(PAGE / 2);
+        if is_far && ops.fused_narrow() < ops.fused_on_far_rows() { Self::Far } else { Self::Near }
+    }
+}
 
 pub(crate) struct Network {
     /// For each layer from the top, the twiddle of each block.
@@ -109,9 +129,16 @@ impl View {
 
 impl Network {
     /// The stages must be additive, over GF(2^e) with e at most 16.
-    pub fn new<'a>(setup: Setup, stages: impl Iterator<Item = Cosets<'a>>) -> Result<Self> {
+    pub fn new<'a>(
+        setup: Setup,
+        stages: impl Iterator<Item = Cosets<'a>>,
+        reach: Reach,
+    ) -> Result<Self> {
         let mut twiddles = Vec::new();
-        let fused = setup.ops.fused_on_far_rows();
+        let fused = match reach {
+            Reach::Near => setup.ops.fused_on_far_rows(),
+            Reach::Far => setup.ops.fused_narrow(),
+        };
         let mut first_stage = None;
         for stage in stages {
             first_stage.get_or_insert(stage.group.levels.len());
@@ -374,7 +401,7 @@ mod tests {
         let domain = Domain { group, with_zero: false };
         for ops in back_ends(field) {
             let setup = Setup { field, ops: &*ops, wide: true };
-            let network = Network::new(setup, [domain.cosets()].into_iter()).unwrap();
+            let network = Network::new(setup, [domain.cosets()].into_iter(), Reach::Near).unwrap();
             for known in [250, 201, 100] {
                 let mut coefficients = random(field, 7, SIZE);
                 coefficients[known..].fill(0);
@@ -404,7 +431,7 @@ mod tests {
         let values = values(field, &domain, &coefficients);
         for ops in back_ends(field) {
             let setup = Setup { field, ops: &*ops, wide: true };
-            let network = Network::new(setup, [domain.cosets()].into_iter()).unwrap();
+            let network = Network::new(setup, [domain.cosets()].into_iter(), Reach::Near).unwrap();
             for first_given in [0, 1, 23, 48, SIZE] {
                 let given = Vec::from_iter((0..SIZE).map(|at| at >= first_given));
                 let mut program = Builder::new(SIZE, 0).unwrap();

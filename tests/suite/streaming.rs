@@ -1,4 +1,5 @@
-//! Outputs of 4 MiB and more, which may be written past the caches if their rows are aligned alike.
+//! Rows too large for the caches. Outputs of 4 MiB and more may be written past them, if their rows
+//! are aligned alike.
 
 use agcfft::ShardKind::{Curve, Mds};
 use agcfft::{ErrorKind, Options};
@@ -63,5 +64,30 @@ fn parity_at_any_alignment() {
             let mut outputs: Vec<_> = output.chunks_mut(row).collect();
             coder.encode(&shards::borrowed(&set[..data]), &mut outputs).unwrap();
         });
+    }
+}
+
+/// From 16 MiB the programs are others, with narrower tiles, and all of them fetch rows early.
+#[test]
+fn stripes_that_no_cache_holds() {
+    const STRIPE: usize = 16 << 20;
+    const PERIOD: usize = 67;
+    let rng = &mut Rng::new(92);
+    for (kind, data, parity) in [(Curve, 300, 200), (Mds, 200, 56), (Mds, 300, 212)] {
+        let (_, words) = losses::known_words(kind, data, parity, rng);
+        let coder = shards::build(kind, data, parity, Options::default());
+        let what = shards::describe(&coder);
+        let short = shards::interleave(&coder, &words, &rng.symbols(words.len() as u64, PERIOD));
+        let repeats = STRIPE.div_ceil(short.len() * short[0].len());
+        let set: Vec<_> = short.iter().map(|shard| shard.repeat(repeats)).collect();
+        let mut encoded = shards::encode(&coder, set[..data].to_vec());
+        assert!(encoded == set, "encode {what}");
+        assert_eq!(coder.verify(&shards::borrowed(&encoded)), Ok(true), "{what}");
+        *encoded[data].last_mut().unwrap() ^= 1;
+        assert_eq!(coder.verify(&shards::borrowed(&encoded)), Ok(false), "{what}");
+        for count in [12, coder.guaranteed_losses()] {
+            let lost: Vec<_> = (0..count).map(|i| i * set.len() / count).collect();
+            assert!(shards::recovers(&coder, &set, &lost), "{count} lost of {what}");
+        }
     }
 }

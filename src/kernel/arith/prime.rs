@@ -9,6 +9,8 @@ use crate::kernel::isa::simd::Simd;
 pub(in crate::kernel) struct Prime<S> {
     simd: S,
     p: u32,
+    /// ⌊2^64 / p⌋.
+    reciprocal: u64,
     /// The multiplier of 2^32 mod p, and -1/p mod 2^32: c' is (2^32 c mod p) times the latter.
     radix: u32,
     inverse: u32,
@@ -21,7 +23,8 @@ impl<S: Simd> Prime<S> {
         for _ in 0..u32::BITS.ilog2() {
             inverse = inverse.wrapping_mul(2u32.wrapping_sub(p.wrapping_mul(inverse)));
         }
-        let mut prime = Self { simd, p, radix: 0, inverse: inverse.wrapping_neg() };
+        let reciprocal = u64::MAX / u64::from(p);
+        let mut prime = Self { simd, p, reciprocal, radix: 0, inverse: inverse.wrapping_neg() };
         prime.radix = prime.multiplier(((1 << 32) % u64::from(p)) as u32);
         prime
     }
@@ -56,7 +59,12 @@ impl<S: Simd> Arith for Prime<S> {
     }
 
     fn multiplier(&self, symbol: u32) -> u32 {
-        ((u64::from(symbol) << 32) / u64::from(self.p)) as u32
+        // ⌊2^32 symbol / p⌋, which the reciprocal gives, or one less.
+        let symbol = u64::from(symbol);
+        let p = u64::from(self.p);
+        let estimate = (symbol * self.reciprocal) >> u32::BITS;
+        let remainder = (symbol << u32::BITS) - estimate * p;
+        (estimate + u64::from(remainder >= p)) as u32
     }
 
     #[inline(always)]

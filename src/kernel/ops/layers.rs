@@ -5,7 +5,7 @@ use super::rows::Rows;
 use super::words::MaybeWords;
 use crate::kernel::arith::Arith;
 use crate::kernel::arith::prime::Prime;
-use crate::kernel::isa::simd::Simd;
+use crate::kernel::isa::simd::{GRANULE, Simd};
 use crate::kernel::pass::layer::Pass;
 use crate::kernel::pass::layers;
 use crate::kernel::pass::rows;
@@ -15,7 +15,7 @@ use crate::support::error::Result;
 use crate::support::memory::ALIGN;
 
 /// The layers of a narrow tile. Its eight rows fit the eight ways of a cache set.
-const NARROW_LAYERS: usize = 3;
+pub(super) const NARROW_LAYERS: usize = 3;
 
 /// The instructions that reduce a product in an odd field.
 const REDUCTION_COST: usize = 8;
@@ -112,8 +112,15 @@ impl<A: Arith + MaybeWords> Layers for A {
 
     fn product_cost(&self) -> usize {
         // Each register of a constant takes a product and a sum.
-        let reduction = if A::BINARY { 0 } else { REDUCTION_COST };
-        2 * size_of::<A::Constant>() / A::Simd::BYTES + reduction
+        let registers = size_of::<A::Constant>() / A::Simd::BYTES;
+        if !A::BINARY {
+            2 * registers + REDUCTION_COST
+        } else if A::Simd::BYTES < GRANULE {
+            // With no vector unit, that is so for each bit of a byte.
+            2 * registers * u8::BITS as usize
+        } else {
+            2 * registers
+        }
     }
 
     fn prime_field(&self, p: u32) -> Result<Box<dyn Layers>> {

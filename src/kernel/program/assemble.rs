@@ -5,16 +5,23 @@
 
 use std::num::NonZeroU32;
 
-use super::cauchy::Cauchy;
+use super::cauchy::{Cauchy, Level};
 use super::format::{Kind, Op, Program, RESERVED};
+use super::nodes::{nodes_without, zero_nodes};
 use crate::kernel::Shared;
 use crate::support::error::Result;
 use crate::support::memory::{push, reserve, with_capacity};
+use std::ops::Range;
 
 /// The most rows that one operation reads. The hardware follows few more streams.
 const STREAMS: usize = 20;
-/// How many slots ahead rows are fetched, at the least.
+/// How many slots ahead a matrix fetches rows, at the least.
 const LEAD: usize = 16;
+/// How many operations ahead a scaling does.
+const SCALINGS_AHEAD: usize = 8;
+
+/// The most rows in a tile of any kernel.
+const LARGEST_TILE: usize = 16;
 
 /// A row of one program.
 #[derive(Clone, Copy)]
@@ -50,6 +57,10 @@ impl Assembler {
         assert!(RESERVED + index < self.0.scratch);
         // The last slot has the lowest address.
         Slot((self.0.inputs + self.0.outputs + self.0.scratch - 1 - index) as u32)
+    }
+
+    fn zeros(&self) -> Slot {
+        Slot((self.0.inputs + self.0.outputs) as u32)
     }
 
     /// Adds an operation whose multipliers come next.
@@ -126,14 +137,85 @@ impl Assembler {
         Ok(())
     }
 
-    /// Sets `to` to `factor` × `from`, or to zero if there is no `from`.
-    pub fn scale(&mut self, from: Option<Slot>, to: Slot, factor: u32) -> Result<()> {
-        let zeros = Slot((self.0.inputs + self.0.outputs) as u32);
-        self.emit(Kind::MulAdd, &[zeros, from.unwrap_or(zeros)], &[to])?;
+    /// Sets `to` to `factor` × `from`.
+    pub fn scale(&mut self, from: Slot, to: Slot, factor: u32) -> Result<()> {
+        self.emit(Kind::MulAdd, &[self.zeros(), from], &[to])?;
         push(&mut self.0.multipliers, factor as u16)
     }
 
+    /// The tiles of `level` on the scratch rows from `first` on that one of its blocks has. They
+    /// take the rows that are not `filled` as zero.
+    fn tiles(
+        &mut self,
+        kind: Kind,
+        level: &Level,
+        first: usize,
+        filled: impl Fn(usize) -> bool,
+    ) -> Result<()> {
+        let size = 1 << level.layers;
+        let twiddles = &level.twiddles[first / level.stride..][..size];
+        let trivial = zero_nodes(twiddles);
+        let multipliers = self.0.multipliers.len() as u32;
+        let mut from = [self.zeros(); LARGEST_TILE];
+        let mut to = from;
+        for column in first..first + level.stride {
+            let mut nonzero = 0;
+            for i in 0..size {
+                let row = column + i * level.stride;
+                to[i] = self.scratch(row);
+                from[i] = if filled(row) { to[i] } else { self.zeros() };
+                nonzero |= u32::from(filled(row)) << i;
+            }
+            self.emit(kind, &from[..size], &to[..size])?;
+            let op = self.0.ops.last_mut().expect("just emitted");
+            op.trivial = trivial | nodes_without(size, nonzero);
+            op.multipliers = multipliers;
+        }
+        self.0.multipliers.extend_from_slice(twiddles);
+        Ok(())
+    }
+
+    /// The first step of Cauchy sums from scratch row 0, on `rows`, which are whole blocks. Those
+    /// that are not `filled` count as zero.
+    pub fn before_cauchy(
+        &mut self,
+        plan: &Cauchy,
+        rows: Range<usize>,
+        filled: impl Fn(usize) -> bool,
+    ) -> Result<()> {
+        if plan.low.is_empty() {
+            for row in rows.clone().filter(|&row| !filled(row)) {
+                self.emit(Kind::Sum, &[self.zeros(); 2], &[self.scratch(row)])?;
+            }
+        }
+        for level in &plan.low {
+            for first in rows.clone().step_by(level.stride << level.layers) {
+                self.tiles(Kind::Inverse, level, first, |row| level.stride > 1 || filled(row))?;
+            }
+        }
+        Ok(())
+    }
+
+    /// The last step, likewise. Only the rows that are `wanted` get their sums.
+    pub fn after_cauchy(
+        &mut self,
+        plan: &Cauchy,
+        rows: Range<usize>,
+        wanted: impl Fn(usize) -> bool,
+    ) -> Result<()> {
+        for level in plan.low.iter().rev() {
+            let size = level.stride << level.layers;
+            for first in rows.clone().step_by(size) {
+                if (first..first + size).any(&wanted) {
+                    self.tiles(Kind::Forward, level, first, |_| true)?;
+                }
+            }
+        }
+        Ok(())
+    }
+
     /// Takes the Cauchy sums of the scratch rows from number `first` on. A program has one `plan`.
+    /// If its blocks are more than a row, this is the step between the two above.
     pub fn cauchy(&mut self, plan: &Shared<Cauchy>, first: usize) -> Result<()> {
         assert!(first.is_multiple_of(plan.rows) && RESERVED + first + plan.rows <= self.0.scratch);
         assert!(Shared::ptr_eq(self.0.cauchy.get_or_insert_with(|| Shared::clone(plan)), plan));
@@ -149,7 +231,15 @@ impl Assembler {
             }
             return self.0;
         }
-        let Program { ops, slots, .. } = &mut self.0;
+        let Program { ops, slots, inputs, outputs, .. } = &mut self.0;
+        // Each scaling reads or writes one of the caller's rows, and fetches that of a later one.
+        let mut later = [None; SCALINGS_AHEAD];
+        let scalings = ops.iter_mut().rev().filter(|op| op.kind == Kind::MulAdd);
+        for (number, op) in scalings.enumerate() {
+            let reads = (slots[op.slots as usize + 1] as usize) < *inputs + *outputs;
+            let own = NonZeroU32::new(op.slots + if reads { 1 } else { 2 });
+            op.ahead = std::mem::replace(&mut later[number % SCALINGS_AHEAD], own);
+        }
         for op in ops.iter_mut().filter(|op| op.kind.is_matrix()) {
             let operands = op.inputs + op.outputs;
             let ahead = op.slots + (LEAD as u32).max(operands);

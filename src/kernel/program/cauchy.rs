@@ -11,6 +11,9 @@
 //!
 //! C works on each column of F's tiles alone. Taken in order, a column's D needs only later
 //! columns, which still hold what F⁻¹ left.
+//!
+//! On a line, the lowest levels may count as one F. The program then takes them a block at a time,
+//! while it fills the rows and while it reads them, and what is here does D + C.
 
 use std::ops::Range;
 
@@ -24,29 +27,34 @@ use crate::support::memory::{ALIGN, filled, push};
 /// The bytes of all the rows that go through every level together, if each row has a cache line.
 const CACHED: usize = 16 << 10;
 
+/// The top layers of any domain, whose twiddles are bytes.
+pub(in crate::kernel) const BYTE_LAYERS: usize = 8;
 /// The domain of every curve's shards: its points, its widest strip, and the pitch of its rows.
-const BYTE_DOMAIN: usize = 256;
+const BYTE_DOMAIN: usize = 1 << BYTE_LAYERS;
 pub(in crate::kernel) const BYTE_STRIP: usize = 512;
 pub(in crate::kernel) const BYTE_PITCH: usize = BYTE_STRIP + ALIGN;
 
-/// The most layers in a tile, and in one whose twiddles are all bytes.
+/// How the layers are cut into levels.
 #[derive(Clone, Copy)]
 pub(crate) struct TileLayers {
-    pub any: usize,
-    pub bytewise: usize,
+    /// The top layers, which span the blocks: [`BYTE_LAYERS`] at most.
+    pub spanning: usize,
+    /// The most layers in a tile of those, and in one of the others.
+    pub top: usize,
+    pub low: usize,
 }
 
-struct Level {
-    layers: u32,
+pub(super) struct Level {
+    pub layers: u32,
     /// The rows from one of a tile's to the next.
-    stride: usize,
-    bytewise: bool,
+    pub stride: usize,
     /// For each tile along a column, a twiddle for each node.
-    twiddles: Vec<u16>,
+    pub twiddles: Vec<u16>,
 }
 
 pub(crate) struct Cauchy {
-    /// From the lowest.
+    /// The levels within a block, and those that span the blocks, each from the lowest.
+    pub(super) low: Vec<Level>,
     levels: Vec<Level>,
     pub(super) rows: usize,
 }
@@ -54,14 +62,13 @@ pub(crate) struct Cauchy {
 impl Cauchy {
     /// `twiddles` has, for each layer from the top, the twiddle of each block.
     pub fn new(twiddles: &[Vec<u16>], tiles: TileLayers) -> Result<Self> {
-        let is_bytewise = |layer: &Vec<u16>| layer.iter().all(|&twiddle| twiddle <= 0xff);
-        let bytewise_layers = twiddles.iter().take_while(|layer| is_bytewise(layer)).count();
+        let mut low = Vec::new();
         let mut levels = Vec::new();
         let mut end = twiddles.len();
         while end > 0 {
-            let bytewise = end <= bytewise_layers;
-            let left = if bytewise { end } else { end - bytewise_layers };
-            let most = if bytewise { tiles.bytewise } else { tiles.any };
+            let spans = end <= tiles.spanning;
+            let left = if spans { end } else { end - tiles.spanning };
+            let most = if spans { tiles.top } else { tiles.low };
             let layers = left.div_ceil(left.div_ceil(most));
             let top = end - layers;
             let mut table = filled(0, 1 << end)?;
@@ -71,16 +78,23 @@ impl Cauchy {
                     nodes[1 << depth..2 << depth].copy_from_slice(own);
                 }
             }
+            assert!(!spans || table.iter().all(|&twiddle| twiddle <= 0xff));
             let stride = 1 << (twiddles.len() - end);
-            push(&mut levels, Level { layers: layers as u32, stride, bytewise, twiddles: table })?;
+            let level = Level { layers: layers as u32, stride, twiddles: table };
+            push(if spans { &mut levels } else { &mut low }, level)?;
             end = top;
         }
-        Ok(Self { levels, rows: 1 << twiddles.len() })
+        Ok(Self { low, levels, rows: 1 << twiddles.len() })
+    }
+
+    /// The rows that the low levels mix.
+    pub fn block(&self) -> usize {
+        self.levels.first().map_or(self.rows, |level| level.stride)
     }
 
     /// Whether its rows must lie [`BYTE_PITCH`] apart.
     pub(in crate::kernel) fn has_fixed_pitch(&self) -> bool {
-        self.rows == BYTE_DOMAIN
+        self.rows == BYTE_DOMAIN && self.low.is_empty()
     }
 
     /// The numbers of rows after which the scratch may have a gap. The rows of each tile are then
@@ -88,7 +102,7 @@ impl Cauchy {
     pub(in crate::kernel) fn blocks(&self) -> impl Iterator<Item = usize> {
         // A column that fits the first cache fills its sets most evenly with no gap.
         let least = if self.rows * ALIGN <= CACHED { self.rows } else { 0 };
-        let blocks = self.levels.iter().map(|level| level.stride << level.layers);
+        let blocks = self.low.iter().chain(&self.levels).map(|level| level.stride << level.layers);
         blocks.filter(move |&rows| rows >= least)
     }
 }
@@ -108,7 +122,7 @@ struct Tiles<'a> {
     first: usize,
     count: usize,
     step: usize,
-    /// The bits of the level below that the rows' numbers lack. At the top it differs by tile.
+    /// The bits of the level below that the rows' numbers lack. At the top, the first tile's do.
     lacking: usize,
 }
 
@@ -207,7 +221,8 @@ unsafe fn sweep<A: Arith, const R: usize, const WAY: u8>(arith: &A, tiles: &Tile
             let stride = unsafe { tiles.distance(level.stride) };
             for number in 0..count {
                 let nodes = &all_nodes[if WAY == TURN { 0 } else { number }];
-                let lacking = if WAY == TURN { (count - 1 - number) * step } else { tiles.lacking };
+                let lacking =
+                    if WAY == TURN { tiles.lacking - number * step } else { tiles.lacking };
                 let twiddles = twiddles(arith, nodes);
                 // SAFETY: the caller's promise.
                 each_vector!(A, start..end, |column| unsafe {
@@ -239,7 +254,7 @@ unsafe fn dispatch<A: Arith>(arith: &A, tiles: &Tiles, way: u8) {
     let layers = tiles.level.layers;
     // SAFETY: the caller's promise. A byte multiplies each plane of a packed vector alike.
     unsafe {
-        match arith.bytes().filter(|_| tiles.level.bytewise) {
+        match arith.bytes() {
             Some(bytes) => for_tile!(A::Subfield, layers, sweep_as(bytes, tiles, way)),
             None => for_tile!(A, layers, sweep_as(arith, tiles, way)),
         }
@@ -258,7 +273,9 @@ unsafe fn descend<A: Arith>(arith: &A, tiles: &Tiles, above: &[Level]) {
         let [next, higher @ ..] = above else { return dispatch(arith, tiles, TURN) };
         dispatch(arith, tiles, UP);
         if higher.is_empty() {
-            let top = Tiles { level: next, count: size, step: level.stride, ..tiles.clone() };
+            let step = level.stride;
+            let lacking = (size - 1) * step;
+            let top = Tiles { level: next, count: size, step, lacking, ..tiles.clone() };
             dispatch(arith, &top, TURN);
         } else {
             for column in 0..size {
@@ -326,14 +343,18 @@ pub(super) unsafe fn run<A: Arith>(arith: &A, plan: &Cauchy, rows: &[*mut u8], l
         return unsafe { run_on_bytes(arith, levels, rows[BYTE_DOMAIN - 1], len) };
     }
     let Some((level, above)) = plan.levels.split_first() else { return };
-    let cached = CACHED / plan.rows;
+    let block = plan.block();
+    let cached = if block == 1 { CACHED / plan.rows } else { len };
     let width = if cached >= ALIGN.max(A::BYTES) { cached } else { len };
-    for start in (0..len).step_by(width) {
-        let columns = start..len.min(start + width);
-        let count = plan.rows >> level.layers;
-        let step = 1 << level.layers;
-        let tiles = Tiles { level, rows, columns, first: 0, count, step, lacking: 0 };
-        // SAFETY: the caller's promise.
-        unsafe { descend(arith, &tiles, above) };
+    let step = block << level.layers;
+    let count = plan.rows / step;
+    for first in 0..block {
+        let lacking = block - 1 - first;
+        for start in (0..len).step_by(width) {
+            let columns = start..len.min(start + width);
+            let tiles = Tiles { level, rows, columns, first, count, step, lacking };
+            // SAFETY: the caller's promise.
+            unsafe { descend(arith, &tiles, above) };
+        }
     }
 }

@@ -13,7 +13,7 @@ pub(in crate::kernel) enum Kind {
     /// A tile of butterflies, with a multiplier for each node.
     Forward,
     Inverse,
-    /// Cauchy sums, in place on the scratch rows from its one slot down.
+    /// The part of Cauchy sums that spans blocks, in place on the scratch rows from its slot down.
     Cauchy,
     /// Of two inputs.
     Sum,
@@ -48,7 +48,8 @@ pub(in crate::kernel) struct Op {
     pub slots: u32,
     pub multipliers: u32,
     /// Where the slots start whose rows it fetches for later operations: half as many as a tile has
-    /// outputs, or as many as a matrix has operands. Hardware does not prefetch short rows well.
+    /// outputs, as many as a matrix has operands, or one for a product. Hardware does not prefetch
+    /// short rows well.
     pub ahead: Option<NonZeroU32>,
 }
 

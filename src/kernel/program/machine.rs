@@ -3,11 +3,12 @@
 use super::cauchy;
 use super::format::{Kind, Op, Program};
 use super::matrix;
-use super::operands::{Run, Strip};
+use super::operands::{Group, Run, Strip};
 use crate::kernel::arith::Arith;
 use crate::kernel::isa::simd::Simd;
 use crate::kernel::pass::network::{for_tile, network, twiddles};
 use crate::kernel::pass::rows::each_vector;
+use crate::support::memory::ALIGN;
 
 /// Runs `ops`, which are among the program's. Returns whether all that they expect to be zero is.
 ///
@@ -78,8 +79,8 @@ macro_rules! each_op {
     };
 }
 
-/// Runs a tile of butterflies on each vector of the strip. Each instance finds its own operands, or
-/// all would pay for what only one needs.
+/// Runs a tile of butterflies on each vector of the strip, and fetches the rows `ahead`. Each
+/// instance finds its own operands, or all would pay for what only one needs.
 ///
 /// # Safety
 /// As for [`execute`], and `op` is such a tile. With `STREAM`, the strip streams.
@@ -88,6 +89,7 @@ unsafe fn tile<A: Arith, const R: usize, const INVERSE: bool, const STREAM: bool
     arith: &A,
     run: &Run,
     op: &Op,
+    ahead: Option<Group<R>>,
     trivial: u32,
 ) {
     // SAFETY: the caller's promise. A tile has a multiplier for each node, and a strip a vector.
@@ -95,7 +97,6 @@ unsafe fn tile<A: Arith, const R: usize, const INVERSE: bool, const STREAM: bool
         std::hint::assert_unchecked(run.strip.len > 0);
         let from = run.group::<R>(op, 0);
         let to = run.group::<R>(op, R);
-        let ahead = if const { R > 2 } { run.ahead::<R>(op) } else { None };
         let twiddles = twiddles::<A, R>(arith, run.multipliers(op));
         each_vector!(A, 0..run.strip.len, |column| {
             if let Some(ahead) = &ahead {
@@ -110,14 +111,20 @@ unsafe fn tile<A: Arith, const R: usize, const INVERSE: bool, const STREAM: bool
 
 unsafe fn butterflies<A: Arith, const R: usize, const INVERSE: bool>(arith: &A, run: &Run) {
     each_op!(arith.simd(), run, |op| {
-        // Each is a loop of its own, and a literal 0 takes the branches out of it. A trivial node
-        // may always be multiplied all the same.
+        let trivial = u32::from(op.trivial);
+        let ahead = if const { R > 2 } { run.ahead::<R>(op) } else { None };
+        // Each call is a loop of its own, and a literal takes the branches out of it. A trivial
+        // node may always be multiplied all the same.
         if const { A::Simd::STREAMS && R > 2 } && op.is_final && run.strip.streams {
-            tile::<A, R, INVERSE, true>(arith, &run, op, 0)
-        } else if op.trivial == 0 {
-            tile::<A, R, INVERSE, false>(arith, &run, op, 0)
+            tile::<A, R, INVERSE, true>(arith, &run, op, ahead, 0)
+        } else if const { A::BYTES < ALIGN && R > 2 } && ahead.is_none() && trivial == 0 {
+            tile::<A, R, INVERSE, false>(arith, &run, op, None, 0)
+        } else if const { A::BYTES < ALIGN && R > 2 } && ahead.is_none() {
+            tile::<A, R, INVERSE, false>(arith, &run, op, None, trivial)
+        } else if trivial == 0 {
+            tile::<A, R, INVERSE, false>(arith, &run, op, ahead, 0)
         } else {
-            tile::<A, R, INVERSE, false>(arith, &run, op, op.trivial.into())
+            tile::<A, R, INVERSE, false>(arith, &run, op, ahead, trivial)
         }
     });
 }
@@ -138,7 +145,11 @@ unsafe fn mul_add<A: Arith>(arith: &A, run: &Run) {
         let from = run.group::<2>(op, 0);
         let to = run.group::<1>(op, 2);
         let factor = arith.constant(run.multipliers::<1>(op)[0].into());
+        let ahead = run.ahead::<2>(op);
         each_vector!(A, 0..run.strip.len, |column| {
+            if let Some(ahead) = &ahead {
+                ahead.prefetch(arith, column);
+            }
             let [a, b] = from.load(arith, column);
             to.store(arith, column, [arith.add(a, arith.scale(b, &factor))]);
         })

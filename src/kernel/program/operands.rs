@@ -18,6 +18,8 @@ pub(crate) struct Strip<'a> {
     pub(in crate::kernel) streams: bool,
     /// Whether the caller's rows are too large for any cache to hold them all.
     pub(in crate::kernel) is_cold: bool,
+    /// Whether tiles fetch the caller's rows early.
+    pub(in crate::kernel) prefetches: bool,
 }
 
 /// A run of operations of one kind and size. Each function on one has the safety terms of
@@ -64,9 +66,7 @@ impl Run<'_> {
     /// The rows that a tile of `R` fetches early, as the first half of a group.
     #[inline(always)]
     pub unsafe fn ahead<const R: usize>(&self, op: &Op) -> Option<Group<R>> {
-        /// On a narrower strip, finding the rows would take longer than waiting for them.
-        const NARROWEST: usize = 4 * ALIGN;
-        if self.strip.len < NARROWEST {
+        if !self.strip.prefetches {
             return None;
         }
         let later = Op { slots: op.ahead?.get(), ..*op };
