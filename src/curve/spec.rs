@@ -73,6 +73,7 @@ impl Fields<'_> {
             }
             return polynomial::equation(&mut Algebra::new(q, modulus)?, sides);
         }
+        // The field is then not judged until the code is built.
         if !has_keys {
             return Ok(Separated { a: Vec::new(), u: Vec::new() });
         }

@@ -19,7 +19,7 @@ struct Writer<'a> {
 
 impl Writer<'_> {
     fn blank(&mut self) -> &'static str {
-        self.rng.pick(&["", "", " ", "\u{a0}"])
+        self.rng.pick(&["", "", " ", "\u{a0}", "\u{200b}"])
     }
 
     fn power(&mut self, base: &str, exponent: u64) -> String {
@@ -62,7 +62,7 @@ impl Writer<'_> {
             0 => (self.rng.pick(&["-", "−"]), self.field.sub(0, c)),
             _ => ("+", c),
         };
-        let times = self.rng.pick(&["*", " ", "·", " * "]);
+        let times = self.rng.pick(&["*", " ", "·", " * ", " \\, "]);
         let power = self.power(variable, degree as u64);
         format!("{sign}{}{}{times}{power}{}", self.blank(), self.element(c), self.blank())
     }

@@ -1,17 +1,21 @@
 //! Reads a sum of products of powers, as papers, SageMath, Magma and GAP write them.
 
 use super::number;
-use super::reader::{Reader, plain};
+use super::reader::{Reader, Sign, plain};
+use super::shown::Quoted;
 use super::terms::{Algebra, Monomial, Term};
 use crate::support::error::Result;
 use crate::support::limits::NESTING;
 use crate::support::memory::{collect, push, reserve};
 use crate::support::refuse;
 
-/// The spellings of the root of the modulus, a longer before any that starts it, and the name that
-/// each counts as. `z` is not one: it could be a projective coordinate.
-const ROOT_NAMES: [(&str, &str); 5] =
-    [("\\alpha", "α"), ("alpha", "α"), ("α", "α"), ("a", "a"), ("w", "w")];
+/// The letter α, and how it is typed.
+const ALPHAS: [&str; 3] = ["α", "\\alpha", "alpha"];
+/// The other letters for the root of the modulus. `z` is not one: it could be a projective
+/// coordinate.
+const ROOT_LETTERS: [&str; 2] = ["a", "w"];
+/// The longest name of a field in Magma's `Fq.1`. A bound keeps the search for the dot short.
+const FIELD_NAME_BYTES: usize = 16;
 
 /// The variables that a value may have.
 #[derive(Clone, Copy, PartialEq)]
@@ -19,7 +23,7 @@ pub(super) enum Variables {
     X,
     Y,
     Both,
-    /// One of any name, which counts as x. It has this first letter once it has been met.
+    /// Any one letter, which counts as x. This is the letter, once it has been met.
     Any(Option<char>),
 }
 
@@ -55,10 +59,10 @@ impl<'a> Parser<'a> {
     fn sum(&mut self, depth: usize) -> Result<Vec<Term>> {
         let mut terms = Vec::new();
         let mut bare = Vec::new();
-        let mut sign = Some(self.reader.take_sign().unwrap_or(false));
-        while let Some(is_minus) = sign {
+        let mut sign = self.reader.take_sign().unwrap_or(Sign::Plus);
+        loop {
             let mut product = self.product(depth)?;
-            if is_minus {
+            if sign == Sign::Minus {
                 self.algebra.negate(&mut product.terms);
             }
             reserve(&mut terms, product.terms.len())?;
@@ -66,7 +70,8 @@ impl<'a> Parser<'a> {
             if let Some(monomial) = product.bare {
                 push(&mut bare, monomial)?;
             }
-            sign = self.reader.take_sign();
+            let Some(next) = self.reader.take_sign() else { break };
+            sign = next;
         }
         // Nobody writes x + x on purpose, as they may a x + x.
         bare.sort_unstable();
@@ -151,45 +156,68 @@ impl<'a> Parser<'a> {
         Ok(Value { terms, bare: Some(monomial), has_integer: false })
     }
 
-    /// Takes Magma's name for a generator, such as `$.1` or `F.1`, if one comes next.
+    /// Takes Magma's name for a generator, such as `$.1`, `F.1` or `Fq.1`, if one comes next.
     fn take_numbered_generator(&mut self) -> bool {
-        let mut after = self.reader;
-        let mut name = after.rest.chars();
-        let is_name = name.next().is_some_and(|c| c == '$' || c.is_ascii_alphabetic());
-        after.rest = name.as_str();
-        let found = is_name && after.take(".1") && !after.is_at_digit();
+        let text = self.reader.rest;
+        let name_bytes = match self.reader.peek() {
+            Some('$') => 1,
+            Some('a'..='w' | 'z') => {
+                text.bytes().take(FIELD_NAME_BYTES).take_while(u8::is_ascii_alphanumeric).count()
+            }
+            _ => return false,
+        };
+        let mut after = Reader { rest: &text[name_bytes..], ..self.reader };
+        let found = after.take(".1") && !after.is_at_digit();
         if found {
             self.reader = after;
         }
         found
     }
 
-    /// Reads `Z(2^4)`, `z4` or the root of the modulus, if one comes next.
-    fn named_element(&mut self) -> Result<Option<u32>> {
-        let place = self.reader.place;
-        let mut after = self.reader;
-        if after.take("z") && (after.is_at_digit() || after.peek() == Some('(')) {
-            let order = if after.take("(") {
-                number::read_order(&mut after)?
-            } else {
-                let degree = u32::try_from(after.integer()?).ok();
-                let order = degree.and_then(|d| u64::from(self.algebra.scalars.p).checked_pow(d));
-                order.map_or_else(|| after.too_large(), Ok)?
-            };
-            self.reader = after;
-            return self.algebra.scalars.conway_root(place, order).map(Some);
+    fn take_alpha(&mut self) -> bool {
+        ALPHAS.iter().any(|spelling| self.reader.take(spelling))
+    }
+
+    /// Takes a name for the root of the modulus, if one comes next, and gives its usual spelling.
+    fn take_root(&mut self) -> Option<&'static str> {
+        if self.take_numbered_generator() {
+            Some("$.1")
+        } else if self.take_alpha() {
+            Some("α")
+        } else {
+            ROOT_LETTERS.into_iter().find(|letter| self.reader.take(letter))
         }
-        if matches!(self.variables, Variables::Any(_)) {
+    }
+
+    /// Takes `Z(2^4)`, `z4` or `z_{4}`, if one comes next, and gives the order of its field.
+    fn take_conway_root(&mut self) -> Result<Option<u64>> {
+        let mut after = self.reader;
+        if !after.take("z") {
             return Ok(None);
         }
-        let name = if self.take_numbered_generator() {
-            "$.1"
-        } else if let Some((_, name)) = ROOT_NAMES.iter().find(|name| self.reader.take(name.0)) {
-            name
+        let order = if after.take("(") {
+            number::read_order(&mut after)?
+        } else if after.is_at_digit() || after.take("_") {
+            let degree = number::read_subscript(&mut after)?;
+            after.fitting(number::power(self.algebra.scalars.p.into(), degree))?
         } else {
             return Ok(None);
         };
-        self.algebra.scalars.root(place, name).map(Some)
+        self.reader = after;
+        Ok(Some(order))
+    }
+
+    /// Reads a root of a Conway polynomial or of the modulus, if one comes next.
+    fn named_element(&mut self) -> Result<Option<u32>> {
+        let place = self.reader.place;
+        if let Some(order) = self.take_conway_root()? {
+            return self.algebra.scalars.conway_root(place, order).map(Some);
+        }
+        // In the modulus itself, a name for its root is the variable.
+        if matches!(self.variables, Variables::Any(_)) {
+            return Ok(None);
+        }
+        self.take_root().map(|name| self.algebra.scalars.root(place, name)).transpose()
     }
 
     fn variable(&mut self) -> Result<Monomial> {
@@ -201,21 +229,45 @@ impl<'a> Parser<'a> {
         match self.variables {
             Variables::X | Variables::Both if self.reader.take("x") => Ok(X),
             Variables::Y | Variables::Both if self.reader.take("y") => Ok(Y),
-            Variables::X => self.reader.expected("the variable x"),
-            Variables::Y => self.reader.expected("the variable y"),
-            Variables::Both => self.reader.expected("the variable x or y"),
-            Variables::Any(known) => {
-                let mut rest = self.reader.rest.chars();
-                let letter = rest.next().map(plain);
-                if known.is_some() && known != letter {
-                    return self.reader.expected("the same variable throughout");
-                }
-                self.variables = Variables::Any(letter);
-                self.reader.rest = rest.as_str().trim_start();
-                // GAP and Magma number their variables.
-                let _ = self.reader.take("_1") || self.reader.take(".1");
-                Ok(X)
-            }
+            Variables::X => self.refuse_name("x"),
+            Variables::Y => self.refuse_name("y"),
+            Variables::Both => self.refuse_name("x or y"),
+            Variables::Any(known) => self.take_any_letter(known).map(|()| X),
         }
+    }
+
+    fn take_any_letter(&mut self, known: Option<char>) -> Result<()> {
+        let start = self.reader;
+        let letter = if self.take_alpha() {
+            Some('α')
+        } else {
+            let mut rest = start.rest.chars();
+            let letter = rest.next().map(plain);
+            self.reader.skip_to(rest.as_str());
+            letter
+        };
+        if known.is_some() && known != letter {
+            return start.expected("the same variable throughout");
+        }
+        self.variables = Variables::Any(letter);
+        // GAP and Magma number their variables.
+        if !self.reader.take("_1") {
+            self.reader.take(".1");
+        }
+        Ok(())
+    }
+
+    /// Refuses a name that is not one of `variables`, and says what may have been meant.
+    fn refuse_name<T>(&self, variables: &str) -> Result<T> {
+        let Reader { place, rest } = self.reader;
+        let has_root = self.algebra.scalars.e > 1;
+        let is_z = self.reader.peek() == Some('z');
+        refuse!(
+            Spec,
+            "{place}: expected the variable {variables}, found {}{}{}",
+            Quoted(rest),
+            if has_root { ". The root of the modulus is 'a'" } else { "" },
+            if is_z { ". In a projective equation, set z to 1" } else { "" }
+        )
     }
 }

@@ -22,9 +22,20 @@ fn is_unfinished(text: &str) -> bool {
     text.ends_with(|c| "+-*^({,".contains(plain(c)))
 }
 
-/// The key that `piece` ends with, and what comes before it. `None` if it ends with the left side
-/// of an equation, whose last word may be `y`, or the `a` of a coefficient.
-fn last_key(piece: &str) -> Result<Option<(&str, &str)>> {
+/// The text between two `=` signs, where the second belongs to a key.
+struct Keyed<'a> {
+    /// The value that the first sign began.
+    before: &'a str,
+    key: &'a str,
+}
+
+/// Parts `piece` before the key that it ends with. `None` if it ends with the left side of an
+/// equation, whose last word may be `y`, or the `a` of a coefficient.
+fn last_key(piece: &str) -> Result<Option<Keyed<'_>>> {
+    // Every side has a letter or a digit. Anything else is refused as a key.
+    if !piece.contains(char::is_alphanumeric) {
+        return Ok(Some(Keyed { before: "", key: piece }));
+    }
     let joined = piece.trim_end_matches(char::is_alphabetic);
     let word = &piece[joined.len()..];
     let before = joined.trim_end();
@@ -32,26 +43,27 @@ fn last_key(piece: &str) -> Result<Option<(&str, &str)>> {
     let is_factor = word.chars().all(|c| "xyawα".contains(plain(c)));
     let is_apart = before.len() < joined.len() || before.is_empty();
     if is_factor && (!is_known || is_unfinished(before.trim_end_matches(','))) {
-        // Every side has a letter or a digit. Anything else is refused as a key.
-        return Ok((!piece.contains(char::is_alphanumeric)).then_some(("", piece)));
+        return Ok(None);
     }
     if is_known && !is_apart {
         refuse!(Spec, "put a blank before the key in {}", Quoted(piece));
     }
-    Ok((is_apart && (is_known || !is_unfinished(before))).then_some((before, word)))
+    // An unknown word that stands by itself is a misspelt key.
+    let is_key = is_apart && (is_known || !is_unfinished(before));
+    Ok(is_key.then_some(Keyed { before, key: word }))
 }
 
-/// Parts the value of `key` from the left side of the equation that follows it. The value ends at
+/// Where the value of `key` ends in `piece`, which goes on with the left side of an equation: at
 /// the first blank that has no operator to join its two sides.
-fn split_value<'a>(key: &str, piece: &'a str) -> (&'a str, &'a str) {
-    // Only then can a value be a sum.
+fn end_of_value(key: &str, piece: &str) -> usize {
+    // A value can be a sum only if it is a modulus or has a power.
     let mut may_add = key.eq_ignore_ascii_case("modulus");
     let mut is_in_word = false;
     for (at, c) in piece.char_indices() {
-        may_add |= c == '^' || piece[at..].starts_with("**") || raised_digit(c).is_some();
+        may_add |= plain(c) == '^' || piece[at..].starts_with("**") || raised_digit(c).is_some();
         if c.is_whitespace() && is_in_word {
-            let (value, rest) = (&piece[..at], piece[at..].trim_start());
-            let mut ahead = rest.chars().map(plain);
+            let (value, rest) = piece.split_at(at);
+            let mut ahead = rest.trim_start().chars().map(plain);
             let goes_on = match ahead.next() {
                 // In `k=2^4 -y^2 = ...` the minus is a sign.
                 Some('+' | '-') => may_add && ahead.next().is_some_and(char::is_whitespace),
@@ -59,19 +71,39 @@ fn split_value<'a>(key: &str, piece: &'a str) -> (&'a str, &'a str) {
                 next => next.is_some_and(|c| "*^)},".contains(c)),
             };
             if !goes_on && !is_unfinished(value) {
-                return (value, rest);
+                return at;
             }
         }
         is_in_word = !c.is_whitespace();
     }
-    (piece, "")
+    piece.len()
+}
+
+/// The two sides of an equation.
+#[derive(Clone, Copy)]
+pub(super) struct Sides<'a> {
+    pub left: &'a str,
+    pub right: &'a str,
+}
+
+impl<'a> Sides<'a> {
+    /// Leaves out what a paper or a program has around an equation: LaTeX's dollar signs, and one
+    /// mark at the end. More could be the dots of terms left out.
+    fn bare(left: &'a str, right: &'a str) -> Self {
+        let without_dollars = |text: &'a str| text.trim_end_matches('$').trim_end();
+        let right = without_dollars(right);
+        let right = without_dollars(right.strip_suffix(['.', ',', ';']).unwrap_or(right));
+        // The dollar of Magma's `$.1` stays.
+        let left = if left.starts_with("$.") { left } else { left.trim_start_matches('$') };
+        Self { left, right }
+    }
 }
 
 #[derive(Default)]
 pub(super) struct Fields<'a> {
     /// In the order of [`KEYS`].
     values: [Option<&'a str>; KEYS.len()],
-    pub equation: Option<[&'a str; 2]>,
+    pub equation: Option<Sides<'a>>,
 }
 
 /// What the text after an `=` is for.
@@ -92,16 +124,16 @@ impl<'a> Fields<'a> {
         while let Some((piece, after)) = rest.split_once('=') {
             let piece = piece.trim();
             rest = after;
-            if let Some((value, key)) = last_key(piece)? {
-                fields.give(owner, value)?;
+            if let Some(Keyed { before, key }) = last_key(piece)? {
+                fields.give(owner, before)?;
                 owner = Owner::Key(key);
                 continue;
             }
-            let (value, left) = match owner {
-                Owner::Nothing => ("", piece),
-                Owner::Key(key) => split_value(key, piece),
-                Owner::Equation(_) => (piece, ""),
-            };
+            let (value, left) = piece.split_at(match owner {
+                Owner::Nothing => 0,
+                Owner::Key(key) => end_of_value(key, piece),
+                Owner::Equation(_) => piece.len(),
+            });
             fields.give(owner, value)?;
             if fields.equation.is_some() {
                 refuse!(
@@ -118,7 +150,7 @@ impl<'a> Fields<'a> {
                     Quoted(piece)
                 );
             }
-            owner = Owner::Equation(left);
+            owner = Owner::Equation(left.trim_start());
             // SageMath doubles the sign.
             rest = rest.strip_prefix('=').unwrap_or(rest);
         }
@@ -127,11 +159,21 @@ impl<'a> Fields<'a> {
     }
 
     fn give(&mut self, owner: Owner<'a>, text: &'a str) -> Result<()> {
+        let has = |letter| text.contains(|c| plain(c) == letter);
+        let may_be_polynomial = match owner {
+            Owner::Nothing => false,
+            Owner::Key(key) => ["a", "u", "modulus"].iter().any(|k| k.eq_ignore_ascii_case(key)),
+            Owner::Equation(_) => true,
+        };
+        // An algebra system prints a curve as its polynomial alone.
+        if !may_be_polynomial && has('x') && has('y') {
+            refuse!(Spec, "{} has x and y, but no '=': if it is a curve, add '= 0'", Quoted(text));
+        }
         match owner {
             Owner::Nothing if text.is_empty() => {}
             Owner::Nothing => refuse!(Spec, "expected key=value, found {}", Quoted(text)),
             Owner::Key(key) => self.insert(key, text)?,
-            Owner::Equation(left) => self.equation = Some([left, text]),
+            Owner::Equation(left) => self.equation = Some(Sides::bare(left, text)),
         }
         Ok(())
     }

@@ -3,8 +3,9 @@
 //! Each comes out constant coefficient first. Zero is `[0]`, as empty means absent.
 
 use super::expression::{Parser, Variables};
+use super::fields::Sides;
 use super::number;
-use super::reader::{Place, Reader};
+use super::reader::{Place, Reader, plain};
 use super::terms::{Algebra, Monomial, Term};
 use crate::field::split_order;
 use crate::support::error::Result;
@@ -28,14 +29,14 @@ pub(super) fn value(
     variables: Variables,
     text: &str,
 ) -> Result<Vec<u32>> {
-    dense(&Parser::read(algebra, Reader { place: Place::Key(key), rest: text }, variables)?)
+    dense(&Parser::read(algebra, Reader::new(Place::Key(key), text), variables)?)
 }
 
 /// A modulus of GF(q), as a number or as a polynomial over the prime field.
 pub(super) fn modulus(q: u64, text: &str) -> Result<u64> {
     const KEY: &str = "modulus";
-    let has_letter = text.contains(|c: char| c.is_alphabetic() || c == '$');
-    if !has_letter || (Reader { place: Place::Key(KEY), rest: text }).is_at_hexadecimal() {
+    let has_letter = text.contains(|c| plain(c).is_alphabetic() || c == '$');
+    if !has_letter || Reader::new(Place::Key(KEY), text).is_at_hexadecimal() {
         return number::value(KEY, text);
     }
     let (p, e) = split_order(q)?;
@@ -55,11 +56,11 @@ pub(super) struct Separated {
 }
 
 /// Gathers the terms in y on the left of an equation, and the others on the right.
-pub(super) fn equation(algebra: &mut Algebra, sides: [&str; 2]) -> Result<Separated> {
+pub(super) fn equation(algebra: &mut Algebra, sides: Sides) -> Result<Separated> {
     let mut read =
-        |rest| Parser::read(algebra, Reader { place: Place::Equation, rest }, Variables::Both);
-    let mut left = read(sides[0])?;
-    let mut right = read(sides[1])?;
+        |side| Parser::read(algebra, Reader::new(Place::Equation, side), Variables::Both);
+    let mut left = read(sides.left)?;
+    let mut right = read(sides.right)?;
     let has_x = |terms: &[Term]| terms.iter().any(|term| term.monomial.x > 0);
     let has_y = |terms: &[Term]| terms.iter().any(|term| term.monomial.y > 0);
     if !has_y(&left) {
@@ -85,7 +86,7 @@ pub(super) fn equation(algebra: &mut Algebra, sides: [&str; 2]) -> Result<Separa
     // Either sign gives the same code. Take the one that the writer most likely had in mind.
     let lead = terms[terms.len() - 1].coefficient;
     let opposite = algebra.scalars.neg(lead);
-    if opposite == 1 || !was_separated && opposite < lead {
+    if opposite == 1 || (!was_separated && opposite < lead) {
         algebra.negate(&mut terms);
     }
     let in_x = terms.partition_point(|term| term.monomial.y == 0);

@@ -12,11 +12,29 @@ pub(super) fn plain(c: char) -> char {
         // Hyphens and dashes, the minus sign, and its small and wide forms.
         '\u{2010}'..='\u{2015}' | '\u{2212}' | '\u{fe63}' | '\u{ff0d}' => '-',
         '·' | '×' | '∗' | '⋅' => '*',
+        // The caret of a PDF.
+        'ˆ' => '^',
         '𝑥' => 'x',
         '𝑦' => 'y',
         '𝑎' => 'a',
         '𝛼' => 'α',
         _ => c.to_ascii_lowercase(),
+    }
+}
+
+/// What LaTeX has for spacing, for aligning, and for the size of a bracket.
+const LAYOUT_COMMANDS: [&str; 7] = ["\\,", "\\;", "\\!", "\\ ", "&", "\\left", "\\right"];
+
+/// `text` from its first token on.
+fn skip_blanks(mut text: &str) -> &str {
+    // A web page's formulas hold zero-width spaces, word joiners and invisible multiplications.
+    let is_blank = |c: char| c.is_whitespace() || matches!(c, '\u{200b}' | '\u{2060}' | '\u{2062}');
+    loop {
+        text = text.trim_start_matches(is_blank);
+        match LAYOUT_COMMANDS.iter().find_map(|command| text.strip_prefix(command)) {
+            Some(rest) => text = rest,
+            None => return text,
+        }
     }
 }
 
@@ -41,6 +59,12 @@ impl fmt::Display for Place {
     }
 }
 
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Sign {
+    Plus,
+    Minus,
+}
+
 /// What is left to read of one value. Blanks may stand between any two tokens.
 #[derive(Clone, Copy)]
 pub(super) struct Reader<'a> {
@@ -48,7 +72,16 @@ pub(super) struct Reader<'a> {
     pub rest: &'a str,
 }
 
-impl Reader<'_> {
+impl<'a> Reader<'a> {
+    pub fn new(place: Place, text: &'a str) -> Self {
+        Self { place, rest: skip_blanks(text) }
+    }
+
+    /// Goes on to `rest`, which is an end of what is left.
+    pub fn skip_to(&mut self, rest: &'a str) {
+        self.rest = skip_blanks(rest);
+    }
+
     pub fn peek(&self) -> Option<char> {
         self.rest.chars().next().map(plain)
     }
@@ -62,7 +95,7 @@ impl Reader<'_> {
         let mut rest = self.rest.chars();
         let found = token.chars().all(|c| rest.next().map(plain) == Some(c));
         if found {
-            self.rest = rest.as_str().trim_start();
+            self.skip_to(rest.as_str());
         }
         found
     }
@@ -71,9 +104,8 @@ impl Reader<'_> {
         if self.take(token) { Ok(()) } else { self.expected(format_args!("'{token}'")) }
     }
 
-    /// Takes a sign if one comes next, and says whether it is a minus.
-    pub fn take_sign(&mut self) -> Option<bool> {
-        if self.take("-") { Some(true) } else { self.take("+").then_some(false) }
+    pub fn take_sign(&mut self) -> Option<Sign> {
+        if self.take("-") { Some(Sign::Minus) } else { self.take("+").then_some(Sign::Plus) }
     }
 
     /// Powers must be looked for first, as `**` starts with `*`.
@@ -88,8 +120,14 @@ impl Reader<'_> {
         refuse!(Spec, "{}: expected {what}, found {}", self.place, Quoted(self.rest))
     }
 
-    pub fn too_large<T>(&self) -> Result<T> {
-        refuse!(Limit, "{}: a number is too large, past the limit of 2^64 - 1", self.place)
+    /// The result of checked arithmetic, unless it has overflowed.
+    pub fn fitting<T>(&self, number: Option<T>) -> Result<T> {
+        match number {
+            Some(number) => Ok(number),
+            None => {
+                refuse!(Limit, "{}: a number is too large, past the limit of 2^64 - 1", self.place)
+            }
+        }
     }
 
     /// Whether a hexadecimal number comes next. `0x` starts one only before a digit, since `0x^2`
@@ -99,15 +137,16 @@ impl Reader<'_> {
     }
 
     pub fn integer(&mut self) -> Result<u64> {
-        let (text, radix) =
-            if self.is_at_hexadecimal() { (&self.rest[2..], 16) } else { (self.rest, 10) };
-        let (digits, rest) =
-            text.split_at(text.find(|c: char| !c.is_digit(radix)).unwrap_or(text.len()));
+        let is_hexadecimal = self.is_at_hexadecimal();
+        let radix = if is_hexadecimal { 16 } else { 10 };
+        let text = if is_hexadecimal { &self.rest["0x".len()..] } else { self.rest };
+        let end = text.find(|c: char| !c.is_digit(radix)).unwrap_or(text.len());
+        let (digits, rest) = text.split_at(end);
         if digits.is_empty() {
             return self.expected("a whole number");
         }
-        self.rest = rest.trim_start();
-        u64::from_str_radix(digits, radix).or_else(|_| self.too_large())
+        self.skip_to(rest);
+        self.fitting(u64::from_str_radix(digits, radix).ok())
     }
 
     /// Reads `^3`, `**3`, `^{3}`, `^(3)` or `³`, if one comes next.
@@ -129,12 +168,9 @@ impl Reader<'_> {
         let mut exponent = None;
         for digit in self.rest.chars().map_while(raised_digit) {
             let tens = exponent.unwrap_or(0u64).checked_mul(10);
-            exponent = tens.and_then(|tens| tens.checked_add(digit));
-            if exponent.is_none() {
-                return self.too_large();
-            }
+            exponent = Some(self.fitting(tens.and_then(|tens| tens.checked_add(digit)))?);
         }
-        self.rest = self.rest.trim_start_matches(|c| raised_digit(c).is_some()).trim_start();
+        self.skip_to(self.rest.trim_start_matches(|c| raised_digit(c).is_some()));
         Ok(exponent)
     }
 }

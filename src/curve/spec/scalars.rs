@@ -48,11 +48,13 @@ impl Scalars {
         if a == 0 || b == 0 { a + b } else { self.add(a / p, b / p) * p + (a % p + b % p) % p }
     }
 
+    /// Negates digit by digit.
     pub fn neg(&self, a: u32) -> u32 {
         let p = self.p;
         if a == 0 { 0 } else { self.neg(a / p) * p + (p - a % p) % p }
     }
 
+    /// A product with 0 or 1 needs no modulus.
     pub fn mul(&mut self, a: u32, b: u32) -> Result<u32> {
         Ok(if a <= 1 || b <= 1 { a * b } else { self.ring()?.mul(a, b) })
     }

@@ -30,9 +30,11 @@ impl Term {
 /// twice and no coefficient zero.
 pub(super) struct Algebra {
     pub scalars: Scalars,
+    /// The products of two terms that have been spent so far.
     products: u64,
 }
 
+/// A degree, unless it is past the limit.
 fn degree(place: Place, degree: u128) -> Result<u32> {
     if degree > DEGREE.into() {
         refuse!(Limit, "{place}: degree {degree} is past the limit of {DEGREE}");
@@ -94,7 +96,8 @@ impl Algebra {
         let highest = base.iter().map(|term| term.monomial.x.max(term.monomial.y)).max();
         degree(place, u128::from(highest.unwrap_or(0)) * u128::from(exponent))?;
         if let [Term { monomial, coefficient }] = *base {
-            let [y, x] = [monomial.y, monomial.x].map(|d| (u64::from(d) * exponent) as u32);
+            let y = (u64::from(monomial.y) * exponent) as u32;
+            let x = (u64::from(monomial.x) * exponent) as u32;
             let coefficient = self.scalars.pow(coefficient, exponent)?;
             return collect([Term { monomial: Monomial { y, x }, coefficient }]);
         }

@@ -30,7 +30,9 @@ fn canonical_specs_are_written_as_read() {
 #[test]
 fn every_spelling_means_the_same() {
     let mut meant = Params::new(Family::Plane, 27, Size::Dimension(16));
-    (meant.a, meant.u, meant.modulus) = (vec![0, 0, 1], vec![0, 2, 15, 1], Some(34));
+    meant.a = vec![0, 0, 1];
+    meant.u = vec![0, 2, 15, 1];
+    meant.modulus = Some(34);
     for spec in [
         "plane q=27 a=y^2 u=x^3+15*x^2+2*x k=16 modulus=34",
         "PLANE Q=27 A=Y^2 U=X^3+15X^2-X K=16 Modulus=0X22 Basis=FFT POINTS=All",
@@ -116,7 +118,7 @@ fn ambiguous_polynomials_are_refused() {
         ("x^3+z0", ErrorKind::Parameter, "no such subfield"),
         ("x^4096*x", ErrorKind::Limit, "degree 4097"),
         ("(x^2+1)^2049", ErrorKind::Limit, "degree 4098"),
-        ("x⁹⁹⁹⁹⁹⁹⁹⁹⁹⁹⁹⁹⁹⁹⁹⁹⁹⁹⁹⁹", ErrorKind::Limit, "too large"),
+        (&format!("x{}", "⁹".repeat(20)), ErrorKind::Limit, "too large"),
         ("x^4097", ErrorKind::Limit, "degree 4097"),
         ("x^99999999999", ErrorKind::Limit, "limit of 4096"),
     ] {
@@ -148,6 +150,15 @@ fn an_equation_is_its_curve_wherever_its_terms_stand() {
         "𝑦^{2} = 𝑥 \\cdot (𝑥^{2} + 1) + 1",
         "(y - 1)(y + 1) = x(x^2 + 1)",
         "y(y + x) = x^3 + xy + x + 1",
+        "y^2 = x^3 + x + 1.",
+        "y^2 = x^3 + x + 1;",
+        "y^2 = x^3 + x + 1 ,",
+        "$y^2 = x^3 + x + 1$,",
+        "$$ y^2 = x^3 + x + 1. $$",
+        "y^{2} &= x \\, \\left(x^{2} + 1\\right) + 1",
+        "\\left(y - 1\\right)\\left(y + 1\\right) = x^3 + x",
+        "yˆ2 = xˆ3 + x + 1",
+        "y^2\u{200b} = x\u{2062}x^2 + x + 1",
     ] {
         for spec in [
             "plane q=101 k=10 @",
@@ -166,6 +177,7 @@ fn an_equation_is_its_curve_wherever_its_terms_stand() {
         ("q=16 k=9 y^2 + y + a = x^3", "q=16 k=9 a=y^2+y u=x^3+2"),
         ("q=16 k=9 y^2+y+a=x^3", "q=16 k=9 a=y^2+y u=x^3+2"),
         ("q=16 k=9 y^2 + ay = x^3 + a n=12", "q=16 k=9 a=y^2+2y u=x^3+2 n=12"),
+        ("q=16 k=9 $.1*y + y^2 = x^3 + $.1", "q=16 k=9 a=y^2+2y u=x^3+2"),
         ("q=16 k=9 y = x", "q=16 k=9 a=y u=x"),
         ("q=16 k=9 u=x^3 + a a=y^2 + y", "q=16 k=9 a=y^2+y u=x^3+2"),
         ("q=16 k=9 modulus=x^4 + x^3 + 1 y^2 + y = a^4 x", "q=16 k=9 modulus=25 a=y^2+y u=9x"),
@@ -188,6 +200,13 @@ fn faults_in_equations_are_named() {
         ("plane q=17 y^2 = x^3 k=3 y = x", ErrorKind::Spec, "one equation"),
         ("plane q=17 k=3 y^2 = x^3 a=y^2", ErrorKind::Spec, "give it or them"),
         ("plane q=17 k=2^3 - 1 + y^2 = x^3", ErrorKind::Spec, "where the value ends"),
+        ("plane q=17 k=3 y^2 = x^3 + x ...", ErrorKind::Spec, "found '..'"),
+        ("plane q=17 k=3 y^2 = x^3 + 1\u{200b}2", ErrorKind::Spec, "found '2'"),
+        ("plane q=17 k=3 -x^3 + y^2 - 1", ErrorKind::Spec, "add '= 0'"),
+        ("plane y^2 - x^3 - 1 q=17 k=3", ErrorKind::Spec, "add '= 0'"),
+        ("plane q=17 k=3 y^2*z = x^3 + z^3", ErrorKind::Spec, "set z to 1"),
+        ("plane q=16 k=3 y^2 + y = x^3 + g*x", ErrorKind::Spec, "the modulus is 'a'"),
+        ("plane q=16 k=3 y^2 + y = x^3 + x.1", ErrorKind::Spec, "found '.1'"),
         ("hermitian q=16 k=3 y^4 + y = x^5", ErrorKind::Spec, "only plane"),
     ] {
         assert_refused(spec, kind, cause);
@@ -202,7 +221,8 @@ fn typeset_text_reads_as_it_looks() {
         "tower q=4 levels=3 k=3 form=Artin—Schreier",
         "tower q=4 levels=3 k=3 form=artin-schreier",
     );
-    assert_same("plane q=7 k=3 a=y² u=x¹⁷ − 2·x^(3) + 1", "plane q=7 k=3 a=y^2 u=x^17+5x^3+1");
+    let clean = "plane q=7 k=3 a=y^2 u=x^17+5x^3+1";
+    assert_same("plane q=7 k=3 a=y² u=x¹⁷ − 2·x^(3) + 1", clean);
 }
 
 #[test]
@@ -211,6 +231,11 @@ fn fields_and_moduli_are_read_as_systems_print_them() {
         ("GF(2^8)", 256),
         ("gf(256)", 256),
         ("GF(2, 8)", 256),
+        ("FiniteField(2, 8)", 256),
+        ("GaloisField(256)", 256),
+        ("F_256", 256),
+        ("\\mathbb{F}_{2^{8}}", 256),
+        ("2ˆ8", 256),
         ("2^31-1", 2147483647),
         ("GF(2^31 − 1)", 2147483647),
         ("15*2^27+1", 2013265921),
@@ -224,6 +249,9 @@ fn fields_and_moduli_are_read_as_systems_print_them() {
         (256, "$.1^8 + $.1^4 + $.1^3 + $.1^2 + 1", 285),
         (256, "x_1^8+x_1^4+x_1^3+x_1^2+Z(2)^0", 285),
         (256, "2^8+27", 283),
+        (256, "2ˆ8+27", 283),
+        (16, "\\alpha^4 + \\alpha + 1", 19),
+        (16, "alpha^4 + α^3 + 1", 25),
         (25, "a^2 - a + 7", 47),
     ] {
         let spec = format!("reed-solomon q={q} modulus={modulus} k=1");
@@ -246,6 +274,8 @@ fn coefficients_are_read_as_systems_print_them() {
         ("16", "z4^2*x + z4^4 + z2", "4x+5"),
         ("16", "Z(2^4)^3*x^2+Z(2^2)*x+Z(2)^0+0*Z(2)", "8x^2+6x+1"),
         ("16", "$.1^14*x + F.1^15", "9x+1"),
+        ("16", "Fq.1^14*x + GF16.1", "9x+2"),
+        ("16", "z_{4}^{2} x + z_2", "4x+6"),
         ("16", "w^4x + x", "2x"),
         ("16", "α²x + \\alpha^{18446744073709551615}", "4x+1"),
         ("16 modulus=19", "Z(16)^4*x", "3x"),
