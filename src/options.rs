@@ -29,6 +29,7 @@ impl Options {
         Self { threads, ..self }
     }
 
+    /// The kernel and the number of threads, with the defaults filled in.
     pub(crate) fn resolve(self) -> Result<(Kernel, usize)> {
         if self.threads > limits::THREADS {
             refuse!(Limit, "{} threads are past the limit of {}", self.threads, limits::THREADS);

@@ -6,9 +6,9 @@
 
 use std::ffi::{c_char, c_void};
 
-use super::failure::Outcome;
+use super::failure::{Failure, Outcome};
 use super::guard::{call, construct, destroy};
-use super::raw::{self, Buffer};
+use super::raw;
 use super::status::{agc_error, agc_status};
 use crate::support::memory;
 use crate::{Code, Options, Params};
@@ -29,8 +29,19 @@ impl agc_curve {
         Ok(Self { code, spec })
     }
 
-    fn buffer(&self, symbols: usize, lanes: usize, start: *const c_void, bytes: usize) -> Buffer {
-        Buffer { start, bytes, expected: lanes.checked_mul(symbols * self.code.symbol_bytes()) }
+    /// Requires `bytes` to be the size of `lanes` messages.
+    pub(super) fn check_messages(&self, lanes: usize, bytes: usize) -> Outcome {
+        self.check_bytes(self.code.dimension(), lanes, bytes)
+    }
+
+    /// Requires `bytes` to be the size of `lanes` words.
+    pub(super) fn check_words(&self, lanes: usize, bytes: usize) -> Outcome {
+        self.check_bytes(self.code.length(), lanes, bytes)
+    }
+
+    fn check_bytes(&self, symbols: usize, lanes: usize, bytes: usize) -> Outcome {
+        let expected = lanes.checked_mul(symbols * self.code.symbol_bytes());
+        if lanes > 0 && expected == Some(bytes) { Ok(()) } else { Err(Failure::Length) }
     }
 }
 
@@ -42,7 +53,7 @@ impl agc_curve {
 /// hermitian q=256 k=2048                   y^16 + y = x^17
 /// norm-trace q=64 kappa=4 e=7 k=50         y^16 + y^4 + y = x^7
 /// plane q=65537 a=y^2 u=x^3+7 k=1000       a(y) = u(x)
-/// plane q=101 k=10 y^2 = x^3 + x + 1       the same, as an equation
+/// plane q=101 k=10 y^2 = x^3 + x + 1       the same family, as an equation
 /// tower q=64 levels=3 k=2000               x_(i+1)^8 + x_(i+1) = x_i^9
 /// ```
 ///
@@ -80,7 +91,8 @@ pub unsafe extern "C" fn agc_encode(
     unsafe { agc_encode_batch(curve, 1, message, message_bytes, codeword, codeword_bytes) }
 }
 
-/// Finds the message of a codeword. A word outside the code gives AGC_ERR_NOT_A_CODEWORD.
+/// Finds the message of a codeword. A word outside the code gives AGC_ERR_NOT_A_CODEWORD: for one
+/// that may be damaged, call agc_decode.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn agc_unencode(
     curve: Option<&agc_curve>,
@@ -107,10 +119,13 @@ pub unsafe extern "C" fn agc_encode_batch(
 ) -> agc_status {
     call(|| {
         let curve = raw::required(curve, "curve")?;
-        let input = curve.buffer(curve.code.dimension(), lanes, message, message_bytes);
-        let output = curve.buffer(curve.code.length(), lanes, codeword, codeword_bytes);
+        raw::not_null(message, "message")?;
+        raw::not_null(codeword, "codeword")?;
+        curve.check_messages(lanes, message_bytes)?;
+        curve.check_words(lanes, codeword_bytes)?;
         // SAFETY: the C contract.
-        let (message, codeword) = unsafe { raw::input_and_output(input, output) }?;
+        let (message, codeword) =
+            unsafe { raw::input_and_output(message, message_bytes, codeword, codeword_bytes) }?;
         Ok(curve.code.encode_batch(lanes, message, codeword)?)
     })
 }
@@ -128,10 +143,13 @@ pub unsafe extern "C" fn agc_unencode_batch(
 ) -> agc_status {
     call(|| {
         let curve = raw::required(curve, "curve")?;
-        let input = curve.buffer(curve.code.length(), lanes, codeword, codeword_bytes);
-        let output = curve.buffer(curve.code.dimension(), lanes, message, message_bytes);
+        raw::not_null(codeword, "codeword")?;
+        raw::not_null(message, "message")?;
+        curve.check_words(lanes, codeword_bytes)?;
+        curve.check_messages(lanes, message_bytes)?;
         // SAFETY: the C contract.
-        let (codeword, message) = unsafe { raw::input_and_output(input, output) }?;
+        let (codeword, message) =
+            unsafe { raw::input_and_output(codeword, codeword_bytes, message, message_bytes) }?;
         Ok(curve.code.unencode_batch(lanes, codeword, message)?)
     })
 }

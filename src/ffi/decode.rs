@@ -17,24 +17,17 @@
 use std::ffi::c_void;
 
 use super::curve::agc_curve;
-use super::failure::{Failure, Outcome};
 use super::guard::call;
 use super::raw::{self, Region};
 use super::status::agc_status;
-use crate::code::Code;
 use crate::support::error::ErrorKind;
 use crate::support::memory;
 
 /// As `max_errors`: as many as the code can correct.
 #[allow(dead_code, reason = "only C names it")]
 pub const AGC_ANY_ERRORS: usize = SIZE_MAX;
+// Under this name cbindgen copies it to the header, where it is that of <stdint.h>.
 const SIZE_MAX: usize = usize::MAX;
-
-/// The bytes of `lanes` rows of `symbols` symbols, if the caller's `bytes` are those.
-fn expect_bytes(code: &Code, symbols: usize, lanes: usize, bytes: usize) -> Outcome<usize> {
-    let expected = lanes.checked_mul(symbols * code.symbol_bytes());
-    if lanes > 0 && expected == Some(bytes) { Ok(bytes) } else { Err(Failure::Length) }
-}
 
 /// Repairs `word`, which holds exactly n symbols, in place.
 ///
@@ -51,11 +44,13 @@ pub unsafe extern "C" fn agc_correct(
     errors: *mut usize,
 ) -> agc_status {
     call(|| {
-        let code = &raw::required(curve, "curve")?.code;
+        let curve = raw::required(curve, "curve")?;
+        let code = &curve.code;
         let n = code.length();
         raw::not_null(word, "word")?;
+        curve.check_words(1, word_bytes)?;
         raw::check_regions(&[
-            Region::output(word, expect_bytes(code, n, 1, word_bytes)?),
+            Region::output(word, word_bytes),
             Region::input(erased, n),
             Region::output(wrong, n),
             Region::output(errors, size_of::<usize>()),
@@ -85,14 +80,17 @@ pub unsafe extern "C" fn agc_decode(
     errors: *mut usize,
 ) -> agc_status {
     call(|| {
-        let code = &raw::required(curve, "curve")?.code;
+        let curve = raw::required(curve, "curve")?;
+        let code = &curve.code;
         let n = code.length();
         raw::not_null(word, "word")?;
         raw::not_null(message, "message")?;
+        curve.check_words(1, word_bytes)?;
+        curve.check_messages(1, message_bytes)?;
         raw::check_regions(&[
-            Region::input(word, expect_bytes(code, n, 1, word_bytes)?),
+            Region::input(word, word_bytes),
             Region::input(erased, n),
-            Region::output(message, expect_bytes(code, code.dimension(), 1, message_bytes)?),
+            Region::output(message, message_bytes),
             Region::output(errors, size_of::<usize>()),
         ])?;
         // SAFETY: the C contract, and the regions are apart.
@@ -124,11 +122,13 @@ pub unsafe extern "C" fn agc_correct_batch(
     errors: *mut usize,
 ) -> agc_status {
     call(|| {
-        let code = &raw::required(curve, "curve")?.code;
+        let curve = raw::required(curve, "curve")?;
+        let code = &curve.code;
         let n = code.length();
         raw::not_null(words, "words")?;
+        curve.check_words(lanes, words_bytes)?;
         raw::check_regions(&[
-            Region::output(words, expect_bytes(code, n, lanes, words_bytes)?),
+            Region::output(words, words_bytes),
             Region::input(erased, n),
             Region::output(errors, lanes.saturating_mul(size_of::<usize>())),
         ])?;
@@ -139,8 +139,9 @@ pub unsafe extern "C" fn agc_correct_batch(
             let words = raw::writable(words.cast(), words_bytes);
             let result =
                 code.correct_batch(lanes, words, erased.as_deref(), Some(max_errors), &mut counts);
+            // Without memory, some lanes have not been tried.
             if !result.as_ref().is_err_and(|error| error.kind() == ErrorKind::Memory) {
-                raw::write_counts(errors, counts.iter().map(|count| count.unwrap_or(usize::MAX)));
+                raw::write_counts(errors, counts.iter().map(|count| count.unwrap_or(SIZE_MAX)));
             }
             Ok(result?)
         }

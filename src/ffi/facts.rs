@@ -62,7 +62,8 @@ pub extern "C" fn agc_curve_multiplications(curve: Option<&agc_curve>) -> u64 {
     curve.map_or(0, |curve| curve.code.multiplications())
 }
 
-/// The canonical spec, with every default written out. It lasts as long as the handle.
+/// The canonical spec, with every default written out but those of `n` and `layout`. It lasts as
+/// long as the handle.
 #[unsafe(no_mangle)]
 pub extern "C" fn agc_curve_spec(curve: Option<&agc_curve>) -> *const c_char {
     curve.map_or(c"".as_ptr(), |curve| curve.spec.as_ptr().cast())

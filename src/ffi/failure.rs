@@ -90,6 +90,7 @@ impl agc_error {
     }
 }
 
+/// Fills a message until the next character would leave no room for the NUL.
 struct Truncating {
     error: agc_error,
     used: usize,

@@ -58,19 +58,17 @@ pub(super) unsafe fn construct<T>(
         }
         Ok(Box::into_raw(boxed(build()?)?))
     });
-    let (handle, status, cause) = match outcome {
-        Ok(handle) => (handle, AGC_OK, agc_error::new("")),
-        Err(failure) => (std::ptr::null_mut(), failure.status(), agc_error::new(failure)),
-    };
     if !out.is_null() {
+        let handle = outcome.as_ref().map_or(std::ptr::null_mut(), |&handle| handle);
         // SAFETY: not NULL, so valid for a write.
         unsafe { out.write(handle) };
     }
     if !why.is_null() {
+        let cause = outcome.as_ref().map_or_else(agc_error::new, |_| agc_error::new(""));
         // SAFETY: likewise.
         unsafe { why.write(cause) };
     }
-    status
+    outcome.map_or_else(|failure| failure.status(), |_| AGC_OK)
 }
 
 /// Frees a handle.

@@ -97,12 +97,13 @@ pub unsafe extern "C" fn agc_curve_new_with(
     out: *mut *mut agc_curve,
     why: *mut agc_error,
 ) -> agc_status {
+    let build = || {
+        // SAFETY: the C contract.
+        let params = unsafe { raw::required(params, "params")?.read() }?;
+        agc_curve::new(&params, read(options)?)
+    };
     // SAFETY: the C contract.
-    unsafe {
-        construct(out, why, || {
-            agc_curve::new(&raw::required(params, "params")?.read()?, read(options)?)
-        })
-    }
+    unsafe { construct(out, why, build) }
 }
 
 /// agc_shards_new, with options. Its repair plans take them over.

@@ -7,14 +7,18 @@
 use crate::support::error::Result;
 use crate::support::memory;
 
-/// `shards` gives each shard's address, or 0 if it takes no part, and whether it is written. No
-/// shard is empty or wraps round the address space.
-pub(super) fn any(
-    shards: impl Iterator<Item = (usize, bool)> + Clone,
-    bytes: usize,
-) -> Result<bool> {
-    let starts = shards.clone().map(|(start, _)| start);
-    if !shards.clone().any(|(_, written)| written)
+/// Where a shard lies, and whether the call writes it.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Access {
+    /// Its address, or 0 if it takes no part.
+    pub start: usize,
+    pub is_output: bool,
+}
+
+/// Whether an output overlaps another shard. No shard is empty or wraps round the address space.
+pub(super) fn any(shards: impl Iterator<Item = Access> + Clone, bytes: usize) -> Result<bool> {
+    let starts = shards.clone().map(|shard| shard.start);
+    if !shards.clone().any(|shard| shard.is_output)
         || in_order_and_apart(starts.clone(), bytes)
         || all_apart(memory::collect(starts)?, bytes)?
     {
@@ -22,22 +26,18 @@ pub(super) fn any(
     }
     // Something overlaps, but inputs may. With equal lengths, a shard that overlaps any other
     // overlaps its neighbour in address order.
-    let mut sorted = memory::collect(shards.filter(|&(start, _)| start != 0))?;
-    sorted.sort_unstable_by_key(|&(start, _)| start);
-    for pair in sorted.windows(2) {
-        let (first, first_written) = pair[0];
-        let (second, second_written) = pair[1];
-        if second - first < bytes && (first_written || second_written) {
-            return Ok(true);
-        }
-    }
-    Ok(false)
+    let mut sorted = memory::collect(shards.filter(|shard| shard.start != 0))?;
+    sorted.sort_unstable_by_key(|shard| shard.start);
+    Ok(sorted.windows(2).any(|pair| {
+        pair[1].start - pair[0].start < bytes && (pair[0].is_output || pair[1].is_output)
+    }))
 }
 
 /// Whether the shards are disjoint and ascend, from some one of them round to the one before it.
 /// That takes in one slab, and two slabs in either order.
 fn in_order_and_apart(starts: impl Iterator<Item = usize> + Clone, bytes: usize) -> bool {
     let mut starts = starts.filter(|&start| start != 0);
+    // The shards that start before the end of the one before. Round the circle, one must.
     let mut falls = 0;
     let mut end = 0;
     for start in starts.clone() {
@@ -64,6 +64,7 @@ fn all_apart(mut starts: Vec<usize>, bytes: usize) -> Result<bool> {
         let hash = cell.wrapping_mul(SPREAD);
         [hash, hash.wrapping_sub(SPREAD), hash.wrapping_add(SPREAD)].map(|h| (h >> shift) as usize)
     };
+    // Whether they are less than `bytes` apart, in one comparison.
     let meets = |start: usize, other: usize| {
         start.wrapping_sub(other).wrapping_add(bytes - 1) < 2 * bytes - 1
     };
@@ -101,22 +102,23 @@ mod tests {
             let count = 1 + below(40);
             let stride = [bytes, bytes + 1, 2 * bytes, 1 << 20][below(4)];
             let base = [1, 1 << 30, usize::MAX - (count + 2) * stride][below(3)];
-            let mut shards: Vec<_> =
-                (1..=count).map(|i| (base + i * stride, below(3) == 0)).collect();
+            let mut shards: Vec<_> = (1..=count)
+                .map(|i| Access { start: base + i * stride, is_output: below(3) == 0 })
+                .collect();
             for _ in 0..below(2) * count {
                 shards.swap(below(count), below(count));
             }
             // Put one shard just inside or just outside another.
-            let near = shards[below(count)].0;
+            let near = shards[below(count)].start;
             let gap = [0, 1, bytes - 1, bytes][below(4)];
-            shards[below(count)].0 = [near - gap, near + gap][below(2)];
-            shards[below(count)].0 *= below(2);
+            shards[below(count)].start = [near - gap, near + gap][below(2)];
+            shards[below(count)].start *= below(2);
 
-            let expected = shards.iter().enumerate().any(|(i, a)| {
-                shards[..i]
-                    .iter()
-                    .any(|b| a.0.min(b.0) > 0 && (a.1 || b.1) && a.0.abs_diff(b.0) < bytes)
-            });
+            let clash = |a: &Access, b: &Access| {
+                let take_part = a.start != 0 && b.start != 0;
+                take_part && (a.is_output || b.is_output) && a.start.abs_diff(b.start) < bytes
+            };
+            let expected = (0..count).any(|i| shards[..i].iter().any(|b| clash(&shards[i], b)));
             assert_eq!(any(shards.iter().copied(), bytes), Ok(expected), "{bytes}: {shards:?}");
             verdicts[usize::from(expected)] += 1;
         }

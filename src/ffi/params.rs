@@ -95,6 +95,8 @@ pub struct agc_params {
 }
 
 impl agc_params {
+    /// The same in Rust's terms, where zero no longer stands for a default.
+    ///
     /// # Safety
     /// `a` and `u` keep the C contract.
     pub(super) unsafe fn read(&self) -> Outcome<Params> {
@@ -154,6 +156,8 @@ impl agc_params {
     }
 }
 
+/// A copy of the coefficients. `name` and `degree` are what a refusal calls them and their degree.
+///
 /// # Safety
 /// `start` is NULL, or `count` is past the limit, or `start` points to `count` integers.
 unsafe fn polynomial(

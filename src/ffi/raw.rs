@@ -12,6 +12,11 @@ pub(super) fn required<'a, T>(pointer: Option<&'a T>, name: &'static str) -> Out
     pointer.ok_or(Failure::Null(name))
 }
 
+/// Refuses a NULL pointer.
+pub(super) fn not_null<T>(pointer: *const T, name: &'static str) -> Outcome {
+    if pointer.is_null() { Err(Failure::Null(name)) } else { Ok(()) }
+}
+
 /// An array whose length is the library's own figure, not the caller's. An empty one may be NULL.
 ///
 /// # Safety
@@ -54,9 +59,7 @@ pub(super) unsafe fn writable<'a, T>(start: *mut T, count: usize) -> &'a mut [T]
 /// # Safety
 /// `spec` is NULL, or readable and unchanging during `'a` up to a NUL or one byte past the limit.
 pub(super) unsafe fn spec<'a>(spec: *const c_char) -> Outcome<&'a str> {
-    if spec.is_null() {
-        return Err(Failure::Null("spec"));
-    }
+    not_null(spec, "spec")?;
     let limit = limits::SPEC_BYTES;
     // SAFETY: the scan ends at the first NUL, or one byte past the limit.
     let length = (0..=limit).find(|&i| unsafe { *spec.add(i) } == 0);
@@ -72,38 +75,23 @@ pub(super) fn check_span(start: usize, bytes: usize) -> Outcome {
     if possible { Ok(()) } else { Err(Failure::Length) }
 }
 
-/// A buffer as the caller describes it, and the length it must have (`None` after an overflow).
-pub(super) struct Buffer {
-    pub(super) start: *const c_void,
-    pub(super) bytes: usize,
-    pub(super) expected: Option<usize>,
-}
-
+/// An input and an output, unless they overlap.
+///
 /// # Safety
-/// Each buffer is NULL, or has the wrong length, or is ours to read (`input`) or to write
-/// (`output`) during `'a`.
+/// `input` is ours to read and `output` to write during `'a`, unless its length is impossible.
 pub(super) unsafe fn input_and_output<'a>(
-    input: Buffer,
-    output: Buffer,
+    input: *const c_void,
+    input_bytes: usize,
+    output: *mut c_void,
+    output_bytes: usize,
 ) -> Outcome<(&'a [u8], &'a mut [u8])> {
-    if input.start.is_null() || output.start.is_null() {
-        return Err(Failure::Null("a buffer"));
-    }
-    for buffer in [&input, &output] {
-        if buffer.expected != Some(buffer.bytes) {
-            return Err(Failure::Length);
-        }
-        check_span(buffer.start.addr(), buffer.bytes)?;
-    }
-    let from = input.start.addr();
-    let to = output.start.addr();
-    if from < to + output.bytes && to < from + input.bytes {
+    check_span(input.addr(), input_bytes)?;
+    check_span(output.addr(), output_bytes)?;
+    if Region::input(input, input_bytes).overlaps(&Region::output(output, output_bytes)) {
         return Err(Failure::Overlap);
     }
     // SAFETY: the caller's promise applies to both, and they are disjoint.
-    Ok(unsafe {
-        (readable(input.start, input.bytes), writable(output.start.cast_mut().cast(), output.bytes))
-    })
+    Ok(unsafe { (readable(input, input_bytes), writable(output.cast(), output_bytes)) })
 }
 
 /// Lets `fill` write `count` integers to `out`, through a copy if `out` is not aligned.
@@ -116,9 +104,7 @@ pub(super) unsafe fn fill_integers(
     expected: usize,
     fill: impl FnOnce(&mut [u32]) -> crate::support::error::Result<()>,
 ) -> Outcome {
-    if out.is_null() {
-        return Err(Failure::Null("out"));
-    }
+    not_null(out, "out")?;
     if count != expected {
         return Err(Failure::Length);
     }
@@ -133,10 +119,6 @@ pub(super) unsafe fn fill_integers(
     // SAFETY: `out` has room for `bytes`, and the copy is a fresh allocation of that size.
     unsafe { out.cast::<u8>().copy_from_nonoverlapping(aligned.as_ptr().cast(), bytes) };
     Ok(())
-}
-
-pub(super) fn not_null<T>(pointer: *const T, name: &'static str) -> Outcome {
-    if pointer.is_null() { Err(Failure::Null(name)) } else { Ok(()) }
 }
 
 /// Some of the caller's memory. One that starts at NULL takes no part in the call.
@@ -154,6 +136,11 @@ impl Region {
     pub(super) fn output<T>(start: *mut T, bytes: usize) -> Self {
         Self { start: start.addr(), bytes, is_output: true }
     }
+
+    /// For regions that have passed [`check_span`].
+    fn overlaps(&self, other: &Self) -> bool {
+        self.start < other.start + other.bytes && other.start < self.start + self.bytes
+    }
 }
 
 /// Refuses an impossible length, and an output that overlaps another region.
@@ -163,8 +150,8 @@ pub(super) fn check_regions(regions: &[Region]) -> Outcome {
         check_span(region.start, region.bytes)?;
     }
     for (i, a) in given().enumerate() {
-        for b in given().take(i).filter(|b| a.is_output || b.is_output) {
-            if a.start < b.start + b.bytes && b.start < a.start + a.bytes {
+        for b in given().take(i) {
+            if (a.is_output || b.is_output) && a.overlaps(b) {
                 return Err(Failure::Overlap);
             }
         }
@@ -172,7 +159,21 @@ pub(super) fn check_regions(regions: &[Region]) -> Outcome {
     Ok(())
 }
 
-/// Whether each of `count` bytes is other than zero, or `None` for NULL.
+/// Whether each of `count` bytes is other than zero.
+///
+/// # Safety
+/// As for [`array`](fn@array).
+pub(super) unsafe fn flags(
+    start: *const u8,
+    count: usize,
+    name: &'static str,
+) -> Outcome<Vec<bool>> {
+    // SAFETY: the caller's promise.
+    let bytes = unsafe { array(start, count, name) }?;
+    Ok(memory::collect(bytes.iter().map(|&byte| byte != 0))?)
+}
+
+/// As [`flags`], but NULL gives `None`.
 ///
 /// # Safety
 /// As for [`array`](fn@array).
@@ -180,9 +181,8 @@ pub(super) unsafe fn optional_flags(start: *const u8, count: usize) -> Outcome<O
     if start.is_null() {
         return Ok(None);
     }
-    // SAFETY: not NULL, so the caller's promise applies.
-    let bytes = unsafe { slice::from_raw_parts(start, count) };
-    Ok(Some(memory::collect(bytes.iter().map(|&byte| byte != 0))?))
+    // SAFETY: the caller's promise.
+    unsafe { flags(start, count, "the flags") }.map(Some)
 }
 
 /// Writes `count` flags that are 1 at `positions`, unless `out` is NULL.

@@ -3,13 +3,12 @@
 //! agc_shards_recover works out how to repair each pattern of losses anew. When many stripes have
 //! lost the same shards, a plan does that work once.
 
-use super::failure::Outcome;
 use super::guard::{call, construct, destroy};
+use super::raw;
 use super::shards::agc_shards;
 use super::status::{agc_error, agc_status};
-use super::{raw, stripe};
+use super::stripe::{self, Role};
 use crate::Repair;
-use crate::support::memory;
 
 /// A plan for one pattern of losses. It may outlive the agc_shards that it was made from.
 pub struct agc_repair {
@@ -31,13 +30,10 @@ pub unsafe extern "C" fn agc_repair_new(
 ) -> agc_status {
     let build = || {
         let shards = raw::required(shards, "shards")?;
-        let flags = |start: *const u8, name| -> Outcome<Vec<bool>> {
-            // SAFETY: the C contract.
-            let bytes = unsafe { raw::array(start, shards.count(), name) }?;
-            Ok(memory::collect(bytes.iter().map(|&byte| byte != 0))?)
-        };
-        let present = flags(present, "present")?;
-        let wanted = if wanted.is_null() { None } else { Some(flags(wanted, "wanted")?) };
+        // SAFETY: the C contract.
+        let present = unsafe { raw::flags(present, shards.count(), "present") }?;
+        // SAFETY: likewise.
+        let wanted = unsafe { raw::optional_flags(wanted, shards.count()) }?;
         Ok(agc_repair { plan: shards.code.plan(&present, wanted.as_deref())? })
     };
     // SAFETY: the C contract.
@@ -55,7 +51,8 @@ pub unsafe extern "C" fn agc_repair_run(
 ) -> agc_status {
     call(|| {
         let plan = &raw::required(repair, "repair")?.plan;
-        let roles = plan.present().iter().copied().zip(plan.wanted().iter().copied());
+        let flags = plan.present().iter().zip(plan.wanted());
+        let roles = flags.map(|(&is_present, &is_wanted)| Role { is_present, is_wanted });
         // SAFETY: the C contract.
         let mut all =
             unsafe { stripe::mixed(raw::array(all, roles.len(), "all")?, roles, shard_bytes) }?;

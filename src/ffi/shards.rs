@@ -10,7 +10,7 @@ use super::failure::{Failure, Outcome};
 use super::guard::{call, construct, destroy};
 use super::raw::{self, Region};
 use super::status::{agc_error, agc_status};
-use super::stripe;
+use super::stripe::{self, Role};
 use crate::{Options, ShardKind, Shards};
 
 /// Reed-Solomon, for up to 65,536 shards. It survives the loss of any `parity_count` of them.
@@ -87,7 +87,8 @@ pub unsafe extern "C" fn agc_shards_encode(
 
 /// Brings `parity` up to date when data shard `index` changes from `before` to `after`. It costs
 /// one pass over the parity, not an encoding. A NULL `before` stands for zeros, so updating zeroed
-/// parity with each data shard, in any order, is an encoding.
+/// parity with each data shard, in any order, is an encoding. An `index` of `data_count` or more
+/// gives AGC_ERR_PARAMETER.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn agc_shards_update(
     shards: Option<&agc_shards>,
@@ -99,14 +100,15 @@ pub unsafe extern "C" fn agc_shards_update(
 ) -> agc_status {
     call(|| {
         let code = &raw::required(shards, "shards")?.code;
-        let versions = [after, before];
-        let versions = if before.is_null() { &versions[..1] } else { &versions[..] };
+        let inputs: &[*const u8] = if before.is_null() { &[after] } else { &[after, before] };
         // SAFETY: the C contract.
-        let (versions, mut parity) = unsafe {
+        let (inputs, mut parity) = unsafe {
             let parity = raw::array(parity, code.parity_count(), "parity")?;
-            stripe::split(versions, parity, shard_bytes)?
+            stripe::split(inputs, parity, shard_bytes)?
         };
-        Ok(code.update(index, versions.get(1).copied(), versions[0], &mut parity)?)
+        let after = inputs[0];
+        let before = inputs.get(1).copied();
+        Ok(code.update(index, before, after, &mut parity)?)
     })
 }
 
@@ -129,7 +131,8 @@ pub unsafe extern "C" fn agc_shards_recover(
         let mut all = unsafe {
             let all = raw::array(all, shards.count(), "all")?;
             let present = raw::array(present, shards.count(), "present")?;
-            stripe::mixed(all, present.iter().map(|&flag| (flag != 0, true)), shard_bytes)?
+            let roles = present.iter().map(|&flag| Role { is_present: flag != 0, is_wanted: true });
+            stripe::mixed(all, roles, shard_bytes)?
         };
         Ok(shards.code.recover(&mut all)?)
     })
@@ -140,13 +143,13 @@ pub unsafe extern "C" fn agc_shards_recover(
 /// shards may overlap. `damaged` is NULL, or gets a flag for each shard: 1 where a present shard
 /// has been changed.
 ///
-/// With e shards lost, it succeeds
+/// With e shards lost:
 ///
-/// - always, if at each offset t symbols are wrong, with 2t + e <= agc_shards_guaranteed_losses.
-///   The wrong symbols may lie in different shards at each offset.
-/// - and but for a negligible chance, if up to `parity_count` - e - 1 shards hold unrelated garbage
-///   (`parity_count` - e - 4 on a curve) and `shard_bytes` is at least 2 * `parity_count` + 16.
-///   Past 4,096 parity shards, that search gives AGC_ERR_LIMIT.
+/// - It always succeeds if at each offset t symbols are wrong, in whichever shards, with
+///   2t + e <= agc_shards_guaranteed_losses.
+/// - It also finds up to `parity_count` - e - 1 shards of unrelated garbage (`parity_count` - e - 4
+///   on a curve), but for a negligible chance, if `shard_bytes` is at least
+///   2 * `parity_count` + 16. Past 4,096 parity shards, that search gives AGC_ERR_LIMIT.
 ///
 /// Where it cannot account for the damage it returns AGC_ERR_UNRECOVERABLE and writes nothing. But
 /// damage past those bounds can pass for lighter damage to other data. After AGC_ERR_MEMORY, each

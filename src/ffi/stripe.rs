@@ -5,24 +5,28 @@
 use std::{ptr, slice};
 
 use super::failure::{Failure, Outcome};
-use super::{overlap, raw};
+use super::overlap::{self, Access};
+use super::raw;
 use crate::Shard;
 use crate::kernel::adopt;
 use crate::support::memory;
 
+/// The shards to read, and those to write.
 type Split<'a> = (Vec<&'a [u8]>, Vec<&'a mut [u8]>);
 
-/// Checks the `count` shards of a call, given as each one's address and whether it is an output.
-/// An output at NULL takes no part.
-fn check(
-    shards: impl Iterator<Item = (usize, bool)> + Clone,
-    count: usize,
-    bytes: usize,
-) -> Outcome {
+/// What a recovery is told of one shard.
+pub(super) struct Role {
+    pub is_present: bool,
+    /// Whether to rebuild it if it is lost.
+    pub is_wanted: bool,
+}
+
+/// Checks the `count` shards of a call. An output at NULL takes no part.
+fn check(shards: impl Iterator<Item = Access> + Clone, count: usize, bytes: usize) -> Outcome {
     let mut missing = false;
     let mut highest = 0;
-    for (start, output) in shards.clone() {
-        missing |= (start == 0) & !output;
+    for Access { start, is_output } in shards.clone() {
+        missing |= (start == 0) & !is_output;
         highest = highest.max(start);
     }
     if missing {
@@ -49,8 +53,8 @@ pub(super) unsafe fn split<'a>(
     if outputs.contains(&ptr::null_mut()) {
         return Err(Failure::Null("a shard"));
     }
-    let read = inputs.iter().map(|start| (start.addr(), false));
-    let written = outputs.iter().map(|start| (start.addr(), true));
+    let read = inputs.iter().map(|start| Access { start: start.addr(), is_output: false });
+    let written = outputs.iter().map(|start| Access { start: start.addr(), is_output: true });
     check(read.chain(written), inputs.len() + outputs.len(), bytes)?;
     adopt(inputs.as_ptr());
     adopt(outputs.as_ptr());
@@ -63,30 +67,31 @@ pub(super) unsafe fn split<'a>(
     }
 }
 
-/// `roles` says of each shard whether it is present, and whether it is wanted. Those present are
-/// read. Those lost, wanted and not NULL are written.
+/// The shards of a recovery. Those present are read. Those lost, wanted and not NULL are written.
 ///
 /// # Safety
 /// As for [`split`], and a clone of `roles` gives the same items.
 pub(super) unsafe fn mixed<'a>(
     all: &[*mut u8],
-    roles: impl Iterator<Item = (bool, bool)> + Clone,
+    roles: impl Iterator<Item = Role> + Clone,
     bytes: usize,
 ) -> Outcome<Vec<Shard<'a>>> {
-    let shards = all.iter().zip(roles).map(|(&start, (present, wanted))| {
-        (if present | wanted { start } else { ptr::null_mut() }, !present)
+    let shards = all.iter().zip(roles);
+    let accesses = shards.clone().map(|(start, role)| Access {
+        start: if role.is_present | role.is_wanted { start.addr() } else { 0 },
+        is_output: !role.is_present,
     });
-    check(shards.clone().map(|(start, output)| (start.addr(), output)), all.len(), bytes)?;
+    check(accesses, all.len(), bytes)?;
     adopt(all.as_ptr());
-    Ok(memory::collect(shards.map(|(start, output)| {
-        if start.is_null() {
-            Shard::Skip
-        } else if output {
+    Ok(memory::collect(shards.map(|(&start, role)| {
+        if role.is_present {
+            // SAFETY: it is not NULL, so the caller's promise applies, and no output overlaps it.
+            Shard::Present(unsafe { slice::from_raw_parts(start, bytes) })
+        } else if role.is_wanted && !start.is_null() {
             // SAFETY: the caller's promise applies, and it overlaps no other shard.
             Shard::Rebuild(unsafe { slice::from_raw_parts_mut(start, bytes) })
         } else {
-            // SAFETY: the caller's promise applies, and no output overlaps it.
-            Shard::Present(unsafe { slice::from_raw_parts(start, bytes) })
+            Shard::Skip
         }
     }))?)
 }
@@ -104,7 +109,8 @@ pub(super) unsafe fn in_place<'a>(
     if (0..all.len()).any(is_missing) {
         return Err(Failure::Null("a shard"));
     }
-    check(all.iter().map(|start| (start.addr(), true)), all.len(), bytes)?;
+    let accesses = all.iter().map(|start| Access { start: start.addr(), is_output: true });
+    check(accesses, all.len(), bytes)?;
     adopt(all.as_ptr());
     Ok(memory::collect(all.iter().map(|&start| {
         // SAFETY: the caller's promise applies, and it overlaps no other shard.
