@@ -25,7 +25,9 @@
 typedef struct {
     header header;
     agc_shards *code;
-    size_t data, count, block_bytes;
+    size_t data;  // The number of data shards,
+    size_t count; // and of all shards.
+    size_t block_bytes;
     uint64_t stripes;
     uint8_t **blocks; // Each has room for its checksum after it.
 } shard_set;
@@ -35,8 +37,8 @@ static uint64_t divide_up(uint64_t a, uint64_t b) { return a / b + (a % b != 0);
 static shard_set open_set(header h) {
     shard_set set = {.header = h, .data = h.word[DATA], .count = h.word[DATA] + h.word[PARITY]};
     agc_error why;
-    if (agc_shards_new((int32_t)h.word[KIND], set.data, h.word[PARITY], &set.code, &why) !=
-        AGC_OK) {
+    int32_t kind = (int32_t)h.word[KIND];
+    if (agc_shards_new(kind, set.data, h.word[PARITY], &set.code, &why) != AGC_OK) {
         fail("choosing the code", why.message);
     }
     // Equal stripes waste the least on padding. Blocks are even, as GF(2^16) needs.
@@ -96,8 +98,7 @@ static void split(const char *name, const char *folder, header h) {
     rewind(file);
 
     shard_set set = open_set(h);
-    begin_output(folder, true);
-    partial_shards = set.count;
+    begin_folder(folder, set.count);
     for (size_t i = 0; i < set.count; i++) {
         seal_header(h, i, bytes);
         append_to_shard(i, bytes, HEADER_BYTES);
@@ -123,7 +124,8 @@ static void split(const char *name, const char *folder, header h) {
     for (size_t i = 0; i < set.count && shard_path(path, i); i++) {
         flush(path, rights_of_copy(facts.st_mode, facts.st_gid));
     }
-    finish_output(folder, (rights){masked(0777), (uid_t)-1, (gid_t)-1});
+    rights of_folder = {.mode = masked(0777), .owner = SAME_OWNER, .group = SAME_GROUP};
+    finish_output(folder, of_folder);
     printf("%zu shards in %s, of which any %zu may be lost\n", set.count, folder,
            agc_shards_guaranteed_losses(set.code));
     close_set(set);
@@ -132,18 +134,22 @@ static void split(const char *name, const char *folder, header h) {
 
 // ---- join
 
-// Reads into its place each block of a stripe that is not yet `present`, and marks it. It takes
-// only those that pass their checksums, unless it is to take `any`.
-static void read_stripe(const shard_set *set, shard_list files, uint64_t stripe, bool any,
-                        uint8_t *present) {
+// A sound block is one that passes its checksum.
+typedef enum { SOUND_BLOCKS, ANY_BLOCKS } block_choice;
+
+// Reads into its place each chosen block of a stripe that is not yet `present`, and marks it.
+static void read_stripe(const shard_set *set, shard_list files, uint64_t stripe,
+                        block_choice choice, uint8_t *present) {
     size_t record = set->block_bytes + WORD_BYTES;
     uint64_t offset = HEADER_BYTES + stripe * record;
+    // Any block will do, even if its checksum has been cut off.
+    size_t needed = choice == ANY_BLOCKS ? set->block_bytes : record;
     for (const shard *s = files.first; s < files.first + files.count; s++) {
         size_t i = s->header.word[INDEX];
         uint8_t *block = set->blocks[i];
-        if (!present[i] && read_from_shard(s->path, offset, block, record)) {
-            uint64_t sum = load_word(block + set->block_bytes);
-            present[i] = any || sum == block_checksum(set, i, stripe);
+        if (!present[i] && read_from_shard(s->path, offset, block, needed)) {
+            present[i] = choice == ANY_BLOCKS ||
+                         load_word(block + set->block_bytes) == block_checksum(set, i, stripe);
         }
     }
 }
@@ -151,7 +157,7 @@ static void read_stripe(const shard_set *set, shard_list files, uint64_t stripe,
 // Fills the data blocks of a stripe, and returns how many of all its blocks were lost.
 static size_t recover_stripe(const shard_set *set, shard_list files, uint64_t stripe) {
     uint8_t *present = allocate(set->count, 1);
-    read_stripe(set, files, stripe, false, present);
+    read_stripe(set, files, stripe, SOUND_BLOCKS, present);
     // Lost parity is of no use here, and a NULL pointer spares the work of rebuilding it.
     uint8_t **all = allocate(set->count, sizeof *all);
     size_t lost = 0;
@@ -162,7 +168,7 @@ static size_t recover_stripe(const shard_set *set, shard_list files, uint64_t st
     agc_status status = agc_shards_recover(set->code, all, present, set->block_bytes);
     if (status == AGC_ERR_UNRECOVERABLE) {
         // A block that fails its checksum may still be right at nearly every offset.
-        read_stripe(set, files, stripe, true, present);
+        read_stripe(set, files, stripe, ANY_BLOCKS, present);
         status = agc_shards_correct(set->code, set->blocks, present, set->block_bytes, NULL);
     }
     if (status != AGC_OK) {
@@ -182,7 +188,7 @@ static rights rights_of_output(const char *path, shard_list files) {
         if (!S_ISREG(facts.st_mode)) {
             fail(path, "not a regular file");
         }
-        return (rights){facts.st_mode & 0777, facts.st_uid, facts.st_gid};
+        return (rights){.mode = facts.st_mode & 0777, .owner = facts.st_uid, .group = facts.st_gid};
     }
     require(errno == ENOENT, path);
     mode_t mode = 0666;
@@ -201,9 +207,10 @@ static void join(const char *folder, const char *name) {
     char path[PATH_BYTES];
     follow_links(path, name);
 
-    int fd = begin_output(path, false);
+    int fd = begin_file(path);
     size_t most_lost = set.count - files.distinct;
-    uint64_t left = set.header.word[FILE_BYTES], sum = 0;
+    uint64_t left = set.header.word[FILE_BYTES];
+    uint64_t sum = 0;
     for (uint64_t stripe = 0; stripe < set.stripes; stripe++) {
         size_t lost = recover_stripe(&set, files, stripe);
         most_lost = lost > most_lost ? lost : most_lost;
@@ -244,7 +251,9 @@ int main(int argc, char **argv) {
     bool splitting = argc == 7 && strcmp(argv[1], "split") == 0;
     if (splitting && (strcmp(argv[6], "mds") == 0 || strcmp(argv[6], "curve") == 0)) {
         uint64_t kind = strcmp(argv[6], "mds") == 0 ? AGC_SHARDS_MDS : AGC_SHARDS_CURVE;
-        header h = {{MAGIC_WORD, kind, parse_count(argv[4]), parse_count(argv[5])}};
+        header h = {{[MAGIC] = MAGIC_WORD, [KIND] = kind}};
+        h.word[DATA] = parse_count(argv[4]);
+        h.word[PARITY] = parse_count(argv[5]);
         split(argv[2], argv[3], h);
     } else if (argc == 4 && strcmp(argv[1], "join") == 0) {
         join(argv[2], argv[3]);

@@ -141,7 +141,7 @@ fn damage_of_any_kind_counts_as_loss() {
     desk.ok("split other others 10 7 mds");
 
     desk.delete("set", [0]);
-    // One flipped bit would be mended.
+    // One wrong byte would be mended.
     desk.flip("set", 1, 48);
     desk.flip("set", 1, 49);
     desk.flip("set", 2, 1000);
@@ -229,6 +229,32 @@ fn the_set_that_can_be_joined_is_chosen() {
         assert!(desk.ok("join set back").contains("0 of 6 shards lost"));
         assert!(desk.holds("back", &content));
     }
+
+    // All the shards of the other file, but cut short.
+    for i in 0..14 {
+        fs::copy(desk.shard("others", i), desk.shard("set", 10 + i)).unwrap();
+        desk.open("set", 10 + i).set_len(100).unwrap();
+    }
+    // As many shards of the same file, split in another way.
+    desk.ok("split file again 3 3 mds");
+    for i in 0..6 {
+        fs::copy(desk.shard("again", i), desk.shard("set", 30 + i)).unwrap();
+    }
+    desk.ok("join set last");
+    assert!(desk.holds("last", &content));
+}
+
+#[test]
+fn blocks_whose_checksums_are_cut_off_are_still_used() {
+    let desk = Desk::new("shard_file");
+    let content = desk.write("file", 5000, 0);
+    desk.ok("split file set 4 2 mds");
+    for index in 0..6 {
+        let file = desk.open("set", index);
+        file.set_len(file.metadata().unwrap().len() - 1 - index as u64).unwrap();
+    }
+    desk.ok("join set back");
+    assert!(desk.holds("back", &content));
 }
 
 #[test]
@@ -251,6 +277,18 @@ fn scattered_damage_is_corrected_and_the_checksum_judges() {
     // With no parity to spare, the code takes a damaged block at its word.
     desk.delete("set0", [2, 5]);
     desk.refuses(&[], "join set0 back", "fails its checksum");
+    assert!(desk.holds("back", &content));
+}
+
+#[test]
+fn a_wrong_byte_anywhere_in_every_header_is_mended() {
+    let desk = Desk::new("shard_file");
+    let content = desk.write("file", 5000, 0);
+    desk.ok("split file set 60 4 mds");
+    for index in 0..64 {
+        desk.open("set", index).write_all_at(&[0xa5], index as u64).unwrap();
+    }
+    assert!(desk.ok("join set back").contains(" 0 of 64 shards lost"));
     assert!(desk.holds("back", &content));
 }
 
@@ -337,5 +375,30 @@ fn shards_of_the_first_release_join_and_are_still_what_is_written() {
         desk.delete(kind, [0, 2]);
         desk.ok(&format!("join {kind} {kind}.back"));
         assert!(desk.holds(&format!("{kind}.back"), &content));
+    }
+}
+
+/// The file's bytes, the counts and kind, and the FNV-1a digest of all the pieces in order. They
+/// record what users have stored: add to them, and never edit one.
+const PINNED_SETS: [(u64, &str, u64); 4] = [
+    (1001, "3 0 mds", 0xc6ae92b47a916378),
+    (5001, "250 20 curve", 0x42c450304d4ccc42),
+    (5001, "250 20 mds", 0xdb9514e256e6ed7a),
+    // Two stripes.
+    (1_100_000, "1 15 mds", 0x0b6f658bf1163a7d),
+];
+
+#[test]
+fn shards_match_their_digests_and_join() {
+    let desk = Desk::new("shard_file");
+    let mix = |hash: u64, byte: u8| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01B3);
+    for (number, (bytes, counts, stored)) in PINNED_SETS.into_iter().enumerate() {
+        let content = desk.write("file", bytes, 0);
+        let set = format!("set{number}");
+        desk.ok(&format!("split file {set} {counts}"));
+        let pieces = (0..).map_while(|index| fs::read(desk.shard(&set, index)).ok());
+        assert_eq!(pieces.flatten().fold(0xCBF2_9CE4_8422_2325, mix), stored, "{counts}");
+        desk.ok(&format!("join {set} back"));
+        assert!(desk.holds("back", &content), "{counts}");
     }
 }

@@ -20,18 +20,26 @@ typedef struct {
     uint64_t word[WORDS];
 } header;
 
+// The remainder of each byte by the polynomial of CRC-64/XZ.
+static void fill_crc_table(uint64_t *table) {
+    const uint64_t polynomial = UINT64_C(0xC96C5795D7870F42);
+    for (unsigned i = 0; i < 256; i++) {
+        table[i] = i;
+        for (int bit = 0; bit < 8; bit++) {
+            table[i] = (table[i] >> 1) ^ (table[i] & 1 ? polynomial : 0);
+        }
+    }
+}
+
 // CRC-64/XZ, continued from `sum`.
 static uint64_t checksum(uint64_t sum, const uint8_t *bytes, size_t count) {
     static uint64_t table[256];
-    for (unsigned i = table[1] ? 256 : 0; i < 256; i++) {
-        table[i] = i;
-        for (int bit = 0; bit < 8; bit++) {
-            table[i] = table[i] >> 1 ^ (table[i] & 1) * UINT64_C(0xC96C5795D7870F42);
-        }
+    if (table[1] == 0) {
+        fill_crc_table(table);
     }
     sum = ~sum;
     for (size_t i = 0; i < count; i++) {
-        sum = sum >> 8 ^ table[(sum ^ bytes[i]) & 0xFF];
+        sum = (sum >> 8) ^ table[(sum ^ bytes[i]) & 0xFF];
     }
     return ~sum;
 }
@@ -69,16 +77,24 @@ static bool parse_header(const uint8_t *bytes, header *h) {
            h->word[HEADER_SUM] == checksum(0, bytes, HEADER_SUM * WORD_BYTES);
 }
 
-// As parse_header, but it also puts right one flipped bit, which the checksum can locate.
+// As parse_header, but it also puts right one wrong byte, which the checksum can locate.
 static bool mend_header(uint8_t *bytes, header *h) {
-    bool is_sound = parse_header(bytes, h);
-    for (int bit = 0; !is_sound && bit < 8 * HEADER_BYTES; bit++) {
-        uint8_t flip = (uint8_t)(1 << bit % 8);
-        bytes[bit / 8] ^= flip;
-        is_sound = parse_header(bytes, h);
-        bytes[bit / 8] ^= flip;
+    if (parse_header(bytes, h)) {
+        return true;
     }
-    return is_sound;
+    // If the first word is wrong, it has the wrong byte. Most other files are soon passed over.
+    int suspects = h->word[MAGIC] == MAGIC_WORD ? HEADER_BYTES : WORD_BYTES;
+    for (int at = 0; at < suspects; at++) {
+        uint8_t found = bytes[at];
+        for (int value = 0; value <= UINT8_MAX; value++) {
+            bytes[at] = (uint8_t)value;
+            if (parse_header(bytes, h)) {
+                return true;
+            }
+        }
+        bytes[at] = found;
+    }
+    return false;
 }
 
 #endif

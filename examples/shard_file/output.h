@@ -24,6 +24,7 @@ static char partial[PATH_BYTES];
 static size_t partial_shards;
 static volatile sig_atomic_t interrupted;
 
+// Writes to `path` the name of a shard in the making, and returns whether it fits.
 static bool shard_path(char *path, size_t index) {
     return snprintf(path, PATH_BYTES, "%s/%05zu.shard", partial, index) < PATH_BYTES;
 }
@@ -89,6 +90,10 @@ typedef struct {
     gid_t group;
 } rights;
 
+// What fchown takes for no change.
+#define SAME_OWNER ((uid_t)-1)
+#define SAME_GROUP ((gid_t)-1)
+
 // What the user's umask leaves of `mode`.
 static mode_t masked(mode_t mode) {
     mode_t mask = umask(0);
@@ -98,7 +103,7 @@ static mode_t masked(mode_t mode) {
 
 // For something new, of our own, that holds what a file with this mode and group does.
 static rights rights_of_copy(mode_t mode, gid_t group) {
-    return (rights){masked(mode & 0666) | 0600, (uid_t)-1, group};
+    return (rights){.mode = masked(mode & 0666) | 0600, .owner = SAME_OWNER, .group = group};
 }
 
 // Gives a file or folder its rights, and puts it on disk.
@@ -106,36 +111,62 @@ static void flush(const char *path, rights wanted) {
     int fd = open(path, O_RDONLY);
     require(fd >= 0, path);
     // Only root may give a file away. Failing even the group, ours gets no more than anyone does.
-    if (fchown(fd, wanted.owner, wanted.group) != 0 && fchown(fd, (uid_t)-1, wanted.group) != 0) {
-        wanted.mode &= ~(mode_t)S_IRWXG | (wanted.mode & S_IRWXO) << 3;
+    if (fchown(fd, wanted.owner, wanted.group) != 0 && fchown(fd, SAME_OWNER, wanted.group) != 0) {
+        mode_t others_as_group = (wanted.mode & S_IRWXO) << 3;
+        wanted.mode &= ~(mode_t)S_IRWXG | others_as_group;
     }
     // A file system that has no modes may refuse this. The file is then no less private.
     fchmod(fd, wanted.mode);
     require(fsync(fd) == 0 && close(fd) == 0, path);
 }
 
-// Creates `partial` beside `target`, since a rename cannot leave its file system. It is private
+// `partial` lies beside its target, since a rename cannot leave its file system. It is private
 // until it is finished.
-static int begin_output(const char *target, bool folder) {
+#define PARTIAL_NAME "shard_file.partial.XXXXXX"
+
+// Starts the file that is to become `target`, and returns it open.
+static int begin_file(const char *target) {
     char name[PATH_BYTES];
-    path_beside(name, target, "shard_file.partial.XXXXXX");
-    int made = folder ? (mkdtemp(name) ? 0 : -1) : mkstemp(name);
-    if (made >= 0) {
+    path_beside(name, target, PARTIAL_NAME);
+    int fd = mkstemp(name);
+    if (fd >= 0) {
         strcpy(partial, name);
     }
-    require(made >= 0, target);
-    return made;
+    require(fd >= 0, target);
+    return fd;
+}
+
+// Starts the folder that is to become `target`.
+static void begin_folder(const char *target, size_t shards) {
+    char name[PATH_BYTES];
+    path_beside(name, target, PARTIAL_NAME);
+    bool is_made = mkdtemp(name) != NULL;
+    if (is_made) {
+        strcpy(partial, name);
+        partial_shards = shards;
+    }
+    require(is_made, target);
 }
 
 static void finish_output(const char *target, rights wanted) {
+    char parent[PATH_BYTES];
+    path_beside(parent, target, ".");
     flush(partial, wanted);
     require(rename(partial, target) == 0, target);
+    // The new name goes on disk too, where the folder may be read and its file system can do that.
+    int fd = open(parent, O_RDONLY);
+    if (fd >= 0) {
+        fsync(fd);
+        close(fd);
+    }
 }
 
 static void write_all(int fd, const uint8_t *bytes, size_t count, const char *what) {
-    for (ssize_t done; count > 0; bytes += done, count -= (size_t)done) {
-        done = write(fd, bytes, count);
+    while (count > 0) {
+        ssize_t done = write(fd, bytes, count);
         require(done > 0, what);
+        bytes += done;
+        count -= (size_t)done;
     }
 }
 

@@ -13,12 +13,15 @@ typedef struct {
     char *path;
     mode_t mode;
     gid_t group;
+    bool is_cut_short; // It is too short to hold its share of the file.
 } shard;
 
-// A run of shard files. Copies of one shard count once among the `distinct`.
+// A run of shard files.
 typedef struct {
     shard *first;
-    size_t count, distinct;
+    size_t count;
+    size_t distinct;    // Copies of one shard count once,
+    size_t long_enough; // and here only if one of them is not cut short.
 } shard_list;
 
 // Returns whether all the bytes were read. If not, errno has the cause, or 0 for a short file.
@@ -43,14 +46,25 @@ static bool identify(shard *found) {
     if (stat(found->path, &facts) != 0 || !S_ISREG(facts.st_mode)) {
         return false;
     }
+    header *h = &found->header;
+    if (!read_from_shard(found->path, 0, bytes, sizeof bytes) || !mend_header(bytes, h)) {
+        return false;
+    }
+    uint64_t share = (uint64_t)facts.st_size - HEADER_BYTES;
+    found->is_cut_short = share * h->word[DATA] < h->word[FILE_BYTES];
     found->mode = facts.st_mode;
     found->group = facts.st_gid;
-    return read_from_shard(found->path, 0, bytes, sizeof bytes) &&
-           mend_header(bytes, &found->header);
+    return true;
 }
 
 static bool same_set(const shard *a, const shard *b) {
     return memcmp(&a->header, &b->header, INDEX * WORD_BYTES) == 0;
+}
+
+// One file may have been split in several ways.
+static bool same_file(const shard *a, const shard *b) {
+    return a->header.word[FILE_BYTES] == b->header.word[FILE_BYTES] &&
+           a->header.word[FILE_SUM] == b->header.word[FILE_SUM];
 }
 
 static int compare_headers(const void *a, const void *b) {
@@ -62,7 +76,7 @@ static shard_list find_shards(const char *folder) {
     struct dirent **entries;
     int count = scandir(folder, &entries, NULL, alphasort);
     require(count >= 0, folder);
-    shard_list found = {allocate((size_t)count + 1, sizeof(shard)), 0, 0};
+    shard_list found = {.first = allocate((size_t)count + 1, sizeof(shard))};
     size_t unreadable = 0;
     for (int i = 0; i < count; i++) {
         const char *name = entries[i]->d_name;
@@ -99,18 +113,23 @@ static void free_shards(shard_list found) {
 
 // The set that starts at `first`, and ends at `end` or sooner.
 static shard_list set_from(shard *first, const shard *end) {
-    shard_list set = {first, 1, 1};
-    for (const shard *s = first + 1; s < end && same_set(s, first); s++) {
+    shard_list set = {.first = first};
+    const shard *last_long = NULL;
+    for (const shard *s = first; s < end && same_set(s, first); s++) {
         set.count++;
-        set.distinct += compare_headers(s, s - 1) != 0;
+        set.distinct += s == first || compare_headers(s, s - 1) != 0;
+        if (!s->is_cut_short) {
+            set.long_enough += last_long == NULL || compare_headers(s, last_long) != 0;
+            last_long = s;
+        }
     }
     return set;
 }
 
 // A set with enough shards for its data ranks above any without. Next, more shards rank higher.
 static int compare_sets(shard_list a, shard_list b) {
-    bool a_suffices = a.distinct >= a.first->header.word[DATA];
-    bool b_suffices = b.distinct >= b.first->header.word[DATA];
+    bool a_suffices = a.long_enough >= a.first->header.word[DATA];
+    bool b_suffices = b.long_enough >= b.first->header.word[DATA];
     if (a_suffices != b_suffices) {
         return a_suffices ? 1 : -1;
     }
@@ -124,9 +143,11 @@ static shard_list choose_set(const char *folder, shard_list found) {
     for (shard *next = best.first + best.count; next < end;) {
         shard_list set = set_from(next, end);
         int order = compare_sets(set, best);
-        if (order >= 0) {
+        if (order > 0) {
             best = set;
-            is_tied = order == 0;
+            is_tied = false;
+        } else if (order == 0 && !same_file(set.first, best.first)) {
+            is_tied = true;
         }
         next += set.count;
     }
