@@ -6,7 +6,8 @@ agcfft_manifest_value(description description)
 project(agcfft VERSION "${version}" DESCRIPTION "${description}" LANGUAGES C)
 
 option(AGCFFT_INSTALL "Add agcfft to what is installed" ${PROJECT_IS_TOP_LEVEL})
-set(AGCFFT_PROFILE "" CACHE STRING "Cargo profile. Empty: release, or dev for a top-level Debug build")
+set(AGCFFT_PROFILE "" CACHE STRING
+  "Cargo profile. Empty: release, or dev for a top-level Debug build")
 set(AGCFFT_RUST_TARGET "" CACHE STRING "Rust target triple. Empty: that of the C compiler")
 set(AGCFFT_CARGO_TARGET_DIR "${PROJECT_BINARY_DIR}/cargo" CACHE PATH "Where cargo builds")
 

@@ -31,9 +31,10 @@ configure_package_config_file(cmake/agcfft-config.cmake.in "${generated}/agcfft-
   INSTALL_DESTINATION "${package_folder}"
   PATH_VARS CMAKE_INSTALL_BINDIR CMAKE_INSTALL_LIBDIR CMAKE_INSTALL_INCLUDEDIR
   NO_SET_AND_CHECK_MACRO)
-write_basic_package_version_file("${generated}/agcfft-config-version.cmake" COMPATIBILITY SameMajorVersion)
-install(FILES "${generated}/agcfft-config.cmake" "${generated}/agcfft-config-version.cmake" cmake/agcfft-targets.cmake
-  DESTINATION "${package_folder}")
+write_basic_package_version_file("${generated}/agcfft-config-version.cmake"
+  COMPATIBILITY SameMajorVersion)
+install(FILES "${generated}/agcfft-config.cmake" "${generated}/agcfft-config-version.cmake"
+  cmake/agcfft-targets.cmake DESTINATION "${package_folder}")
 
 function(agcfft_install_pc pc_name pc_libs)
   cmake_path(RELATIVE_PATH CMAKE_INSTALL_PREFIX

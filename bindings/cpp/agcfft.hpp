@@ -26,7 +26,8 @@ namespace agcfft {
 /// What every refusal throws.
 class Error : public std::runtime_error {
 public:
-    Error(agc_status status, const std::string &cause) : std::runtime_error(cause), status_(status) {}
+    Error(agc_status status, const std::string &cause)
+        : std::runtime_error(cause), status_(status) {}
     /// One of the AGC_ERR_ constants.
     agc_status status() const noexcept { return status_; }
 
@@ -43,7 +44,11 @@ enum class Kernel : std::int32_t {
     neon = AGC_KERNEL_NEON,
 };
 enum class Basis : std::int32_t { fft = AGC_BASIS_FFT, monomial = AGC_BASIS_MONOMIAL };
-enum class Form : std::int32_t { automatic = 0, artin_schreier = AGC_FORM_ARTIN_SCHREIER, kummer = AGC_FORM_KUMMER };
+enum class Form : std::int32_t {
+    automatic = 0,
+    artin_schreier = AGC_FORM_ARTIN_SCHREIER,
+    kummer = AGC_FORM_KUMMER
+};
 enum class Points : std::int32_t { all = AGC_POINTS_ALL, split = AGC_POINTS_SPLIT };
 enum class Layout : std::int32_t { plain = AGC_LAYOUT_PLAIN, systematic = AGC_LAYOUT_SYSTEMATIC };
 /// `mds` survives any parity_count() losses. Past 256 shards `curve` survives any
@@ -80,12 +85,15 @@ public:
     /// k of them, from 1 to n.
     static constexpr Size dimension(std::uint64_t k) noexcept { return {k, 0}; }
     /// Those of pole order at most `bound`. In C a zero means "not given", so 0 goes as k = 1.
-    static constexpr Size lambda(std::uint64_t bound) noexcept { return {bound == 0 ? 1u : 0u, bound}; }
+    static constexpr Size lambda(std::uint64_t bound) noexcept {
+        return {bound == 0 ? 1u : 0u, bound};
+    }
 
 private:
     friend class Code;
     constexpr Size(std::uint64_t k, std::uint64_t bound) noexcept : k_(k), lambda_(bound) {}
-    std::uint64_t k_, lambda_;
+    std::uint64_t k_;
+    std::uint64_t lambda_;
 };
 
 namespace detail {
@@ -93,6 +101,9 @@ namespace detail {
 template <class R, class... Element>
 concept RangeOf = std::ranges::contiguous_range<R> && std::ranges::sized_range<R> &&
                   (std::same_as<std::ranges::range_value_t<R>, Element> || ...);
+/// One shard, such as std::vector<std::uint8_t> or std::string_view.
+template <class R>
+concept Shard = RangeOf<R, std::uint8_t, char, std::byte>;
 template <class R>
 concept Writable = std::ranges::output_range<R, std::ranges::range_value_t<R>>;
 template <class R>
@@ -106,17 +117,13 @@ concept Symbols = detail::RangeOf<R, std::uint8_t, std::uint16_t, std::uint32_t,
 template <class R>
 concept OutputSymbols = Symbols<R> && detail::Writable<R>;
 
-/// One shard, such as std::vector<std::uint8_t> or std::string_view.
-template <class R>
-concept Shard = detail::RangeOf<R, std::uint8_t, char, std::byte>;
-
 /// Shards, such as std::vector<std::vector<std::uint8_t>> or std::span<std::span<std::byte>>.
 /// A view must not make them on the fly, or they would be gone before the call. A single-pass
 /// range, such as std::views::istream, may reuse or free each shard as it moves on, so its shards
 /// are copied.
 template <class R>
 concept ShardList = std::ranges::input_range<R> && std::ranges::borrowed_range<detail::Item<R>> &&
-                    Shard<detail::Item<R>>;
+                    detail::Shard<detail::Item<R>>;
 /// Shards to write, for which copies would not do. A single-pass range must give views, such as
 /// std::span, of memory that outlasts the call.
 template <class R>
@@ -142,6 +149,7 @@ inline void check(agc_status status) {
     if (status != AGC_OK) throw Error(status, agc_status_text(status));
 }
 
+/// The handle, unless its owner was moved from.
 template <class T>
 T *live(const Owner<T> &owner) {
     if (!owner) throw Error(AGC_ERR_NULL, "the object was moved from");
@@ -158,6 +166,7 @@ Owner<T> construct(Constructor constructor, Arguments... arguments) {
     return Owner<T>(handle);
 }
 
+/// The same for one that takes options before those.
 template <class T, class Constructor, class... Arguments>
 Owner<T> construct_with(Options options, Constructor constructor, Arguments... arguments) {
     agc_options how{};
@@ -168,9 +177,11 @@ Owner<T> construct_with(Options options, Constructor constructor, Arguments... a
 
 inline void expect_count(const char *what, std::size_t got, std::size_t wanted) {
     if (got == wanted) return;
-    throw Error(AGC_ERR_LENGTH, "got " + std::to_string(got) + " " + what + ", not " + std::to_string(wanted));
+    throw Error(AGC_ERR_LENGTH,
+                "got " + std::to_string(got) + " " + what + ", not " + std::to_string(wanted));
 }
 
+/// Truth values as the flags of C. There must be `count` of them.
 template <Marks R>
 std::vector<std::uint8_t> marks(R &&list, std::size_t count) {
     std::vector<std::uint8_t> bytes;
@@ -195,8 +206,10 @@ struct Table {
     Table(R &&shards, std::size_t count, std::span<const std::uint8_t> present = {}) {
         pointers.reserve(count);
         for (auto &&shard : shards) {
-            const std::size_t i = pointers.size(), size = std::ranges::size(shard);
-            pointers.push_back(size == 0 ? nullptr : reinterpret_cast<Byte *>(std::ranges::data(shard)));
+            const std::size_t i = pointers.size();
+            const std::size_t size = std::ranges::size(shard);
+            pointers.push_back(size == 0 ? nullptr
+                                         : reinterpret_cast<Byte *>(std::ranges::data(shard)));
             if constexpr (std::is_const_v<Byte> && !std::ranges::forward_range<R>) {
                 if (size > 0 && i < count) {
                     pointers[i] = copies.emplace_back(pointers[i], pointers[i] + size).data();
@@ -218,6 +231,7 @@ struct Table {
 
     std::vector<Byte *> pointers;
     std::size_t bytes = 0;
+    /// The shards of a single-pass input, which `pointers` then points to.
     std::vector<std::vector<std::uint8_t>> copies;
 };
 
@@ -226,9 +240,13 @@ struct Table {
 /// The version of the library in use.
 inline std::string_view version() noexcept { return agc_version(); }
 /// A kernel's name, such as "avx2".
-inline std::string_view name(Kernel kernel) noexcept { return agc_kernel_name(static_cast<std::int32_t>(kernel)); }
+inline std::string_view name(Kernel kernel) noexcept {
+    return agc_kernel_name(static_cast<std::int32_t>(kernel));
+}
 /// Whether this CPU runs a kernel.
-inline bool available(Kernel kernel) noexcept { return agc_kernel_available(static_cast<std::int32_t>(kernel)) != 0; }
+inline bool available(Kernel kernel) noexcept {
+    return agc_kernel_available(static_cast<std::int32_t>(kernel)) != 0;
+}
 
 /// A curve with one code fixed on it.
 class Code {
@@ -236,11 +254,13 @@ public:
     /// The code that a spec names, such as "hermitian q=256 k=2048".
     static Code from_spec(std::string_view spec, Options options = {}) {
         if (spec.find('\0') != spec.npos) throw Error(AGC_ERR_SPEC, "the spec holds a NUL byte");
-        return Code(detail::construct_with<agc_curve>(options, agc_curve_from_spec_with, std::string(spec).c_str()));
+        return Code(detail::construct_with<agc_curve>(options, agc_curve_from_spec_with,
+                                                      std::string(spec).c_str()));
     }
 
     /// A code on the line over GF(q).
-    static Code reed_solomon(std::uint64_t q, Size size, Choices choices = {}, Options options = {}) {
+    static Code reed_solomon(std::uint64_t q, Size size, Choices choices = {},
+                             Options options = {}) {
         return Code(describe(AGC_FAMILY_REED_SOLOMON, q, size, choices), options);
     }
 
@@ -258,8 +278,9 @@ public:
     }
 
     /// A code on a(y) = u(x). Each polynomial starts at its constant coefficient.
-    static Code plane(std::uint64_t q, const std::vector<std::uint32_t> &a, const std::vector<std::uint32_t> &u,
-                      Size size, Choices choices = {}, Options options = {}) {
+    static Code plane(std::uint64_t q, const std::vector<std::uint32_t> &a,
+                      const std::vector<std::uint32_t> &u, Size size, Choices choices = {},
+                      Options options = {}) {
         agc_params params = describe(AGC_FAMILY_PLANE, q, size, choices);
         params.a = a.data();
         params.a_count = a.size();
@@ -268,8 +289,10 @@ public:
         return Code(params, options);
     }
 
-    /// A code on x_(i+1)^kappa + x_(i+1) = x_i^(kappa+1), where q = kappa^2, with `levels` coordinates.
-    static Code tower(std::uint64_t q, std::uint64_t levels, Size size, Choices choices = {}, Options options = {}) {
+    /// A code on x_(i+1)^kappa + x_(i+1) = x_i^(kappa+1), where q = kappa^2, with `levels`
+    /// coordinates.
+    static Code tower(std::uint64_t q, std::uint64_t levels, Size size, Choices choices = {},
+                      Options options = {}) {
         agc_params params = describe(AGC_FAMILY_TOWER, q, size, choices);
         params.levels = levels;
         return Code(params, options);
@@ -286,12 +309,14 @@ public:
     }
 
     /// Encodes `lanes` words at once. Symbol i of word j is at index i * lanes + j.
-    void encode_batch(std::size_t lanes, Symbols auto &&message, OutputSymbols auto &&codeword) const {
+    void encode_batch(std::size_t lanes, Symbols auto &&message,
+                      OutputSymbols auto &&codeword) const {
         transform(agc_encode_batch, message, codeword, lanes);
     }
 
     /// Undoes encode_batch.
-    void unencode_batch(std::size_t lanes, Symbols auto &&codeword, OutputSymbols auto &&message) const {
+    void unencode_batch(std::size_t lanes, Symbols auto &&codeword,
+                        OutputSymbols auto &&message) const {
         transform(agc_unencode_batch, codeword, message, lanes);
     }
 
@@ -360,7 +385,8 @@ private:
     Code(const agc_params &params, Options options)
         : curve_(detail::construct_with<agc_curve>(options, agc_curve_new_with, &params)) {}
 
-    static agc_params describe(std::int32_t family, std::uint64_t q, Size size, const Choices &choices) {
+    static agc_params describe(std::int32_t family, std::uint64_t q, Size size,
+                               const Choices &choices) {
         agc_params params{};
         params.family = family;
         params.q = q;
@@ -377,21 +403,26 @@ private:
         return params;
     }
 
+    /// The size of a buffer, if its type suits the code.
     template <class R>
     std::size_t checked_bytes(R &symbols) const {
         using Symbol = std::ranges::range_value_t<R>;
         if (!std::same_as<Symbol, std::byte> && sizeof(Symbol) != symbol_bytes()) {
-            throw Error(AGC_ERR_SYMBOL, "the symbols of this code are uint" + std::to_string(8 * symbol_bytes()) +
-                                            "_t, not uint" + std::to_string(8 * sizeof(Symbol)) + "_t");
+            throw Error(AGC_ERR_SYMBOL, "the symbols of this code are uint" +
+                                            std::to_string(8 * symbol_bytes()) + "_t, not uint" +
+                                            std::to_string(8 * sizeof(Symbol)) + "_t");
         }
         if (std::ranges::empty(symbols)) throw Error(AGC_ERR_LENGTH, "a buffer is empty");
         return std::ranges::size(symbols) * sizeof(Symbol);
     }
 
+    /// Encodes or unencodes. `lanes` is one argument for a batch, and else none.
     void transform(auto call, auto &in, auto &out, auto... lanes) const {
         const agc_curve *curve = detail::live(curve_);
-        const std::size_t in_bytes = checked_bytes(in), out_bytes = checked_bytes(out);
-        detail::check(call(curve, lanes..., std::ranges::data(in), in_bytes, std::ranges::data(out), out_bytes));
+        const std::size_t in_bytes = checked_bytes(in);
+        const std::size_t out_bytes = checked_bytes(out);
+        detail::check(call(curve, lanes..., std::ranges::data(in), in_bytes, std::ranges::data(out),
+                           out_bytes));
     }
 
     std::vector<std::uint8_t> flags(Marks auto &erased) const {
@@ -463,8 +494,8 @@ private:
 class Shards {
 public:
     Shards(ShardKind kind, std::size_t data, std::size_t parity, Options options = {})
-        : shards_(detail::construct_with<agc_shards>(options, agc_shards_new_with, static_cast<std::int32_t>(kind),
-                                                     data, parity)) {}
+        : shards_(detail::construct_with<agc_shards>(
+              options, agc_shards_new_with, static_cast<std::int32_t>(kind), data, parity)) {}
 
     /// Overwrites the parity shards, which must already have the length of the data shards.
     void encode(ShardList auto &&data, OutputShardList auto &&parity) const {
@@ -483,8 +514,9 @@ public:
         detail::check(agc_shards_encode(shards, data, data + data_count(), table.bytes));
     }
 
-    /// Brings the parity up to date when data shard `index` changes from `before` to `after`.
-    void update(std::size_t index, Shard auto &&before, Shard auto &&after,
+    /// Brings the parity up to date when data shard `index` changes from `before` to `after`. Each
+    /// is a range of bytes, such as std::vector<std::uint8_t> or std::string_view.
+    void update(std::size_t index, detail::Shard auto &&before, detail::Shard auto &&after,
                 OutputShardList auto &&parity) const {
         detail::expect_count("bytes in the old shard", std::ranges::size(before),
                              std::ranges::size(after));
@@ -492,7 +524,8 @@ public:
     }
 
     /// The same from a shard of zeros. On zeroed parity, once for each data shard, it encodes.
-    void update(std::size_t index, Shard auto &&after, OutputShardList auto &&parity) const {
+    void update(std::size_t index, detail::Shard auto &&after,
+                OutputShardList auto &&parity) const {
         update_from(index, nullptr, after, parity);
     }
 
@@ -505,8 +538,9 @@ public:
         return status == AGC_OK;
     }
 
-    /// Rebuilds in place each shard that is not present, and passes over any of those that is empty.
-    /// If the rest do not determine the data it throws AGC_ERR_UNRECOVERABLE, and writes nothing.
+    /// Rebuilds in place each shard that is not present, and passes over any of those that is
+    /// empty. If the rest do not determine the data, it throws AGC_ERR_UNRECOVERABLE and writes
+    /// nothing.
     void recover(OutputShardList auto &&all, Marks auto &&present) const {
         const agc_shards *shards = detail::live(shards_);
         const auto here = detail::marks(present, total_count());
@@ -540,7 +574,8 @@ public:
     /// Prepares to rebuild the shards that are wanted and not present.
     Repair plan(Marks auto &&present, Marks auto &&wanted) const {
         const agc_shards *shards = detail::live(shards_);
-        return Repair(shards, detail::marks(present, total_count()), detail::marks(wanted, total_count()).data());
+        return Repair(shards, detail::marks(present, total_count()),
+                      detail::marks(wanted, total_count()).data());
     }
 
     std::size_t data_count() const noexcept { return agc_shards_data_count(get()); }
@@ -555,11 +590,11 @@ public:
     const agc_shards *get() const noexcept { return shards_.get(); }
 
 private:
-    static const std::uint8_t *start(Shard auto &shard) {
+    static const std::uint8_t *start(detail::Shard auto &shard) {
         return reinterpret_cast<const std::uint8_t *>(std::ranges::data(shard));
     }
 
-    void update_from(std::size_t index, const std::uint8_t *before, Shard auto &after,
+    void update_from(std::size_t index, const std::uint8_t *before, detail::Shard auto &after,
                      OutputShardList auto &parity) const {
         const agc_shards *shards = detail::live(shards_);
         const std::size_t bytes = std::ranges::size(after);

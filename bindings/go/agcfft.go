@@ -2,8 +2,8 @@
 // erasure codes built on them.
 //
 // A [Code] maps messages to codewords and back, and corrects errors and erasures. [Shards] adds
-// parity to data and rebuilds what is lost. Both work straight on the caller's slices, and any
-// number of goroutines may share one.
+// parity to data and rebuilds what is lost or damaged. Both work straight on the caller's slices,
+// and any number of goroutines may share one.
 //
 // The package calls libagcfft, which it finds by pkg-config. The build tag agcfft_static links
 // the static library in place of the shared one.

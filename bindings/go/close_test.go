@@ -13,15 +13,19 @@ import (
 func TestUseAfterCloseIsAnError(t *testing.T) {
 	code, shards := fromSpec(t, "reed-solomon q=4 k=2"), newShards(t, agcfft.ShardsMDS, 1, 1)
 	repair, err := shards.Plan(allBut(2, 0), nil)
-	ok(t, errors.Join(err, code.Close(), shards.Close(), repair.Close(), code.Close(), new(agcfft.Code).Close()))
+	ok(t, errors.Join(err, code.Close(), shards.Close(), repair.Close()))
+	ok(t, errors.Join(code.Close(), new(agcfft.Code).Close()))
 
 	message, codeword, stripe := make([]byte, 2), make([]byte, 4), [][]byte{{1}, {1}}
 	for _, err := range []error{
-		code.Encode(message, codeword), code.Unencode(codeword, message), failure(code.Points()), failure(code.Exponents()),
+		code.Encode(message, codeword), code.Unencode(codeword, message),
+		failure(code.Points()), failure(code.Exponents()),
 		shards.Encode(stripe), failure(shards.Verify(stripe)), shards.Reconstruct(stripe),
 		shards.Update(0, nil, stripe[0], stripe[1:]), failure(shards.Correct(stripe)),
 		failure(shards.Plan(allBut(2), nil)), repair.Run(stripe),
-		new(agcfft.Code).Encode(message, codeword), failure(new(agcfft.Shards).Split(message)), new(agcfft.Repair).Run(stripe),
+		new(agcfft.Code).Encode(message, codeword),
+		failure(new(agcfft.Shards).Split(message)),
+		new(agcfft.Repair).Run(stripe),
 	} {
 		refused(t, err, agcfft.ErrClosed, "Close")
 	}

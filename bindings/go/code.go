@@ -13,12 +13,22 @@ type Code struct {
 	handle *handle[*C.agc_curve]
 
 	// Read once, so that the accessors cannot fail.
-	length, dimension, symbolBytes, variables, threads                 int
-	genus, lambda, distanceBound, fieldOrder, modulus, multiplications uint64
-	spec                                                               string
-	kernel                                                             Kernel
+	length          int
+	dimension       int
+	symbolBytes     int
+	variables       int
+	threads         int
+	genus           uint64
+	lambda          uint64
+	distanceBound   uint64
+	fieldOrder      uint64
+	modulus         uint64
+	multiplications uint64
+	spec            string
+	kernel          Kernel
 }
 
+// adopt takes over a new handle.
 func adopt(curve *C.agc_curve) *Code {
 	code := &Code{
 		length:          int(C.agc_curve_length(curve)),
@@ -84,23 +94,26 @@ func (c *Code) Threads() int { return c.threads }
 
 // Points returns Length rows of Variables coordinates, in codeword order.
 func (c *Code) Points() ([]uint32, error) {
-	return c.table(c.length, func(curve *C.agc_curve, out *C.uint32_t, count C.size_t) C.agc_status {
-		return C.agc_curve_points(curve, out, count)
+	return c.rows(c.length, func(curve *C.agc_curve, out *C.uint32_t, n C.size_t) C.agc_status {
+		return C.agc_curve_points(curve, out, n)
 	})
 }
 
 // Exponents returns Dimension rows of Variables exponents, in message order: the leading monomial
 // of each basis function.
 func (c *Code) Exponents() ([]uint32, error) {
-	return c.table(c.dimension, func(curve *C.agc_curve, out *C.uint32_t, count C.size_t) C.agc_status {
-		return C.agc_curve_exponents(curve, out, count)
+	return c.rows(c.dimension, func(curve *C.agc_curve, out *C.uint32_t, n C.size_t) C.agc_status {
+		return C.agc_curve_exponents(curve, out, n)
 	})
 }
 
-func (c *Code) table(rows int, fill func(*C.agc_curve, *C.uint32_t, C.size_t) C.agc_status) ([]uint32, error) {
+// rows returns count rows of Variables integers, as fill writes them.
+func (c *Code) rows(
+	count int, fill func(*C.agc_curve, *C.uint32_t, C.size_t) C.agc_status,
+) ([]uint32, error) {
 	var out []uint32
 	err := c.handle.use(func(curve *C.agc_curve) error {
-		out = make([]uint32, rows*c.variables)
+		out = make([]uint32, count*c.variables)
 		return check(fill(curve, (*C.uint32_t)(&out[0]), C.size_t(len(out))))
 	})
 	if err != nil {
@@ -119,29 +132,39 @@ func (c *Code) Unencode(codeword, message []byte) error {
 
 // EncodeBatch encodes lanes words at once. Symbol i of word j is at index i*lanes + j.
 func (c *Code) EncodeBatch(lanes int, message, codeword []byte) error {
-	return c.transform(lanes, message, codeword, func(curve *C.agc_curve, k, n C.size_t) C.agc_status {
+	return c.transform(lanes, message, codeword, func(curve *C.agc_curve) C.agc_status {
 		if lanes == 1 {
-			return C.agc_encode(curve, unsafe.Pointer(&message[0]), k, unsafe.Pointer(&codeword[0]), n)
+			return C.agc_encode(curve,
+				unsafe.Pointer(&message[0]), C.size_t(len(message)),
+				unsafe.Pointer(&codeword[0]), C.size_t(len(codeword)))
 		}
-		return C.agc_encode_batch(curve, C.size_t(lanes), unsafe.Pointer(&message[0]), k, unsafe.Pointer(&codeword[0]), n)
+		return C.agc_encode_batch(curve, C.size_t(lanes),
+			unsafe.Pointer(&message[0]), C.size_t(len(message)),
+			unsafe.Pointer(&codeword[0]), C.size_t(len(codeword)))
 	})
 }
 
 // UnencodeBatch undoes [Code.EncodeBatch]. After [ErrNotACodeword] the message is unspecified.
 func (c *Code) UnencodeBatch(lanes int, codeword, message []byte) error {
-	return c.transform(lanes, message, codeword, func(curve *C.agc_curve, k, n C.size_t) C.agc_status {
+	return c.transform(lanes, message, codeword, func(curve *C.agc_curve) C.agc_status {
 		if lanes == 1 {
-			return C.agc_unencode(curve, unsafe.Pointer(&codeword[0]), n, unsafe.Pointer(&message[0]), k)
+			return C.agc_unencode(curve,
+				unsafe.Pointer(&codeword[0]), C.size_t(len(codeword)),
+				unsafe.Pointer(&message[0]), C.size_t(len(message)))
 		}
-		return C.agc_unencode_batch(curve, C.size_t(lanes), unsafe.Pointer(&codeword[0]), n, unsafe.Pointer(&message[0]), k)
+		return C.agc_unencode_batch(curve, C.size_t(lanes),
+			unsafe.Pointer(&codeword[0]), C.size_t(len(codeword)),
+			unsafe.Pointer(&message[0]), C.size_t(len(message)))
 	})
 }
 
-// transform makes a call with the sizes of the message and the codeword, once they are right.
+// transform makes a call once the sizes of the message and the codeword are right.
 //
 // Each call spells out &slice[0], because cgo then checks that slice alone. Given a bare pointer
 // it checks the whole allocation, and panics on an array inside a struct that holds pointers.
-func (c *Code) transform(lanes int, message, codeword []byte, call func(curve *C.agc_curve, k, n C.size_t) C.agc_status) error {
+func (c *Code) transform(
+	lanes int, message, codeword []byte, call func(*C.agc_curve) C.agc_status,
+) error {
 	return c.handle.use(func(curve *C.agc_curve) error {
 		if err := c.holds("message", message, c.dimension, lanes); err != nil {
 			return err
@@ -149,7 +172,7 @@ func (c *Code) transform(lanes int, message, codeword []byte, call func(curve *C
 		if err := c.holds("codeword", codeword, c.length, lanes); err != nil {
 			return err
 		}
-		return check(call(curve, C.size_t(len(message)), C.size_t(len(codeword))))
+		return check(call(curve))
 	})
 }
 
@@ -170,21 +193,31 @@ type Symbol interface{ ~uint8 | ~uint16 | ~uint32 }
 // EncodeSymbols is [Code.EncodeBatch] on integers, whose width must be the code's. One word is
 // one lane.
 func EncodeSymbols[S Symbol](c *Code, lanes int, message, codeword []S) error {
-	return asBytes(c, lanes, message, codeword, c.EncodeBatch)
+	if err := checkWidth[S](c); err != nil {
+		return err
+	}
+	return c.EncodeBatch(lanes, asBytes(message), asBytes(codeword))
 }
 
 // UnencodeSymbols is [Code.UnencodeBatch] on integers, whose width must be the code's.
 func UnencodeSymbols[S Symbol](c *Code, lanes int, codeword, message []S) error {
-	return asBytes(c, lanes, codeword, message, c.UnencodeBatch)
+	if err := checkWidth[S](c); err != nil {
+		return err
+	}
+	return c.UnencodeBatch(lanes, asBytes(codeword), asBytes(message))
 }
 
-func asBytes[S Symbol](c *Code, lanes int, in, out []S, call func(int, []byte, []byte) error) error {
-	width := int(unsafe.Sizeof(S(0)))
-	if width != c.symbolBytes {
-		return refuse(ErrSymbol, "%T is not the symbol type of GF(%d), which is uint%d", S(0), c.fieldOrder, 8*c.symbolBytes)
+// checkWidth refuses a type of symbol that is not as wide as the code's.
+func checkWidth[S Symbol](c *Code) error {
+	if int(unsafe.Sizeof(S(0))) != c.symbolBytes {
+		return refuse(ErrSymbol, "%T is not the symbol type of GF(%d), which is uint%d",
+			S(0), c.fieldOrder, 8*c.symbolBytes)
 	}
-	view := func(symbols []S) []byte {
-		return unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(symbols))), len(symbols)*width)
-	}
-	return call(lanes, view(in), view(out))
+	return nil
+}
+
+// asBytes views integers as their bytes.
+func asBytes[S Symbol](symbols []S) []byte {
+	start := (*byte)(unsafe.Pointer(unsafe.SliceData(symbols)))
+	return unsafe.Slice(start, len(symbols)*int(unsafe.Sizeof(S(0))))
 }

@@ -22,14 +22,16 @@ func TestConstructorsSayWhatSpecsSay(t *testing.T) {
 	says("reed-solomon q=256 k=5 modulus=283 domain=16")(
 		agcfft.ReedSolomon(256, five, agcfft.WithModulus(283), agcfft.WithDomain(16)))
 	says("hermitian q=16 lambda=20 basis=monomial form=kummer")(
-		agcfft.Hermitian(16, agcfft.Lambda(20), agcfft.WithBasis(agcfft.BasisMonomial), agcfft.WithForm(agcfft.FormKummer)))
+		agcfft.Hermitian(16, agcfft.Lambda(20),
+			agcfft.WithBasis(agcfft.BasisMonomial), agcfft.WithForm(agcfft.FormKummer)))
 	says("hermitian q=9 lambda=0 basis=fft form=artin-schreier points=all")(
 		agcfft.Hermitian(9, agcfft.Lambda(0), agcfft.WithBasis(agcfft.BasisFFT),
 			agcfft.WithForm(agcfft.FormArtinSchreier), agcfft.WithPoints(agcfft.PointsAll)))
 	says("norm-trace q=64 kappa=4 e=7 k=5")(agcfft.NormTrace(64, 4, five, agcfft.WithExponent(7)))
 	says("tower q=16 levels=3 k=5")(agcfft.Tower(16, 3, five, agcfft.WithThreads(2)))
 	says("plane q=97 a=y^2 u=x^3+7 k=5 points=split")(
-		agcfft.Plane(97, []uint32{0, 0, 1}, []uint32{7, 0, 0, 1}, five, agcfft.WithPoints(agcfft.PointsSplit)))
+		agcfft.Plane(97, []uint32{0, 0, 1}, []uint32{7, 0, 0, 1}, five,
+			agcfft.WithPoints(agcfft.PointsSplit)))
 }
 
 func TestAccessors(t *testing.T) {
@@ -50,7 +52,8 @@ func TestAccessors(t *testing.T) {
 func TestKernelsRunOrAreRefused(t *testing.T) {
 	const spec = "hermitian q=16 k=20"
 	for kernel, name := range map[agcfft.Kernel]string{
-		agcfft.KernelPortable: "portable", agcfft.KernelAVX2: "avx2", agcfft.KernelAVX2GFNI: "avx2-gfni",
+		agcfft.KernelPortable: "portable", agcfft.KernelAVX2: "avx2",
+		agcfft.KernelAVX2GFNI:   "avx2-gfni",
 		agcfft.KernelAVX512GFNI: "avx512-gfni", agcfft.KernelNEON: "neon",
 	} {
 		option := agcfft.WithKernel(kernel)
@@ -59,7 +62,8 @@ func TestKernelsRunOrAreRefused(t *testing.T) {
 		}
 		if !kernel.Available() {
 			refused(t, failure(agcfft.FromSpec(spec, option)), agcfft.ErrKernel, name)
-		} else if fromSpec(t, spec, option).Kernel() != kernel || newShards(t, agcfft.ShardsMDS, 2, 2, option).Kernel() != kernel {
+		} else if fromSpec(t, spec, option).Kernel() != kernel ||
+			newShards(t, agcfft.ShardsMDS, 2, 2, option).Kernel() != kernel {
 			t.Errorf("%s was not used", name)
 		}
 	}
@@ -75,8 +79,10 @@ func TestConstructorsNameTheCause(t *testing.T) {
 	refused(t, failure(agcfft.FromSpec("")), agcfft.ErrSpec, "")
 	refused(t, failure(agcfft.Hermitian(32, one)), agcfft.ErrParameter, "square")
 	refused(t, failure(agcfft.Hermitian(16, agcfft.Size{})), agcfft.ErrParameter, "lambda")
-	refused(t, failure(agcfft.Hermitian(16, one, agcfft.WithThreads(-1))), agcfft.ErrParameter, "negative")
-	refused(t, failure(agcfft.Hermitian(16, one, agcfft.WithThreads(math.MaxInt))), agcfft.ErrLimit, "threads")
+	refused(t, failure(agcfft.Hermitian(16, one, agcfft.WithThreads(-1))),
+		agcfft.ErrParameter, "negative")
+	refused(t, failure(agcfft.Hermitian(16, one, agcfft.WithThreads(math.MaxInt))),
+		agcfft.ErrLimit, "threads")
 	refused(t, failure(agcfft.Plane(97, nil, nil, one)), agcfft.ErrSpec, "'a'")
 }
 
@@ -90,7 +96,8 @@ func TestCallsRefuseBadBuffers(t *testing.T) {
 	}
 	refused(t, code.Encode(codeword[:20], codeword), agcfft.ErrOverlap, "")
 	refused(t, code.Encode(bytes.Repeat([]byte{16}, 20), codeword), agcfft.ErrSymbol, "")
-	refused(t, agcfft.EncodeSymbols(code, 1, make([]uint16, 10), make([]uint16, 32)), agcfft.ErrSymbol, "uint8")
+	refused(t, agcfft.EncodeSymbols(code, 1, make([]uint16, 10), make([]uint16, 32)),
+		agcfft.ErrSymbol, "uint8")
 	if !bytes.Equal(codeword, bytes.Repeat([]byte{9}, 64)) {
 		t.Error("a refused call wrote its output")
 	}
@@ -110,7 +117,8 @@ func TestBuffersInsideAStructWithPointers(t *testing.T) {
 		t.Error("a constant encoded as", packet.codeword)
 	}
 	packet.codeword = [4]byte{}
-	code, stripe := newShards(t, agcfft.ShardsMDS, 1, 1), [][]byte{packet.message[:], packet.codeword[:2]}
+	code := newShards(t, agcfft.ShardsMDS, 1, 1)
+	stripe := [][]byte{packet.message[:], packet.codeword[:2]}
 	ok(t, code.Encode(stripe))
 	stripe[0] = nil
 	ok(t, code.Reconstruct(stripe))

@@ -74,12 +74,11 @@ func (c *Code) CorrectBatch(lanes int, words []byte, erased []bool, maxErrors in
 // CorrectSymbols is [Code.CorrectBatch] on integers, whose width must be the code's.
 func CorrectSymbols[S Symbol](
 	c *Code, lanes int, words []S, erased []bool, maxErrors int,
-) (counts []int, err error) {
-	err = asBytes(c, lanes, words, nil, func(lanes int, words, _ []byte) error {
-		counts, err = c.CorrectBatch(lanes, words, erased, maxErrors)
-		return err
-	})
-	return counts, err
+) ([]int, error) {
+	if err := checkWidth[S](c); err != nil {
+		return nil, err
+	}
+	return c.CorrectBatch(lanes, asBytes(words), erased, maxErrors)
 }
 
 // damage is what the caller says about the damage, as C takes it.
@@ -107,8 +106,7 @@ func (c *Code) decoding(
 			if len(erased) != c.length {
 				return refuse(ErrLength, "erased has %d marks, not %d", len(erased), c.length)
 			}
-			// A bool is a byte that holds 0 or 1.
-			d.erased = (*C.uint8_t)(unsafe.Pointer(&erased[0]))
+			d.erased = marks(erased)
 		}
 		return call(curve, d)
 	})

@@ -65,7 +65,8 @@ func Tower(q, levels uint64, size Size, options ...CodeOption) (*Code, error) {
 	return build(params, q, size, options)
 }
 
-// Plane builds a code on a(y) = u(x) over GF(q). Each polynomial starts at its constant coefficient.
+// Plane builds a code on a(y) = u(x) over GF(q). Each polynomial starts at its constant
+// coefficient.
 func Plane(q uint64, a, u []uint32, size Size, options ...CodeOption) (*Code, error) {
 	var pinner runtime.Pinner
 	defer pinner.Unpin()
@@ -82,8 +83,11 @@ func Plane(q uint64, a, u []uint32, size Size, options ...CodeOption) (*Code, er
 	return build(params, q, size, options)
 }
 
+// build completes the parameters that a family has begun, and builds their code.
 func build(family C.agc_params, q uint64, size Size, options []CodeOption) (*Code, error) {
-	family.q, family.k, family.lambda = C.uint64_t(q), C.uint64_t(size.k), C.uint64_t(size.lambda)
+	family.q = C.uint64_t(q)
+	family.k = C.uint64_t(size.k)
+	family.lambda = C.uint64_t(size.lambda)
 	params, how, err := gather(family, options)
 	if err != nil {
 		return nil, err

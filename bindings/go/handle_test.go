@@ -30,6 +30,7 @@ func TestCleanupFreesOnlyWhatCloseDidNot(t *testing.T) {
 		collect()
 	}
 	if err != nil || closed.Load() != 1 || dropped.Load() != 1 {
-		t.Errorf("error %v; freed %d times with Close and %d without", err, closed.Load(), dropped.Load())
+		t.Errorf("error %v; freed %d times with Close and %d without",
+			err, closed.Load(), dropped.Load())
 	}
 }

@@ -56,7 +56,9 @@ func fromSpec(t testing.TB, spec string, options ...agcfft.Option) *agcfft.Code 
 	return owned(t, code, err)
 }
 
-func newShards(t testing.TB, kind agcfft.ShardKind, data, parity int, options ...agcfft.Option) *agcfft.Shards {
+func newShards(
+	t testing.TB, kind agcfft.ShardKind, data, parity int, options ...agcfft.Option,
+) *agcfft.Shards {
 	t.Helper()
 	code, err := agcfft.NewShards(kind, data, parity, options...)
 	return owned(t, code, err)

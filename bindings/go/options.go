@@ -28,6 +28,7 @@ func (o Option) apply(s *settings) {
 	}
 }
 
+// gather applies a list of options, and returns the parameters and the options as C takes them.
 func gather[O CodeOption](params C.agc_params, list []O) (C.agc_params, C.agc_options, error) {
 	s := settings{params: params}
 	for _, option := range list {

@@ -39,6 +39,7 @@ func (s *Shards) reconstruct(shards [][]byte, wanted func(int) bool) error {
 		if err != nil {
 			return err
 		}
+		// With nothing to rebuild, only the lengths of the present shards are checked.
 		if len(l.targets) == 0 && !slices.Contains(l.present, true) {
 			return nil
 		}
@@ -115,9 +116,10 @@ func (s *Shards) Plan(present, wanted []bool) (*Repair, error) {
 	if err != nil {
 		return nil, err
 	}
+	isWanted := func(i int) bool { return wanted == nil || wanted[i] }
 	return &Repair{
 		handle: newHandle(plan, func(plan *C.agc_repair) { C.agc_repair_free(plan) }),
-		losses: newLosses(slices.Clone(present), func(i int) bool { return wanted == nil || wanted[i] }, s.symbolBytes),
+		losses: newLosses(slices.Clone(present), isWanted, s.symbolBytes),
 	}, nil
 }
 
@@ -170,7 +172,7 @@ func (l losses) rebuild(shards [][]byte, call func(**C.uint8_t, C.size_t) C.agc_
 				t.set(i, shards[i])
 			}
 		}
-		var homeless []int
+		var homeless []int // the targets whose own capacity is too small
 		for _, i := range l.targets {
 			if cap(shards[i]) >= size {
 				t.set(i, shards[i][:size])

@@ -33,16 +33,21 @@ type Shards struct {
 	handle *handle[*C.agc_shards]
 
 	// Read once, so that the accessors cannot fail.
-	data, parity, guaranteedLosses, symbolBytes, threads int
-	genus                                                uint64
-	kernel                                               Kernel
+	data             int
+	parity           int
+	guaranteedLosses int
+	symbolBytes      int
+	threads          int
+	genus            uint64
+	kernel           Kernel
 }
 
 // NewShards builds the code of a kind for the given numbers of data and parity shards. There may
 // be no parity.
 func NewShards(kind ShardKind, data, parity int, options ...Option) (*Shards, error) {
 	if data < 0 || parity < 0 {
-		return nil, refuse(ErrParameter, "%d data and %d parity shards: a count is negative", data, parity)
+		return nil, refuse(ErrParameter, "%d data and %d parity shards: a count is negative",
+			data, parity)
 	}
 	_, how, err := gather(C.agc_params{}, options)
 	if err != nil {
@@ -50,7 +55,8 @@ func NewShards(kind ShardKind, data, parity int, options ...Option) (*Shards, er
 	}
 	var code *C.agc_shards
 	var why C.agc_error
-	result := C.agc_shards_new_with(C.int32_t(kind), C.size_t(data), C.size_t(parity), &how, &code, &why)
+	result := C.agc_shards_new_with(C.int32_t(kind), C.size_t(data), C.size_t(parity),
+		&how, &code, &why)
 	if err := explain(result, &why); err != nil {
 		return nil, err
 	}
@@ -96,9 +102,10 @@ func (s *Shards) Threads() int { return s.threads }
 
 // Encode overwrites the parity shards, which must already have the length of the data shards.
 func (s *Shards) Encode(shards [][]byte) error {
-	return s.complete(shards, func(code *C.agc_shards, all []*C.uint8_t, size C.size_t) C.agc_status {
+	encode := func(code *C.agc_shards, all []*C.uint8_t, size C.size_t) C.agc_status {
 		return C.agc_shards_encode(code, &all[0], unsafe.SliceData(all[s.data:]), size)
-	})
+	}
+	return s.complete(shards, encode)
 }
 
 // Update brings the ParityCount shards of parity up to date when data shard index changes from
@@ -153,9 +160,10 @@ func (s *Shards) updateSize(before, after []byte, parity [][]byte) (int, error) 
 
 // Verify reports whether the parity of a complete stripe matches its data.
 func (s *Shards) Verify(shards [][]byte) (bool, error) {
-	err := s.complete(shards, func(code *C.agc_shards, all []*C.uint8_t, size C.size_t) C.agc_status {
+	verify := func(code *C.agc_shards, all []*C.uint8_t, size C.size_t) C.agc_status {
 		return C.agc_shards_verify(code, &all[0], size)
-	})
+	}
+	err := s.complete(shards, verify)
 	if errors.Is(err, ErrNotACodeword) {
 		return false, nil
 	}
@@ -163,7 +171,9 @@ func (s *Shards) Verify(shards [][]byte) (bool, error) {
 }
 
 // complete makes a call on a stripe that has no losses.
-func (s *Shards) complete(shards [][]byte, call func(*C.agc_shards, []*C.uint8_t, C.size_t) C.agc_status) error {
+func (s *Shards) complete(
+	shards [][]byte, call func(*C.agc_shards, []*C.uint8_t, C.size_t) C.agc_status,
+) error {
 	return s.handle.use(func(code *C.agc_shards) error {
 		if err := counted("shards", len(shards), s.TotalCount()); err != nil {
 			return err
@@ -181,6 +191,7 @@ func (s *Shards) complete(shards [][]byte, call func(*C.agc_shards, []*C.uint8_t
 	})
 }
 
+// counted refuses a wrong number of something.
 func counted(what string, got, want int) error {
 	if got != want {
 		return refuse(ErrLength, "got %d %s, not %d", got, what, want)
@@ -199,7 +210,8 @@ func commonSize(shards [][]byte, present []bool, symbolBytes int) (int, error) {
 		case size == 0:
 			size = len(shard)
 		case len(shard) != size:
-			return 0, refuse(ErrLength, "shard %d has %d bytes, and those before it %d", i, len(shard), size)
+			return 0, refuse(ErrLength, "shard %d has %d bytes, and those before it %d",
+				i, len(shard), size)
 		}
 	}
 	if size == 0 {

@@ -62,7 +62,8 @@ func TestRepairsTheGuaranteedLosses(t *testing.T) {
 
 func TestShardAccessors(t *testing.T) {
 	s := newShards(t, agcfft.ShardsMDS, 200, 57, agcfft.WithThreads(3))
-	got := [...]int{s.DataCount(), s.ParityCount(), s.TotalCount(), s.GuaranteedLosses(), s.SymbolBytes(), s.Threads()}
+	got := [...]int{s.DataCount(), s.ParityCount(), s.TotalCount(), s.GuaranteedLosses(),
+		s.SymbolBytes(), s.Threads()}
 	if got != [...]int{200, 57, 257, 57, 2, 3} {
 		t.Error(got)
 	}
@@ -241,8 +242,10 @@ func TestShardsRefuseBadInput(t *testing.T) {
 	code := newShards(t, agcfft.ShardsMDS, 2, 1)
 	refused(t, code.Encode(nil), agcfft.ErrLength, "got 0 shards, not 3")
 	refused(t, code.Encode([][]byte{{1}, {2}, nil}), agcfft.ErrLength, "shard 2 is empty")
-	refused(t, failure(code.Verify([][]byte{{1}, {2, 3}, {4}})), agcfft.ErrLength, "shard 1 has 2 bytes")
-	refused(t, code.Reconstruct([][]byte{nil, {2, 3}, {4}}), agcfft.ErrLength, "shard 2 has 1 bytes")
+	refused(t, failure(code.Verify([][]byte{{1}, {2, 3}, {4}})),
+		agcfft.ErrLength, "shard 1 has 2 bytes")
+	refused(t, code.Reconstruct([][]byte{nil, {2, 3}, {4}}),
+		agcfft.ErrLength, "shard 2 has 1 bytes")
 	refused(t, code.Reconstruct(make([][]byte, 4)), agcfft.ErrLength, "got 4 shards")
 	refused(t, code.ReconstructSome([][]byte{{1}, {2}, nil}, nil), agcfft.ErrLength, "required")
 	refused(t, failure(code.Plan(nil, nil)), agcfft.ErrLength, "present")
@@ -255,7 +258,10 @@ func TestShardsRefuseBadInput(t *testing.T) {
 }
 
 func TestSplitAndJoin(t *testing.T) {
-	for _, code := range []*agcfft.Shards{newShards(t, agcfft.ShardsCurve, 5, 2), newShards(t, agcfft.ShardsMDS, 200, 57)} {
+	for _, code := range []*agcfft.Shards{
+		newShards(t, agcfft.ShardsCurve, 5, 2),
+		newShards(t, agcfft.ShardsMDS, 200, 57),
+	} {
 		for _, size := range []int{1, 4, 5, 6, 199, 200, 400, 401, 10007} {
 			var g generator
 			buffer := symbols[byte](&g, 2*size+1000, 256)
@@ -268,7 +274,8 @@ func TestSplitAndJoin(t *testing.T) {
 				t.Errorf("%d bytes: the data or its spare capacity changed", size)
 			}
 			padding := slices.Concat(stripe[:code.DataCount()]...)[size:]
-			if len(bytes.Trim(padding, "\x00")) != 0 || len(padding) >= code.DataCount()*code.SymbolBytes() {
+			if len(bytes.Trim(padding, "\x00")) != 0 ||
+				len(padding) >= code.DataCount()*code.SymbolBytes() {
 				t.Errorf("%d bytes: padded with %x", size, padding)
 			}
 

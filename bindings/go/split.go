@@ -7,7 +7,8 @@ import "io"
 // Split cuts data into a stripe that is ready for [Shards.Encode], and pads it with zeros. Keep
 // len(data) for [Shards.Join].
 //
-// Shards that data fills share its memory. The rest are allocated, so its spare capacity is left alone.
+// Shards that data fills share its memory. The rest are allocated, so its spare capacity is left
+// alone.
 func (s *Shards) Split(data []byte) ([][]byte, error) {
 	if s.handle == nil {
 		return nil, ErrClosed
@@ -15,7 +16,8 @@ func (s *Shards) Split(data []byte) ([][]byte, error) {
 	if len(data) == 0 {
 		return nil, refuse(ErrLength, "there is no data to split")
 	}
-	size := ((len(data)-1)/(s.data*s.symbolBytes) + 1) * s.symbolBytes
+	symbols := (len(data)-1)/(s.data*s.symbolBytes) + 1 // in a shard, rounded up
+	size := symbols * s.symbolBytes
 	filled := len(data) / size
 	shards := make([][]byte, s.TotalCount())
 	rest := make([]byte, (len(shards)-filled)*size)
@@ -36,10 +38,12 @@ func (s *Shards) Join(dst io.Writer, shards [][]byte, size int) error {
 	if len(shards) < s.data {
 		return refuse(ErrLength, "got %d shards, fewer than the %d of data", len(shards), s.data)
 	}
-	needed, held := 0, 0
+	needed := 0 // shards
+	held := 0   // bytes
 	for ; needed < s.data && held < size; needed++ {
 		if len(shards[needed]) == 0 {
-			return refuse(ErrReconstructRequired, "data shard %d is lost: reconstruct it first", needed)
+			return refuse(ErrReconstructRequired, "data shard %d is lost: reconstruct it first",
+				needed)
 		}
 		held += len(shards[needed])
 	}

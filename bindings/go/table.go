@@ -49,7 +49,8 @@ func (t *table) set(i int, shard []byte) {
 		}
 		t.pinners[t.pins/pinsPerPinner].Pin(start)
 		t.pins++
-		t.from, t.to = address, address+uintptr(cap(shard))
+		t.from = address
+		t.to = address + uintptr(cap(shard))
 	}
 	t.pointers[i] = (*C.uint8_t)(start)
 }

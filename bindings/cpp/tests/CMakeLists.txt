@@ -12,9 +12,11 @@ set_target_properties(tests PROPERTIES NO_SYSTEM_FROM_IMPORTED ON CXX_EXTENSIONS
 if(NOT WIN32 AND NOT CMAKE_CROSSCOMPILING)
   set(sanitizers -fsanitize=address,undefined -fno-sanitize-recover=all)
 endif()
-target_compile_options(tests PRIVATE -Wall -Wextra -Wpedantic -Wconversion -Wshadow -Werror ${sanitizers})
+target_compile_options(tests PRIVATE
+  -Wall -Wextra -Wpedantic -Wconversion -Wshadow -Werror ${sanitizers})
 target_link_options(tests PRIVATE ${sanitizers})
 
 foreach(suite cases code decoding shards)
-  add_test(NAME ${suite} COMMAND tests ${suite} WORKING_DIRECTORY "${PROJECT_SOURCE_DIR}/../../go/testdata")
+  add_test(NAME ${suite} COMMAND tests ${suite}
+    WORKING_DIRECTORY "${PROJECT_SOURCE_DIR}/../../go/testdata")
 endforeach()

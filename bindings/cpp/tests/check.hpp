@@ -19,13 +19,14 @@ inline void check(bool holds, std::string_view what, const char *file, int line)
 #define CHECK(...) check((__VA_ARGS__), #__VA_ARGS__, __FILE__, __LINE__)
 
 // The statement must throw this status, with these words in its cause.
-#define REFUSED(wanted, words, ...)                                                                  \
-    try {                                                                                            \
-        __VA_ARGS__;                                                                                 \
-        check(false, "nothing was thrown", __FILE__, __LINE__);                                      \
-    } catch (const agcfft::Error &error) {                                                           \
-        const std::string cause = error.what();                                                      \
-        check(error.status() == wanted && cause.find(words) != cause.npos, cause, __FILE__, __LINE__); \
+#define REFUSED(wanted, words, ...)                                                                \
+    try {                                                                                          \
+        __VA_ARGS__;                                                                               \
+        check(false, "nothing was thrown", __FILE__, __LINE__);                                    \
+    } catch (const agcfft::Error &error) {                                                         \
+        const std::string cause = error.what();                                                    \
+        check(error.status() == wanted && cause.find(words) != cause.npos, cause, __FILE__,        \
+              __LINE__);                                                                           \
     }
 
 using Bytes = std::vector<std::uint8_t>;

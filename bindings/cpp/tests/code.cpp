@@ -9,8 +9,9 @@ using namespace agcfft;
 using namespace std::string_view_literals;
 
 template <class Owner>
-constexpr bool move_only = std::is_nothrow_move_constructible_v<Owner> && std::is_nothrow_move_assignable_v<Owner> &&
-                           !std::is_copy_constructible_v<Owner> && !std::is_copy_assignable_v<Owner>;
+constexpr bool move_only =
+    std::is_nothrow_move_constructible_v<Owner> && std::is_nothrow_move_assignable_v<Owner> &&
+    !std::is_copy_constructible_v<Owner> && !std::is_copy_assignable_v<Owner>;
 static_assert(move_only<Code> && move_only<Shards> && move_only<Repair>);
 
 template <class In, class Out>
@@ -19,14 +20,17 @@ static_assert(encodes<std::span<const std::uint16_t>, std::span<std::uint16_t>>)
 static_assert(!encodes<Bytes, std::span<const std::uint8_t>> && !encodes<Bytes, const Bytes>);
 static_assert(!encodes<std::vector<int>, Bytes> && !encodes<std::list<std::uint8_t>, Bytes>);
 
-bool says(const Code &code, std::string_view spec) { return code.spec() == Code::from_spec(spec).spec(); }
+bool says(const Code &code, std::string_view spec) {
+    return code.spec() == Code::from_spec(spec).spec();
+}
 
 void constructors_say_what_specs_say() {
     constexpr Size five = Size::dimension(5);
     CHECK(says(Code::reed_solomon(256, five, {.modulus = 283, .domain = 16}),
                "reed-solomon q=256 k=5 modulus=283 domain=16"));
-    CHECK(says(Code::hermitian(16, Size::lambda(20), {.basis = Basis::monomial, .form = Form::kummer}),
-               "hermitian q=16 lambda=20 basis=monomial form=kummer"));
+    CHECK(says(
+        Code::hermitian(16, Size::lambda(20), {.basis = Basis::monomial, .form = Form::kummer}),
+        "hermitian q=16 lambda=20 basis=monomial form=kummer"));
     CHECK(says(Code::hermitian(9, Size::lambda(0), {.form = Form::artin_schreier}),
                "hermitian q=9 lambda=0 form=artin-schreier"));
     CHECK(says(Code::norm_trace(64, 4, five, {.e = 7}), "norm-trace q=64 kappa=4 e=7 k=5"));
@@ -62,7 +66,8 @@ void kernels_run_or_are_refused() {
             CHECK(Code::from_spec("hermitian q=16 k=20", {.kernel = kernel}).kernel() == kernel);
             CHECK(Shards(ShardKind::mds, 2, 2, {.kernel = kernel}).kernel() == kernel);
         } else {
-            REFUSED(AGC_ERR_KERNEL, called, Code::from_spec("hermitian q=16 k=20", {.kernel = kernel}))
+            REFUSED(AGC_ERR_KERNEL, called,
+                    Code::from_spec("hermitian q=16 k=20", {.kernel = kernel}))
         }
     }
 }
@@ -72,7 +77,8 @@ void buffers_are_checked() {
     const std::uint16_t message[2]{256, 0};
     std::array<std::uint16_t, 4> codeword{}, raw{};
     REFUSED(AGC_ERR_SYMBOL, "uint16_t, not uint8_t", code.encode(Bytes(4), codeword))
-    REFUSED(AGC_ERR_SYMBOL, "uint16_t, not uint32_t", code.encode(message, std::vector<std::uint32_t>(2)))
+    REFUSED(AGC_ERR_SYMBOL, "uint16_t, not uint32_t",
+            code.encode(message, std::vector<std::uint32_t>(2)))
     REFUSED(AGC_ERR_SYMBOL, "", code.encode(std::array<std::uint16_t, 2>{257, 0}, codeword))
     REFUSED(AGC_ERR_LENGTH, "empty", code.encode(std::span<const std::uint16_t>(), codeword))
     REFUSED(AGC_ERR_LENGTH, "", code.encode_batch(2, message, codeword))

@@ -11,7 +11,8 @@ static_assert(OutputShardList<Stripe &> && OutputShardList<std::span<const std::
 static_assert(ShardList<const Stripe &> && !OutputShardList<const Stripe &>);
 static_assert(!ShardList<Bytes &> && !ShardList<std::vector<std::vector<int>> &>);
 // Its shards would be freed before the call.
-using MadeOnTheFly = decltype(std::views::iota(0u, 3u) | std::views::transform([](unsigned n) { return Bytes(n); }));
+using MadeOnTheFly =
+    decltype(std::views::iota(0u, 3u) | std::views::transform([](unsigned n) { return Bytes(n); }));
 static_assert(!ShardList<MadeOnTheFly>);
 
 void repairs_the_guaranteed_losses(const Shards &shards) {
@@ -30,11 +31,13 @@ void repairs_the_guaranteed_losses(const Shards &shards) {
 
 void takes_views_and_strings() {
     const Shards shards(ShardKind::mds, 2, 1, {.threads = 3});
-    CHECK(shards.data_count() == 2 && shards.parity_count() == 1 && shards.guaranteed_losses() == 1);
+    CHECK(shards.data_count() == 2 && shards.parity_count() == 1 &&
+          shards.guaranteed_losses() == 1);
     CHECK(shards.threads() == 3);
     std::array<std::byte, 3> parity{};
     shards.encode(std::array<std::string_view, 2>{"one", "two"}, std::array{std::span(parity)});
-    std::vector<std::string> stripe{"???", "two", std::string(reinterpret_cast<char *>(parity.data()), 3)};
+    std::vector<std::string> stripe{"???", "two",
+                                    std::string(reinterpret_cast<char *>(parity.data()), 3)};
     shards.recover(stripe, std::array{0, 256, 1});
     CHECK(stripe[0] == "one");
 }
@@ -158,9 +161,11 @@ void refuses_bad_input() {
     REFUSED(AGC_ERR_LENGTH, "got 2 marks, not 3", shards.recover(stripe, std::array{0, 1}))
     REFUSED(AGC_ERR_LENGTH, "got 1 marks, not 3", shards.plan(std::array{0, 1, 1}, std::array{1}))
     REFUSED(AGC_ERR_LENGTH, "got 2 shards, not 3", shards.encode(std::span(stripe).first(2)))
-    REFUSED(AGC_ERR_LENGTH, "got 2 bytes in a shard, not 1", shards.encode(Stripe{{1}, {2, 3}, {4}}))
+    REFUSED(AGC_ERR_LENGTH, "got 2 bytes in a shard, not 1",
+            shards.encode(Stripe{{1}, {2, 3}, {4}}))
     REFUSED(AGC_ERR_LENGTH, "parity", shards.encode(std::span(stripe).first(2), Stripe{{1, 2}}))
-    REFUSED(AGC_ERR_OVERLAP, "", shards.encode(std::span(stripe).first(2), std::span(stripe).first(1)))
+    REFUSED(AGC_ERR_OVERLAP, "",
+            shards.encode(std::span(stripe).first(2), std::span(stripe).first(1)))
     const std::span parity = std::span(stripe).last(1);
     REFUSED(AGC_ERR_PARAMETER, "", shards.update(2, stripe[0], parity))
     REFUSED(AGC_ERR_LENGTH, "old shard", shards.update(0, Bytes{}, stripe[0], parity))
