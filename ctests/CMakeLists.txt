@@ -7,7 +7,7 @@ enable_testing()
 
 set(CMAKE_C_STANDARD 99)
 add_compile_options(-Wall -Wextra -Wshadow -Wconversion -Werror)
-foreach(program frozen curves decoding shards bad_constructors bad_calls)
+foreach(program frozen frozen_0_2 curves decoding shards bad_constructors bad_calls)
   add_executable(${program} ${program}.c)
   target_link_libraries(${program} PRIVATE agcfft::agcfft)
   add_test(NAME ${program} COMMAND ${program})

@@ -28,7 +28,8 @@ macro_rules! programs {
     )+};
 }
 
-programs!(Command::new => frozen curves decoding shards bad_constructors bad_calls);
+programs!(Command::new => frozen frozen_0_2);
+programs!(Command::new => curves decoding shards bad_constructors bad_calls);
 programs!(Command::new => threads limits memory_cap flat_memory);
 programs!(Command::new => failed_allocations forks footprint);
 
@@ -36,7 +37,7 @@ programs!(Command::new => failed_allocations forks footprint);
 mod under_valgrind {
     use super::*;
 
-    programs!(valgrind => frozen curves decoding shards bad_constructors bad_calls);
+    programs!(valgrind => frozen frozen_0_2 curves decoding shards bad_constructors bad_calls);
     programs!(valgrind => uninitialised);
 }
 

@@ -114,6 +114,26 @@ fn canonical_specs_write_out_every_default() {
             "tower q=16 levels=3 k=9 domain=4",
             "tower q=16 levels=3 k=9 modulus=19 basis=fft form=artin-schreier points=all domain=4",
         ),
+        (
+            "reed-solomon layout=systematic n=204 q=GF(2^8) k=188",
+            "reed-solomon q=256 k=188 modulus=285 basis=fft points=all domain=256 n=204 layout=systematic",
+        ),
+        (
+            "reed-solomon q=256 k=188 n=256 layout=plain modulus=x^8+x^4+x^3+x+1",
+            "reed-solomon q=256 k=188 modulus=283 basis=fft points=all domain=256",
+        ),
+        (
+            "plane x³ − y² + 102x + 1 = 0 q=101 k=10",
+            "plane q=101 a=y^2 u=x^3+x+1 k=10 basis=fft points=all domain=101",
+        ),
+        (
+            "plane x^3 + 1 - 2y^2 = 0 q=101 k=10",
+            "plane q=101 a=2*y^2 u=x^3+1 k=10 basis=fft points=all domain=101",
+        ),
+        (
+            "plane q=16 k=10 y^2 + y = x^3 + (a^2+1)*x + Z(4)",
+            "plane q=16 a=y^2+y u=x^3+5*x+6 k=10 modulus=19 basis=fft points=all domain=16",
+        ),
     ] {
         assert_eq!(codes::from_spec(spec).spec(), canonical);
         assert_eq!(codes::from_spec(canonical).spec(), canonical);

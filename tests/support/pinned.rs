@@ -109,6 +109,15 @@ pub const CODES: &[(&str, [u64; 2])] = &[
     ("hermitian q=729 k=100 domain=9", [0x26a59c3e73ed3ad3, 0x57e2c10c988ebff6]),
     ("hermitian q=625 k=70 domain=5", [0x45eb1cc791af5399, 0x65c751f166c866eb]),
     ("reed-solomon q=343 k=100", [0x190a3b085fc2a7fa, 0xe8ad5e1c39d89b54]),
+    // `n` and the systematic layout beside each other key.
+    ("hermitian q=16 n=50 lambda=20", [0xb4dee4f24fa2977b, 0xd83a967969a36716]),
+    ("hermitian q=16 lambda=70 layout=systematic", [0x6793d4dc21213b70, 0xe33a6ba0e23a8df0]),
+    ("hermitian q=16 k=20 n=64 layout=plain", [0x2e04bc7ec33d1ebe, 0x1ba3b789a968c846]),
+    ("hermitian q=25 k=40 form=kummer points=split layout=systematic", [0x906ce5c536cff477, 0xe8c8b9db822756b1]),
+    ("reed-solomon q=256 k=20 modulus=0x11b domain=51 n=40 layout=systematic", [0xf979181a619b67af, 0xd00bd1d9448dbe7f]),
+    ("plane q=16 a=y^12+y^9+y^6+y^3 u=x^5+9x^4+10x^3+14x+15 k=9 layout=systematic", [0x62cf93c66af9ef37, 0xaac61733ed70467d]),
+    ("tower q=9 levels=3 n=70 k=20 form=kummer", [0x818412348c10918b, 0x62f475de94e9b0f5]),
+    ("tower q=9 levels=3 n=70 k=20 form=kummer layout=systematic", [0x21241604832015a5, 0x4c23fcb61d1af8bf]),
 ];
 
 /// A kind, the data and parity counts, and the digest of the complete words.
