@@ -53,7 +53,7 @@ readme_demo() {
     scripts/demo README.md
 }
 
-# readme_program PROGRAM COMMANDS
+# readme_program PROGRAM COMMANDS REPORT: it must print the message, and what it has corrected.
 readme_program() {
     readme_block "$1"
     readme_block "$2"
@@ -62,7 +62,7 @@ readme_program() {
     # shellcheck source=/dev/null
     . <(sed 's/^declare -x/export/' "$work/exports")
     bash -e "$2" >output
-    [ "$(cat output)" = "hello, curve" ]
+    [ "$(cat output)" = "hello, curve: $3" ]
     case $1 in
     *.c) cc -std=c99 "${warnings[@]}" -fsyntax-only -I"$prefix/include" "$1" ;;
     *.cpp) c++ -std=c++20 "${warnings[@]}" -fsyntax-only -I"$prefix/include" "$1" ;;

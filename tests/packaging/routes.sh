@@ -14,7 +14,7 @@ by_pkg_config() {
 }
 
 by_find_package() {
-    consume -DCMAKE_PREFIX_PATH="$prefix" -DWANTED_VERSION="$version" -DPKG_CONFIG=ON
+    consume -DCMAKE_PREFIX_PATH="$prefix" -DWANTED_VERSION="${version%.*}" -DPKG_CONFIG=ON
     local kind
     for kind in shared static; do
         is_linked "$kind" "build/pkg_$kind"
@@ -22,6 +22,22 @@ by_find_package() {
     done
     grep -F "agcfft_DIR:PATH=$prefix/" build/CMakeCache.txt
     refuses "compatible with requested version" cmake -B build -S "$consumer" -DWANTED_VERSION=999
+}
+
+# A project written against the first release asks for it, by CMake and by pkg-config.
+as_the_first_release() {
+    cat >CMakeLists.txt <<END
+cmake_minimum_required(VERSION 3.21)
+project(first LANGUAGES C)
+find_package(agcfft 0.1 REQUIRED)
+add_executable(frozen "$root/ctests/frozen.c")
+target_link_libraries(frozen PRIVATE agcfft::agcfft)
+END
+    cmake -S . -B build -DCMAKE_PREFIX_PATH="$prefix"
+    cmake --build build
+    [[ $(readelf -d build/frozen) == *"[libagcfft.so.0]"* ]]
+    build/frozen
+    pkg-config --exists 'agcfft >= 0.1'
 }
 
 by_archive() {
@@ -115,12 +131,13 @@ suite_packaging() {
     step "beside libm and another Rust library" beside_others
     step "inside a user's shared library" inside_a_shared_library
     step "README: demo" readme_demo
-    step "README: C" readme_program hello.c c.sh
-    step "README: C++" readme_program hello.cpp cpp.sh
-    step "README: Go" readme_program hello.go go.sh
+    step "README: C" readme_program hello.c c.sh "900 errors corrected"
+    step "README: C++" readme_program hello.cpp cpp.sh "400 shards repaired"
+    step "README: Go" readme_program hello.go go.sh "200 shards repaired"
     step "Go without cgo" go_without_cgo
     step "Go, through another module" go_through_another_module
     step "find_package and pkg_check_modules" by_find_package
+    step "find_package, asking for the first release" as_the_first_release
     step "pkg-config, shared" by_pkg_config shared agcfft
     step "pkg-config, static library" by_pkg_config static agcfft-static
     step "pkg-config, static program" by_pkg_config static --static agcfft
