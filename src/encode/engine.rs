@@ -32,7 +32,7 @@ const PROGRAM_LENGTH: usize = 1 << 16;
 /// Past them, so many words are transposed through memory, which costs as much as they save.
 const LONG_WORDS: Range<usize> = 1 << 14..1 << 18;
 /// Nor do they win if their last layers, where each element has its own twiddle, cost more.
-const CHEAP_PER_ELEMENT: usize = 6;
+const CHEAP_PER_ELEMENT: usize = 9;
 /// The bytes that a strip's buffer aims at, and those past which words go one at a time.
 const STRIP: usize = 256 << 10;
 const LARGEST_STRIP: usize = 32 << 20;

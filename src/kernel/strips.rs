@@ -19,8 +19,6 @@ const STREAMED: usize = 4 << 20;
 const COLD: usize = 16 << 20;
 /// Fewer than this are likely to be cached, and asking for them early only costs.
 const UNCACHED: usize = 4 << 20;
-/// On a narrower strip, finding the rows to fetch early takes longer than waiting for them.
-const NARROWEST_PREFETCHED: usize = 4 * ALIGN;
 
 /// The bytes of scratch that a program may have. The rows of the block that it is working on then
 /// stay in a core's own cache, and the others need little of the last.
@@ -193,7 +191,7 @@ impl Worker {
             len: columns.len(),
             streams,
             is_cold: bytes >= COLD,
-            prefetches: bytes >= UNCACHED && columns.len() >= NARROWEST_PREFETCHED,
+            prefetches: bytes >= UNCACHED,
         };
         // SAFETY: the caller's promise, and `new` cleared the row of zeros.
         unsafe { ops.execute(program, strip) }

@@ -15,6 +15,9 @@ use crate::support::memory::{collect, push};
 const LARGEST_PANEL: usize = 8192;
 /// Runs of this many vectors hide the cost of a call without being transposed.
 const LONG_RUN: usize = 4;
+/// Blocks that do not fill a panel are transposed element by element. That pays only for runs of
+/// fewer elements than this.
+const TINY_RUN: usize = 8;
 
 /// Coefficients, one to a row.
 pub(super) struct Coefficients<'a> {
@@ -42,6 +45,7 @@ pub(super) struct Blocks {
     width: usize,
     /// Whether to transpose them, so that even a single row is whole vectors.
     transposed: bool,
+    has_tiny_runs: bool,
 }
 
 impl Blocks {
@@ -50,7 +54,7 @@ impl Blocks {
         let transposed = !setup.wide
             && run * width < LONG_RUN * setup.ops.vector_elements()
             && rows * width <= LARGEST_PANEL;
-        Self { rows, width, transposed }
+        Self { rows, width, transposed, has_tiny_runs: run * width < TINY_RUN }
     }
 
     pub fn temp_bytes(self, ops: &dyn Elements) -> usize {
@@ -62,8 +66,9 @@ impl Blocks {
         let ops = cx.ops;
         let row = cx.bytes(self.width);
         let pitch = self.rows * row;
-        let transposed =
-            if self.transposed && data.len() >= 2 * pitch { data.len() / pitch * pitch } else { 0 };
+        let unit = if self.has_tiny_runs { pitch } else { ops.vector_elements() * pitch };
+        let pays = self.transposed && data.len() >= 2 * pitch;
+        let transposed = if pays { data.len() / unit * unit } else { 0 };
         let (transposed, rest) = data.split_at_mut(transposed);
         for blocks in transposed.chunks_mut(ops.vector_elements() * pitch) {
             let shape =

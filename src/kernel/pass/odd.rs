@@ -5,7 +5,6 @@
 
 use super::layer::{Layer, Part, Pass, Table};
 use super::radices::Butterflies;
-use super::rows::each_vector;
 use crate::kernel::arith::Arith;
 use crate::kernel::isa::simd::Simd;
 use crate::support::memory::ALIGN;
@@ -13,9 +12,17 @@ use crate::support::memory::ALIGN;
 /// The most layers in a pass.
 const DEPTH: usize = 4;
 
-/// Room for a tile and as many spare vectors, and for each row a twiddle and two shared constants.
+/// The vectors across a tile. Each butterfly is then looked up once for several columns.
+fn width<A: Arith>(radix: usize) -> usize {
+    const TILE_BYTES: usize = 8 << 10;
+    const WIDEST: usize = 16;
+    (TILE_BYTES / (radix * size_of::<A::Vector>())).clamp(1, WIDEST)
+}
+
+/// Room for a tile, and for each row a spare vector, a twiddle and two shared constants.
 pub(super) fn temp_bytes<A: Arith>(radix: usize) -> usize {
-    radix * (2 * size_of::<A::Vector>() + 3 * size_of::<A::Constant>()) + ALIGN
+    let vectors = width::<A>(radix) + 1;
+    radix * (vectors * size_of::<A::Vector>() + 3 * size_of::<A::Constant>()) + ALIGN
 }
 
 /// Takes `count` items off the front of `temp`.
@@ -78,12 +85,13 @@ pub(super) unsafe fn run<A: Arith>(arith: &A, pass: &Pass, part: &Part, mut temp
     let inverse = pass.direction.is_inverse();
     let radix = pass.radix();
     let places = places(layers, radix);
+    let widest = width::<A>(radix);
     let top_inputs = pass.inputs.clamp(1, layers[0].radix);
     // SAFETY: vectors and constants are made of registers.
-    let vectors = unsafe { carve::<A::Vector>(&mut temp, 2 * radix) };
+    let vectors = unsafe { carve::<A::Vector>(&mut temp, (widest + 1) * radix) };
     // SAFETY: the same.
     let constants = unsafe { carve::<A::Constant>(&mut temp, 3 * radix) };
-    let (tile, spare) = vectors.split_at_mut(radix);
+    let (tile, spare) = vectors.split_at_mut(widest * radix);
     let (twiddles, shared) = constants.split_at_mut(radix);
     let data = part.data;
     let columns = part.columns.clone();
@@ -105,17 +113,26 @@ pub(super) unsafe fn run<A: Arith>(arith: &A, pass: &Pass, part: &Part, mut temp
                     let to = &mut twiddles[place.twiddles + skipped..place.twiddles + count];
                     fetch(arith, &layers[depth].table, (first + block) * count + skipped, to);
                 }
-                each_vector!(A, columns.clone(), |column| {
+                let mut column = columns.start;
+                while column < columns.end {
+                    let width = widest.min((columns.end - column) / A::BYTES);
+                    let tile = &mut tile[..radix * width];
                     // SAFETY: this column of the block is in the part.
                     let at = unsafe { data.add(block * radix * row + column) };
-                    for i in 0..tile.len() {
-                        // SAFETY: the block has a row for each vector of the tile.
-                        tile[i] = unsafe { arith.load(at.add(i * row)) };
+                    for k in 0..width {
+                        for i in 0..radix {
+                            // SAFETY: these are a row and a column of both the block and the tile.
+                            unsafe {
+                                *tile.get_unchecked_mut(i * width + k) =
+                                    arith.load(at.add(i * row + k * A::BYTES));
+                            }
+                        }
                     }
                     for step in 0..layers.len() {
                         let depth = if inverse { layers.len() - 1 - step } else { step };
                         let layer = &layers[depth];
                         let place = &places[depth];
+                        let stride = place.stride * width;
                         for node in 0..place.blocks {
                             let is_trivial = is_first && node == 0 && place.starts_trivially;
                             let count = if is_trivial { 0 } else { place.each };
@@ -126,16 +143,24 @@ pub(super) unsafe fn run<A: Arith>(arith: &A, pass: &Pass, part: &Part, mut temp
                                 twiddles: &twiddles[place.twiddles + node * place.each..][..count],
                                 shared: &shared[place.shared..],
                                 inputs: if depth == 0 { top_inputs } else { layer.radix },
-                                stride: place.stride,
+                                stride,
                             };
-                            butterflies.run(&mut tile[node * layer.radix * place.stride..], spare);
+                            butterflies.run(&mut tile[node * layer.radix * stride..], spare);
                         }
                     }
-                    for i in 0..tile.len() {
-                        // SAFETY: as for the loads.
-                        unsafe { arith.store(at.add(i * row), tile[i]) };
+                    for k in 0..width {
+                        for i in 0..radix {
+                            // SAFETY: as for the loads.
+                            unsafe {
+                                arith.store(
+                                    at.add(i * row + k * A::BYTES),
+                                    *tile.get_unchecked(i * width + k),
+                                )
+                            };
+                        }
                     }
-                });
+                    column += width * A::BYTES;
+                }
             }
         },
     );

@@ -6,6 +6,7 @@
 
 use super::layer::Layer;
 use crate::kernel::arith::Arith;
+use crate::kernel::isa::simd::Simd;
 
 /// The butterflies of one block of a layer, on one column of a tile.
 pub(super) struct Butterflies<'a, A: Arith> {
@@ -26,22 +27,37 @@ impl<A: Arith> Butterflies<'_, A> {
     /// `spare` has room for r vectors.
     #[inline(always)]
     pub fn run(&self, block: &mut [A::Vector], spare: &mut [A::Vector]) {
-        if self.layer.additive && self.layer.radix == 3 {
-            return self.additive_three(block);
+        if self.layer.radix == 3 {
+            return if self.layer.additive {
+                self.additive_three(block)
+            } else {
+                self.cube_roots(block)
+            };
         }
         if !self.inverse {
             self.translate(block);
         }
-        if self.layer.radix == 3 {
-            self.cube_roots(block);
-        } else {
+        if self.layer.additive {
             for offset in 0..self.stride {
-                let v = &mut block[offset..];
-                match (self.layer.additive, self.inverse) {
-                    (false, _) => self.roots_of_unity(v, spare),
-                    (true, false) => self.evaluate_on_integers(v, spare),
-                    (true, true) => self.interpolate_on_integers(v, spare),
+                if self.inverse {
+                    self.interpolate_on_integers(&mut block[offset..], spare);
+                } else {
+                    self.evaluate_on_integers(&mut block[offset..], spare);
                 }
+            }
+        } else {
+            let radix = self.layer.radix;
+            let pairs = (radix / 2).min(self.inputs - 1);
+            // Where a vector is one register, loops would cost as much as the products.
+            let unrolls = const { size_of::<A::Vector>() == A::Simd::BYTES };
+            let few = &mut [self.arith.zero(); 6];
+            match (radix, pairs) {
+                (5, 1) if unrolls => self.each_on_roots(block, 5, &mut few[..2]),
+                (5, 2) if unrolls => self.each_on_roots(block, 5, &mut few[..4]),
+                (7, 1) if unrolls => self.each_on_roots(block, 7, &mut few[..2]),
+                (7, 2) if unrolls => self.each_on_roots(block, 7, &mut few[..4]),
+                (7, 3) if unrolls => self.each_on_roots(block, 7, few),
+                _ => self.each_on_roots(block, radix, &mut spare[..2 * pairs]),
             }
         }
         if self.inverse {
@@ -103,28 +119,46 @@ impl<A: Arith> Butterflies<'_, A> {
         }
     }
 
-    /// The values at 1, ω and ω² = -1 - ω, in one product.
+    /// A whole multiplicative butterfly of radix 3. As ω² = -1 - ω, the roots take one product.
     #[inline(always)]
     fn cube_roots(&self, block: &mut [A::Vector]) {
         let arith = self.arith;
         let [low, middle, high] = self.thirds(block);
         let root = &self.shared[0];
         for i in 0..self.stride {
-            let [a, b, c] = [low[i], middle[i], high[i]];
+            let [a, mut b, mut c] = [low[i], middle[i], high[i]];
+            if !self.inverse
+                && let [z, square] = self.twiddles
+            {
+                [b, c] = [arith.scale(b, z), arith.scale(c, square)];
+            }
             let product = arith.scale(arith.sub(b, c), root);
             low[i] = arith.add(a, arith.add(b, c));
-            middle[i] = arith.add(arith.sub(a, c), product);
-            high[i] = arith.sub(arith.sub(a, b), product);
+            [b, c] = [arith.add(arith.sub(a, c), product), arith.sub(arith.sub(a, b), product)];
+            if self.inverse
+                && let [z, square] = self.twiddles
+            {
+                [b, c] = [arith.scale(b, z), arith.scale(c, square)];
+            }
+            [middle[i], high[i]] = [b, c];
         }
     }
 
-    /// The values at the powers of ω, from the sums and differences of a_k and a_(r-k).
+    /// [`Self::roots_of_unity`] on each butterfly of a block.
     #[inline(always)]
-    fn roots_of_unity(&self, v: &mut [A::Vector], spare: &mut [A::Vector]) {
+    fn each_on_roots(&self, block: &mut [A::Vector], radix: usize, spare: &mut [A::Vector]) {
+        for offset in 0..self.stride {
+            self.roots_of_unity(&mut block[offset..], radix, spare);
+        }
+    }
+
+    /// The values at the powers of ω, from the sums and differences of a_k and a_(r-k). Those that
+    /// `spare` has no room for must be zero.
+    #[inline(always)]
+    fn roots_of_unity(&self, v: &mut [A::Vector], radix: usize, spare: &mut [A::Vector]) {
         let Self { arith, stride, .. } = *self;
-        let radix = self.layer.radix;
         let halves = self.shared.as_chunks::<2>().0;
-        let pairs = &mut spare.as_chunks_mut::<2>().0[..(radix / 2).min(self.inputs - 1)];
+        let pairs = spare.as_chunks_mut::<2>().0;
         let constant = v[0];
         let mut total = constant;
         for k in 0..pairs.len() {

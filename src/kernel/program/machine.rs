@@ -10,6 +10,9 @@ use crate::kernel::pass::network::{for_tile, network, twiddles};
 use crate::kernel::pass::rows::each_vector;
 use crate::support::memory::ALIGN;
 
+/// A large program on a strip this thin waits for its scratch as much as for the caller's rows.
+const THIN: usize = 2 * ALIGN;
+
 /// Runs `ops`, which are among the program's. Returns whether all that they expect to be zero is.
 ///
 /// # Safety
@@ -22,7 +25,7 @@ pub(in crate::kernel) unsafe fn execute<A: Arith>(
     ops: &[Op],
     strip: Strip,
 ) -> bool {
-    let slots = program.slots.as_ptr();
+    let slots = &program.slots[..];
     let multipliers = program.multipliers.as_ptr();
     let scratch = (program.inputs + program.outputs) as u32;
     let mut zero = true;
@@ -112,7 +115,14 @@ unsafe fn tile<A: Arith, const R: usize, const INVERSE: bool, const STREAM: bool
 unsafe fn butterflies<A: Arith, const R: usize, const INVERSE: bool>(arith: &A, run: &Run) {
     each_op!(arith.simd(), run, |op| {
         let trivial = u32::from(op.trivial);
-        let ahead = if const { R > 2 } { run.ahead::<R>(op) } else { None };
+        let ahead = if const { R <= 2 } {
+            None
+        } else if run.strip.prefetches && run.strip.len <= THIN {
+            run.prefetch_following::<_, R>(arith.simd(), op);
+            None
+        } else {
+            run.ahead::<R>(op)
+        };
         // Each call is a loop of its own, and a literal takes the branches out of it. A trivial
         // node may always be multiplied all the same.
         if const { A::Simd::STREAMS && R > 2 } && op.is_final && run.strip.streams {
@@ -163,11 +173,13 @@ unsafe fn product<A: Arith>(arith: &A, run: &Run) {
 unsafe fn is_zero<S: Simd>(simd: S, run: &Run) -> bool {
     let mut zero = true;
     each_op!(simd, run, |op| {
-        let row = run.row(op, 0);
         let mut any = simd.splat32(0);
-        each_vector!(S, 0..run.strip.len, |column| {
-            any = simd.or(any, simd.load(row.add(column)))
-        });
+        for input in 0..op.inputs as usize {
+            let row = run.row(op, input);
+            each_vector!(S, 0..run.strip.len, |column| {
+                any = simd.or(any, simd.load(row.add(column)))
+            });
+        }
         zero &= simd.is_zero(any)
     });
     zero

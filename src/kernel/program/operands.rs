@@ -27,7 +27,7 @@ pub(crate) struct Strip<'a> {
 #[derive(Clone, Copy)]
 pub(super) struct Run<'a> {
     pub ops: &'a [Op],
-    pub slots: *const u32,
+    pub slots: &'a [u32],
     pub multipliers: *const u16,
     pub strip: Strip<'a>,
     /// Slots below this are the caller's rows, which are plain.
@@ -39,7 +39,7 @@ impl Run<'_> {
     #[inline(always)]
     pub unsafe fn slot(&self, op: &Op, i: usize) -> u32 {
         // SAFETY: the caller names an operand of `op`.
-        unsafe { *self.slots.add(op.slots as usize + i) }
+        unsafe { *self.slots.get_unchecked(op.slots as usize + i) }
     }
 
     /// The row of operand `i` of `op`, its inputs coming first.
@@ -76,6 +76,21 @@ impl Run<'_> {
             group.at[i] = unsafe { self.row(&later, i) };
         }
         Some(group)
+    }
+
+    /// Asks for the strip of each row that a tile of `R` soon after `op` reads, if there is one.
+    #[inline(always)]
+    pub fn prefetch_following<S: Simd, const R: usize>(&self, simd: S, op: &Op) {
+        /// How many tiles on that is.
+        const LEAD: usize = 2;
+        let first = op.slots as usize + LEAD * 2 * R;
+        let Some(slots) = self.slots.get(first..first + R) else { return };
+        for &slot in slots {
+            let Some(row) = self.strip.rows.get(slot as usize) else { return };
+            for line in 0..self.strip.len.div_ceil(ALIGN) {
+                simd.prefetch(row.wrapping_add(line * ALIGN));
+            }
+        }
     }
 
     #[inline(always)]

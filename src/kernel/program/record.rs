@@ -165,10 +165,14 @@ impl Builder {
     }
 
     pub fn expect_zero(&mut self, row: Row) -> Result<()> {
-        if row != Row::ZERO {
-            self.emit(Kind::ExpectZero, &[row], &[], 0)?;
+        match self.program.ops.last_mut() {
+            _ if row == Row::ZERO => Ok(()),
+            Some(op) if op.kind == Kind::ExpectZero => {
+                op.inputs += 1;
+                push(&mut self.program.slots, row.0)
+            }
+            _ => self.emit(Kind::ExpectZero, &[row], &[], 0).map(drop),
         }
-        Ok(())
     }
 
     /// Makes `row` the program's next output.
