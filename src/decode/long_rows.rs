@@ -116,8 +116,8 @@ impl Forney {
         let is_read = |fibre: usize| matches!(roles[fibre], Role::Read(_));
         let stretch = cauchy.block().max(STRETCH).min(roles.len());
         for first in (0..roles.len()).step_by(stretch) {
-            for fibre in first..first + stretch {
-                if let Some(input) = roles[fibre].input(program) {
+            for (fibre, role) in (first..).zip(&roles[first..][..stretch]) {
+                if let Some(input) = role.input(program) {
                     let value = calc.raw(&self.values.bytes, fibre);
                     program.scale(input, program.scratch(fibre), value)?;
                 }
@@ -128,8 +128,8 @@ impl Forney {
         let is_wanted = |fibre: usize| matches!(roles[fibre], Role::Written(_));
         for first in (0..roles.len()).step_by(stretch).rev() {
             program.after_cauchy(cauchy, first..first + stretch, is_wanted)?;
-            for fibre in first..first + stretch {
-                if let Some(output) = roles[fibre].output(program) {
+            for (fibre, role) in (first..).zip(&roles[first..][..stretch]) {
+                if let Some(output) = role.output(program) {
                     let inverse = calc.raw(&self.inverse.bytes, fibre);
                     program.scale(program.scratch(fibre), output, inverse)?;
                 }

@@ -351,7 +351,7 @@ impl Engine {
                 let sizes = job.sizes();
                 self.pool.lend(sizes.total(), |space| Ok(job.run(sizes, word, message, space)))
             };
-            return scattered.run(self.calculator(), direction, lanes, (from, to), &unencode);
+            return scattered.run(self.calculator(), direction, lanes, from, to, &unencode);
         }
         let single = match self.word(direction)? {
             Some(word) => Worker::Word(word),

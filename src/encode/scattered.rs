@@ -70,7 +70,8 @@ impl Scattered {
         calc: Calculator,
         direction: Direction,
         lanes: usize,
-        (from, to): (&[u8], &mut [u8]),
+        from: &[u8],
+        to: &mut [u8],
         unencode: Unencode,
     ) -> Result<bool> {
         let width = calc.field.symbol_bytes();

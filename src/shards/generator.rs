@@ -97,7 +97,8 @@ impl Generator {
         &self,
         codec: &Codec,
         index: usize,
-        (before, after): (Option<&[u8]>, &[u8]),
+        before: Option<&[u8]>,
+        after: &[u8],
         parity: &mut [&mut [u8]],
     ) -> Result<()> {
         let ops = &*codec.engine.ops;

@@ -138,7 +138,7 @@ impl Shards {
         }
         let inputs = before.into_iter().chain([after]).map(<[u8]>::len);
         codec.shard_bytes(inputs.chain(parity.iter().map(|shard| shard.len())))?;
-        self.generator.update(codec, index, (before, after), parity)
+        self.generator.update(codec, index, before, after, parity)
     }
 
     /// Whether the parity shards are those of the data shards.

@@ -53,7 +53,11 @@ impl Recovery {
         let mut lost = with_capacity(layout.parity)?;
         let mut survivors = with_capacity(present.len())?;
         for (&position, &present) in layout.positions.iter().zip(present) {
-            if present { &mut survivors } else { &mut lost }.push(position);
+            if present {
+                survivors.push(position);
+            } else {
+                lost.push(position);
+            }
         }
         let dense = || Dense::new(calc, codec.checks(), &lost)?.ok_or_else(unrecoverable);
         let plan = match route {
