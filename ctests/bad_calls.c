@@ -38,7 +38,8 @@ static void every_status_has_its_own_text(void) {
     } while (0)
 
 static void buffers(const agc_curve *curve, size_t lanes) {
-    batch known = new_batch(curve, lanes), b = known;
+    batch known = new_batch(curve, lanes);
+    batch b = known;
     size_t bytes = b.message_bytes + b.codeword_bytes;
     b.message = garbage(bytes);
     b.codeword = b.message + b.message_bytes;
@@ -77,7 +78,9 @@ static void buffers(const agc_curve *curve, size_t lanes) {
 
 static void symbols(const agc_curve *curve, size_t lanes) {
     size_t width = agc_curve_symbol_bytes(curve);
-    uint64_t q = agc_curve_field_order(curve), top = ((uint64_t)1 << 8 * width) - 1;
+    uint64_t q = agc_curve_field_order(curve);
+    uint64_t top = ((uint64_t)1 << 8 * width) - 1;
+    // The least and the greatest bad symbol, each in the first place and then in the last.
     for (size_t i = 0; q <= top && i < 4; i++) {
         uint32_t symbol = (uint32_t)(i % 2 ? top : q);
         batch b = new_batch(curve, lanes);
@@ -197,6 +200,7 @@ static void stripes(layout l) {
     GIVES(AGC_ERR_NULL, encode_stripe(shards, s));
     s.all[s.count - 1] = last;
 
+    // The impossible lengths, and an odd one where symbols have two bytes.
     stripe bad = s;
     for (size_t i = 0; i < COUNT(impossible) + (agc_shards_symbol_bytes(shards) == 2); i++) {
         bad.bytes = i < COUNT(impossible) ? impossible[i] : s.bytes - 1;

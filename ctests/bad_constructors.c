@@ -168,7 +168,8 @@ static void shards_and_repairs(void) {
         BAD_SHARDS(AGC_ERR_LIMIT, "limit", kind, 3, SIZE_MAX);
     }
 
-    const uint8_t two_left[] = {1, 0, 1}, one_left[] = {0, 0, 1};
+    const uint8_t two_left[] = {1, 0, 1};
+    const uint8_t one_left[] = {0, 0, 1};
     OK(agc_shards_new(AGC_SHARDS_MDS, 2, 1, &shards, NULL));
     REFUSES(AGC_ERR_NULL, "shards", repair, agc_repair_new(NULL, two_left, NULL, &repair, &why));
     REFUSES(AGC_ERR_NULL, "present", repair, agc_repair_new(shards, NULL, NULL, &repair, &why));

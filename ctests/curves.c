@@ -3,7 +3,8 @@
 #include "support.h"
 
 static void params_say_what_specs_do(void) {
-    static const uint32_t square[] = {0, 0, 1}, cubic[] = {7, 0, 0, 1};
+    static const uint32_t square[] = {0, 0, 1};
+    static const uint32_t cubic[] = {7, 0, 0, 1};
     static const struct {
         const char *spec;
         agc_params params;
@@ -80,15 +81,19 @@ static uint64_t power(uint64_t base, uint32_t exponent, uint64_t p) {
 // Over a prime field, C's own arithmetic can say what the codeword must be.
 static void points_and_exponents_explain_the_codeword(void) {
     agc_curve *curve = open_curve("plane q=101 a=y^2 u=x^3+7 k=30 basis=monomial", 0, 0);
-    size_t n = agc_curve_length(curve), k = agc_curve_dimension(curve);
+    size_t n = agc_curve_length(curve);
+    size_t k = agc_curve_dimension(curve);
     CHECK(agc_curve_modulus(curve) == 0);
-    uint32_t *points = garbage(2 * n * 4), *exponents = garbage(2 * k * 4);
+    uint32_t *points = garbage(2 * n * 4);
+    uint32_t *exponents = garbage(2 * k * 4);
     OK(agc_curve_points(curve, points, 2 * n));
     OK(agc_curve_exponents(curve, exponents, 2 * k));
     batch b = new_batch(curve, 1);
     OK(encode(curve, b));
     for (size_t i = 0; i < n; i++) {
-        uint64_t x = points[2 * i], y = points[2 * i + 1], sum = 0;
+        uint64_t x = points[2 * i];
+        uint64_t y = points[2 * i + 1];
+        uint64_t sum = 0;
         CHECK(y * y % 101 == (x * x * x + 7) % 101);
         for (size_t t = 0; t < k; t++) {
             sum += b.message[t] * power(x, exponents[2 * t], 101) *
@@ -111,7 +116,8 @@ static void points_and_exponents_explain_the_codeword(void) {
 
 static void a_batch_is_its_words_interleaved(const agc_curve *curve, size_t lanes) {
     size_t width = agc_curve_symbol_bytes(curve);
-    batch all = new_batch(curve, lanes), one = new_batch(curve, 1);
+    batch all = new_batch(curve, lanes);
+    batch one = new_batch(curve, 1);
     OK(encode(curve, all));
     reproduce(curve, all);
     size_t lane = random_below(lanes);

@@ -35,8 +35,11 @@ static inline uint32_t get_symbol(const uint8_t *symbols, size_t width, size_t i
 // Codewords, and how they arrive: with the same erasures, and `errors` errors in each lane.
 typedef struct {
     batch sent;
-    size_t length, width, errors;
-    uint8_t *received, *erased;
+    size_t length;
+    size_t width;
+    size_t errors;
+    uint8_t *received;
+    uint8_t *erased;
 } damage;
 
 // Half of the distance goes to erasures if they are asked for, and the rest to errors.
@@ -91,7 +94,11 @@ static inline bool same_lane(damage d, const uint8_t *a, const uint8_t *b, size_
 
 // The buffers of the three calls. The counts are bytes, as they need not be aligned.
 typedef struct {
-    uint8_t *words, *erased, *wrong, *message, *counts;
+    uint8_t *words;
+    uint8_t *erased;
+    uint8_t *wrong;
+    uint8_t *message;
+    uint8_t *counts;
 } desk;
 
 // Fills the inputs from `d`, and the outputs with garbage.

@@ -21,7 +21,8 @@ static size_t extent(fences f) { return f.page + f.count * (f.room + f.page); }
 
 static fences new_fences(size_t count, size_t bytes) {
     size_t page = (size_t)sysconf(_SC_PAGESIZE);
-    fences f = {NULL, count, bytes, page, (bytes + 2 * OFFSETS + page - 1) / page * page};
+    size_t pages = (bytes + 2 * OFFSETS + page - 1) / page;
+    fences f = {.count = count, .bytes = bytes, .page = page, .room = pages * page};
     f.base = mmap(NULL, extent(f), PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
     CHECK(f.base != MAP_FAILED);
     for (size_t i = 0; i < count; i++) {
@@ -52,12 +53,14 @@ static void words(const char *spec, int32_t kernel) {
     for (size_t l = 0; l < COUNT(lane_counts) && lane_counts[l] <= most_lanes; l++) {
         batch known = new_batch(curve, lane_counts[l]);
         OK(encode(portable, known));
-        fences in = new_fences(1, known.message_bytes), out = new_fences(1, known.codeword_bytes);
+        fences in = new_fences(1, known.message_bytes);
+        fences out = new_fences(1, known.codeword_bytes);
         for (size_t position = 0; position < 2 * OFFSETS; position++) {
             CONTEXT("%s on %s, %zu lanes, position %zu", spec, agc_kernel_name(kernel), known.lanes,
                     position);
             // An odd multiple visits every position too, but with the two buffers out of step.
-            uint8_t *message = place(in, 0, position), *codeword = place(out, 0, 3 * position);
+            uint8_t *message = place(in, 0, position);
+            uint8_t *codeword = place(out, 0, 3 * position);
             reproduce_in(curve, known, message, codeword);
             check_and_clear(in, 0, message);
             check_and_clear(out, 0, codeword);
@@ -109,8 +112,8 @@ static void stripes(layout l, int32_t kernel) {
     agc_shards *shards = open_shards(l, kernel, 0);
     CHECK(agc_shards_kernel(shards) == kernel);
     for (size_t n = 0; n < COUNT(lengths); n++) {
-        stripe known = new_stripe(portable, lengths[n] * agc_shards_symbol_bytes(shards)),
-               s = known;
+        stripe known = new_stripe(portable, lengths[n] * agc_shards_symbol_bytes(shards));
+        stripe s = known;
         fences f = new_fences(s.count, s.bytes);
         fences flags = new_fences(1, s.count);
         s.all = garbage(s.count * sizeof *s.all);

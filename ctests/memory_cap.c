@@ -82,7 +82,8 @@ static void sweep(const char *subject, bool (*attempt)(job), job what) {
 
 // A job with little scratch, so that nearly all of the caps fall where its thread is started.
 static void sweep_threads_start(void) {
-    agc_shards *used = open_shards(counts = (layout){AGC_SHARDS_MDS, 30, 30}, AGC_KERNEL_AUTO, 0);
+    counts = (layout){AGC_SHARDS_MDS, 30, 30};
+    agc_shards *used = open_shards(counts, AGC_KERNEL_AUTO, 0);
     set = new_stripe(used, 16 << 10);
     agc_shards_free(used);
     shards = open_shards(counts, AGC_KERNEL_AUTO, 2);
@@ -103,7 +104,8 @@ static void refusals_need_no_memory(void) {
     agc_shards *wide = open_shards((layout){AGC_SHARDS_MDS, 200, 57}, AGC_KERNEL_AUTO, 0);
     agc_curve *small = open_curve("reed-solomon q=5 k=2", AGC_KERNEL_AUTO, 0);
     set = new_stripe(wide, 2);
-    uint8_t message[2] = {0, 5}, codeword[5] = {1};
+    uint8_t message[2] = {0, 5};
+    uint8_t codeword[5] = {1};
     agc_params params = {.family = AGC_FAMILY_TOWER, .q = 16, .k = 1, .kappa = 4};
     agc_error why;
     room = 0;

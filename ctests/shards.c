@@ -17,7 +17,8 @@ static void too_many_losses_write_nothing(const agc_shards *shards, stripe s) {
 
 // Any nonzero byte is "yes", and a lost shard whose pointer is NULL is passed over.
 static void only_what_is_asked_for_is_rebuilt(const agc_shards *shards, stripe s) {
-    uint8_t **some = garbage(s.count * sizeof *some), *wanted = garbage(s.count);
+    uint8_t **some = garbage(s.count * sizeof *some);
+    uint8_t *wanted = garbage(s.count);
     for (int planned = 0; planned < 2; planned++) {
         lose_at_random(s, agc_shards_guaranteed_losses(shards));
         for (size_t i = 0; i < s.count; i++) {

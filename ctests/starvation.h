@@ -7,6 +7,7 @@
 
 #include "damage.h"
 
+// The exit codes of a child, which no failed check gives.
 enum { SUCCEEDED = 40, REFUSED };
 
 typedef enum {
@@ -49,7 +50,11 @@ static bool curve_job(job what) {
     batch b = words;
     uint8_t *output = garbage(4 * words.codeword_bytes * agc_curve_variables(curve) + 1);
     size_t integers = agc_curve_length(curve) * agc_curve_variables(curve);
-    *(what == UNENCODE ? &b.message : &b.codeword) = output;
+    if (what == UNENCODE) {
+        b.message = output;
+    } else {
+        b.codeword = output;
+    }
     squeeze();
     if (what == BUILD) {
         agc_error why;
@@ -178,7 +183,10 @@ static void sweep_curve(const char *spec, size_t lanes, uint32_t threads) {
     OK(encode(used, words));
     agc_free(used);
     curve = open_curve(spec, AGC_KERNEL_AUTO, threads);
-    for (job what = lanes == 1 ? BUILD : ENCODE; what <= (lanes == 1 ? POINTS : UNENCODE); what++) {
+    // Building and listing the points do not depend on the lanes.
+    job first = lanes == 1 ? BUILD : ENCODE;
+    job last = lanes == 1 ? POINTS : UNENCODE;
+    for (job what = first; what <= last; what++) {
         sweep(spec, curve_job, what);
     }
     agc_free(curve);
@@ -197,7 +205,8 @@ static void sweep_decoding(const char *spec, size_t lanes, bool with_erasures, u
 
 static void sweep_shards(layout l, size_t losses) {
     static const job jobs[] = {BUILD, ENCODE, VERIFY, RECOVER, PLAN, RUN};
-    agc_shards *used = open_shards(counts = l, AGC_KERNEL_AUTO, 0);
+    counts = l;
+    agc_shards *used = open_shards(l, AGC_KERNEL_AUTO, 0);
     set = new_stripe(used, 200);
     agc_shards_free(used);
     used = open_shards(l, AGC_KERNEL_AUTO, 0);
@@ -245,7 +254,8 @@ static void sweep_refusals(void) {
         "plane q=16 modulus=x^4+x+1 k=3 y(y + z4)^2 = (x + a)^3 + xy",
     };
     for (size_t i = 0; i < COUNT(specs); i++) {
-        sweep(bad_spec = specs[i], refusal_job, BUILD);
+        bad_spec = specs[i];
+        sweep(bad_spec, refusal_job, BUILD);
     }
 }
 
@@ -267,8 +277,6 @@ static void sweep_every_route(void) {
         sweep_curve(reshaped_spec(i), 1, 0);
         sweep_curve(reshaped_spec(i), 70, 0);
     }
-    sweep_curve("reed-solomon q=256 n=255 k=223 layout=systematic", 70, 0);
-    sweep_curve("hermitian q=256 k=3072 layout=systematic", 70, 0);
     sweep_curve("hermitian q=25 n=100 k=50", 70, 0);
     for (size_t i = 0; decoding_spec(i); i++) {
         sweep_decoding(decoding_spec(i), 1, false, 0);

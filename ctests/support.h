@@ -110,13 +110,19 @@ static inline agc_curve *open_curve(const char *spec, int32_t kernel, uint32_t t
 
 // Random messages, with garbage where their codewords go.
 typedef struct {
-    size_t lanes, message_bytes, codeword_bytes;
-    uint8_t *message, *codeword;
+    size_t lanes;
+    size_t message_bytes;
+    size_t codeword_bytes;
+    uint8_t *message;
+    uint8_t *codeword;
 } batch;
 
 static inline batch new_batch(const agc_curve *curve, size_t lanes) {
-    size_t width = agc_curve_symbol_bytes(curve), symbols = agc_curve_dimension(curve) * lanes;
-    batch b = {lanes, symbols * width, agc_curve_length(curve) * lanes * width, NULL, NULL};
+    size_t width = agc_curve_symbol_bytes(curve);
+    size_t symbols = agc_curve_dimension(curve) * lanes;
+    batch b = {.lanes = lanes,
+               .message_bytes = symbols * width,
+               .codeword_bytes = agc_curve_length(curve) * lanes * width};
     b.message = garbage(b.message_bytes);
     b.codeword = garbage(b.codeword_bytes);
     uint64_t q = agc_curve_field_order(curve);
@@ -161,7 +167,8 @@ static inline void reproduce_in(const agc_curve *curve, batch known, uint8_t *me
 }
 
 static inline void reproduce(const agc_curve *curve, batch known) {
-    uint8_t *message = garbage(known.message_bytes), *codeword = garbage(known.codeword_bytes);
+    uint8_t *message = garbage(known.message_bytes);
+    uint8_t *codeword = garbage(known.codeword_bytes);
     reproduce_in(curve, known, message, codeword);
     free(message);
     free(codeword);
@@ -169,7 +176,8 @@ static inline void reproduce(const agc_curve *curve, batch known) {
 
 typedef struct {
     int32_t kind;
-    size_t data, parity;
+    size_t data;
+    size_t parity;
 } layout;
 
 static inline agc_shards *open_shards(layout l, int32_t kernel, uint32_t threads) {
@@ -183,8 +191,12 @@ static inline agc_shards *open_shards(layout l, int32_t kernel, uint32_t threads
 
 // An encoded stripe, each shard in an allocation of its own, and a copy of it in one slab.
 typedef struct {
-    size_t data, count, bytes;
-    uint8_t **all, *present, *copy;
+    size_t data;
+    size_t count;
+    size_t bytes;
+    uint8_t **all;
+    uint8_t *present;
+    uint8_t *copy;
 } stripe;
 
 static inline const uint8_t *const *inputs(stripe s) { return (const uint8_t *const *)s.all; }
@@ -198,8 +210,11 @@ static inline agc_status recover_stripe(const agc_shards *shards, stripe s) {
 }
 
 static inline stripe new_stripe(const agc_shards *shards, size_t bytes) {
-    size_t data = agc_shards_data_count(shards), count = data + agc_shards_parity_count(shards);
-    stripe s = {data, count, bytes, NULL, memset(garbage(count), 1, count), garbage(count * bytes)};
+    size_t data = agc_shards_data_count(shards);
+    size_t count = data + agc_shards_parity_count(shards);
+    stripe s = {.data = data, .count = count, .bytes = bytes};
+    s.present = memset(garbage(count), 1, count);
+    s.copy = garbage(count * bytes);
     s.all = garbage(count * sizeof *s.all);
     for (size_t i = 0; i < count; i++) {
         s.all[i] = garbage(bytes);

@@ -195,7 +195,8 @@ static void threads_start_only_when_asked(void) {
         agc_curve *helped = open_curve(jobs[i].spec, AGC_KERNEL_AUTO, 2);
         CHECK(agc_curve_threads(helped) == 2);
         for (int refuse = 1; refuse >= 0; refuse--) {
-            refuse_threads = refuse, threads_started = 0;
+            refuse_threads = refuse;
+            threads_started = 0;
             reproduce(helped, b);
             CHECK(threads_started > 0);
         }
@@ -215,7 +216,8 @@ static void threads_start_only_when_asked(void) {
     agc_shards *helped = open_shards(layouts[2], AGC_KERNEL_AUTO, 2);
     CHECK(agc_shards_threads(helped) == 2);
     for (int refuse = 1; refuse >= 0; refuse--) {
-        refuse_threads = refuse, threads_started = 0;
+        refuse_threads = refuse;
+        threads_started = 0;
         exercise(helped, s);
         CHECK(threads_started > 0);
     }

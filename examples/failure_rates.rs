@@ -29,18 +29,39 @@ const LITTLE_PARITY: [(usize, usize); 13] = [
     (250, 64),
     (2040, 64),
 ];
+/// Data and parity counts of the sizes that curves are meant for.
 const COUNTS: [(usize, usize); 5] = [(448, 64), (768, 256), (1792, 256), (4000, 96), (3584, 512)];
 /// Failures are counted at `parity` losses, and at one, two and three fewer.
 const COLUMNS: usize = 4;
+const DISKS: usize = 16;
+
+/// Which shards are lost together.
+#[derive(Clone, Copy)]
+enum Losses {
+    Random,
+    /// Neighbours.
+    Burst,
+    /// Whole disks, where the shards are dealt in turn to [`DISKS`] of them.
+    Disks,
+}
+
+impl Losses {
+    fn name(self) -> &'static str {
+        match self {
+            Self::Random => "random",
+            Self::Burst => "burst",
+            Self::Disks => "every 16th",
+        }
+    }
+}
 
 /// Up to `trials` sets of `count` lost shards.
-fn patterns(name: &str, total: usize, count: usize, trials: usize) -> Vec<Vec<usize>> {
+fn patterns(losses: Losses, total: usize, count: usize, trials: usize) -> Vec<Vec<usize>> {
     let mut rng = Rng::new(count as u64);
-    let order: Vec<_> = match name {
-        "random" => return (0..trials).map(|_| rng.subset(total, count)).collect(),
-        "burst" => (0..total).collect(),
-        // Shards dealt in turn to 16 disks, listed disk by disk.
-        _ => (0..16).flat_map(|disk| (disk..total).step_by(16)).collect(),
+    let order: Vec<_> = match losses {
+        Losses::Random => return (0..trials).map(|_| rng.subset(total, count)).collect(),
+        Losses::Burst => (0..total).collect(),
+        Losses::Disks => (0..DISKS).flat_map(|disk| (disk..total).step_by(DISKS)).collect(),
     };
     let run = |start: usize| (start..start + count).map(|i| order[i % total]).collect();
     rng.subset(total, trials).into_iter().map(run).collect()
@@ -58,11 +79,11 @@ fn is_recoverable(shards: &Shards, lost: &[usize]) -> Result<bool, Box<dyn Error
     }
 }
 
-/// Prints one row: how many sets of the pattern `name` fail, whole and without their last losses.
-fn row(shards: &Shards, name: &str, trials: usize) -> Result<(), Box<dyn Error>> {
+/// Prints one row: how many sets of a kind fail, whole and without their last losses.
+fn row(shards: &Shards, losses: Losses, trials: usize) -> Result<(), Box<dyn Error>> {
     let data = shards.data_count();
     let parity = shards.parity_count();
-    let sets = patterns(name, data + parity, parity, trials);
+    let sets = patterns(losses, data + parity, parity, trials);
     let mut failures = [0; COLUMNS];
     for lost in &sets {
         for (spared, count) in failures.iter_mut().enumerate() {
@@ -75,6 +96,7 @@ fn row(shards: &Shards, name: &str, trials: usize) -> Result<(), Box<dyn Error>>
     }
     let genus = shards.genus();
     let guaranteed = shards.guaranteed_losses();
+    let name = losses.name();
     let tried = sets.len();
     let cells = failures.map(|count| count.to_string()).join(" | ");
     println!("| {data} + {parity} | {genus} | {guaranteed} | {name} | {tried} | {cells} |");
@@ -88,12 +110,12 @@ fn main() -> Result<(), Box<dyn Error>> {
     println!("|{}", " --- |".repeat(9));
     for (data, parity) in LITTLE_PARITY {
         // These are cheap to plan, so they get more trials.
-        row(&Shards::new(ShardKind::Curve, data, parity)?, "random", 10 * trials)?;
+        row(&Shards::new(ShardKind::Curve, data, parity)?, Losses::Random, 10 * trials)?;
     }
     for (data, parity) in COUNTS {
         let shards = Shards::new(ShardKind::Curve, data, parity)?;
-        for name in ["random", "burst", "every 16th"] {
-            row(&shards, name, trials)?;
+        for losses in [Losses::Random, Losses::Burst, Losses::Disks] {
+            row(&shards, losses, trials)?;
         }
     }
     Ok(())

@@ -52,9 +52,11 @@ func TestAccessors(t *testing.T) {
 func TestKernelsRunOrAreRefused(t *testing.T) {
 	const spec = "hermitian q=16 k=20"
 	for kernel, name := range map[agcfft.Kernel]string{
-		agcfft.KernelPortable: "portable", agcfft.KernelAVX2: "avx2",
+		agcfft.KernelPortable:   "portable",
+		agcfft.KernelAVX2:       "avx2",
 		agcfft.KernelAVX2GFNI:   "avx2-gfni",
-		agcfft.KernelAVX512GFNI: "avx512-gfni", agcfft.KernelNEON: "neon",
+		agcfft.KernelAVX512GFNI: "avx512-gfni",
+		agcfft.KernelNEON:       "neon",
 	} {
 		option := agcfft.WithKernel(kernel)
 		if kernel.String() != name {

@@ -19,7 +19,8 @@ struct Digest {
 template <class Symbol>
 std::vector<Symbol> round_trip(const agcfft::Code &code, std::size_t lanes) {
     const auto message = Generator().symbols<Symbol>(code.dimension() * lanes, code.field_order());
-    std::vector<Symbol> codeword(code.length() * lanes), back(message.size());
+    std::vector<Symbol> codeword(code.length() * lanes);
+    std::vector<Symbol> back(message.size());
     if (lanes == 1) {
         code.encode(message, codeword);
         code.unencode(codeword, back);

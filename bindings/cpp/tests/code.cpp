@@ -93,7 +93,8 @@ void buffers_are_checked() {
 }
 
 void moving_hands_over_the_handle() {
-    auto from = Code::from_spec("hermitian q=4 k=2"), to = Code::from_spec("hermitian q=9 k=2");
+    auto from = Code::from_spec("hermitian q=4 k=2");
+    auto to = Code::from_spec("hermitian q=9 k=2");
     to = std::move(from);
     CHECK(to.length() == 8 && from.get() == nullptr && from.length() == 0 && from.spec().empty());
     REFUSED(AGC_ERR_NULL, "moved from", from.encode(Bytes(2), Bytes(8)))

@@ -55,10 +55,12 @@ void passes_over_empty_lost_shards() {
 void a_plan_serves_many_stripes_and_outlives_its_code() {
     auto shards = std::make_unique<Shards>(ShardKind::curve, 300, 40);
     const Stripe stripes[]{encoded(*shards, 1), encoded(*shards, 100)};
-    std::vector<bool> present(340, true), wanted(340, false);
+    std::vector<bool> present(340, true);
+    std::vector<bool> wanted(340, false);
     present[3] = present[320] = false;
     wanted[320] = true;
-    const Repair every = shards->plan(present), some = shards->plan(present, wanted);
+    const Repair every = shards->plan(present);
+    const Repair some = shards->plan(present, wanted);
     shards.reset();
 
     for (const Stripe &whole : stripes) {

@@ -48,8 +48,10 @@ static void absorb_all(const void *symbols, size_t count, size_t width) {
 static void code_case(size_t lanes, const char *spec) {
     agc_curve *curve;
     check(agc_curve_from_spec(spec, &curve, NULL));
-    size_t n = agc_curve_length(curve), k = agc_curve_dimension(curve);
-    size_t width = agc_curve_symbol_bytes(curve), variables = agc_curve_variables(curve);
+    size_t n = agc_curve_length(curve);
+    size_t k = agc_curve_dimension(curve);
+    size_t width = agc_curve_symbol_bytes(curve);
+    size_t variables = agc_curve_variables(curve);
     absorb(agc_curve_genus(curve));
     absorb(agc_curve_lambda(curve));
     absorb(agc_curve_modulus(curve));
@@ -61,7 +63,8 @@ static void code_case(size_t lanes, const char *spec) {
     absorb_all(rows, k * variables, sizeof *rows);
     free(rows);
 
-    void *message = allocate(k * lanes, width), *codeword = allocate(n * lanes, width);
+    void *message = allocate(k * lanes, width);
+    void *codeword = allocate(n * lanes, width);
     fill(message, k * lanes, width, agc_curve_field_order(curve));
     check(agc_encode_batch(curve, lanes, message, k * lanes * width, codeword, n * lanes * width));
     absorb_all(codeword, n * lanes, width);
@@ -77,7 +80,8 @@ static void shards_case(int32_t kind, size_t data, size_t parity, size_t size) {
     absorb(agc_shards_symbol_bytes(shards));
 
     size_t total = data + parity;
-    uint8_t *bytes = allocate(total, size), **all = allocate(total, sizeof *all);
+    uint8_t *bytes = allocate(total, size);
+    uint8_t **all = allocate(total, sizeof *all);
     fill(bytes, total * size, 1, 256);
     for (size_t i = 0; i < total; i++) all[i] = bytes + i * size;
     check(agc_shards_encode(shards, (const uint8_t *const *)all, all + data, size));
