@@ -192,7 +192,8 @@ impl Code {
         self.engine.field.modulus().into()
     }
 
-    /// The canonical spec, with every default written out. Store it beside the data.
+    /// The canonical spec, with every default written out but those of `n` and `layout`. Store it
+    /// beside the data.
     pub fn spec(&self) -> &str {
         &self.spec
     }
