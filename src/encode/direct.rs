@@ -107,11 +107,19 @@ impl Direct {
         }))
     }
 
+    /// As `encode`, if the word is short enough to need no scratch. Returns whether it is.
+    #[inline]
+    fn encode_short(&self, ops: &dyn Layers, message: &[u8], word: &mut [u8]) -> bool {
+        let Some(short) = &self.short else { return false };
+        self.fft.forward_short(ops, short, message, &mut word[..self.points]);
+        true
+    }
+
     /// Gives the values at all the curve's points.
     #[inline]
     fn encode(&self, cx: &mut Context, message: &[u8], grid: &mut [u8], word: &mut [u8]) {
-        if let Some(short) = &self.short {
-            return self.fft.forward_short(cx.ops, short, message, &mut word[..self.points]);
+        if self.encode_short(cx.ops, message, word) {
+            return;
         }
         words(cx).scatter(message, &self.cells, &mut grid[..self.live]);
         if let Some(coefficients) = &self.coefficients {
@@ -212,12 +220,12 @@ impl Word<'_> {
     /// As `run`, with scratch from `pool` if it needs any.
     #[inline]
     pub fn run_in(&self, pool: &Pool, from: &[u8], to: &mut [u8]) -> Result<bool> {
+        /// Apart, since the pool lends from the stack, and a short word would pay for that frame.
         #[inline(never)]
         fn with_scratch(word: &Word, pool: &Pool, from: &[u8], to: &mut [u8]) -> Result<bool> {
             pool.lend(word.scratch_bytes(), |space| Ok(word.run(from, to, space)))
         }
-        if let (Route::Encode, Some(short)) = (self.route, &self.direct.short) {
-            self.direct.fft.forward_short(self.ops, short, from, to);
+        if matches!(self.route, Route::Encode) && self.direct.encode_short(self.ops, from, to) {
             return Ok(true);
         }
         with_scratch(self, pool, from, to)

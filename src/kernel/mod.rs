@@ -32,7 +32,7 @@ pub(crate) use pass::layer::{BINARY_TAIL_LAYERS, Layer, Pass, Plain, Table};
 pub(crate) use pass::masks::Marks;
 pub(crate) use pass::moves::{Action, Move, Moves};
 pub(crate) use pass::short::Short;
-pub(crate) use pass::tail::{Tail, TailLayer};
+pub(crate) use pass::tail::tables::{Tail, TailLayer};
 pub(crate) use pass::transpose::Shape;
 pub(crate) use program::assemble::{Assembler, Slot};
 pub(crate) use program::cauchy::{Cauchy, TileLayers};
@@ -140,6 +140,8 @@ impl fmt::Display for Kernel {
     }
 }
 
+/// A vector has a plane for each byte of an element. A product needs one carrier point in a
+/// subfield of the carrier, and otherwise at least two, and one for each 8 of its 2e - 1 bits.
 fn binary<S: Bytewise>(simd: S, field: &Field) -> Result<Box<dyn Ops>> {
     Ok(match field.degree() {
         1 | 2 | 4 | 8 => boxed(Binary::<S, 1, 1>::new(simd, field)?)?,
@@ -149,6 +151,7 @@ fn binary<S: Bytewise>(simd: S, field: &Field) -> Result<Box<dyn Ops>> {
     })
 }
 
+/// A vector of an extension field has a plane for each two digits.
 fn odd<S: Simd>(simd: S, field: &Field) -> Result<Box<dyn Ops>> {
     Ok(match field.degree() {
         1 => boxed(Prime::new(simd, field.order()))?,

@@ -1,8 +1,7 @@
 //! What the unit tests of the kernel and of the transforms share.
 
-use super::{Buffer, Kernel, Ops, Pool, Program};
+use super::{Buffer, Kernel, Ops, Pool, Program, Threads};
 use crate::field::Field;
-use crate::kernel::Threads;
 
 /// The field on each kernel that this CPU has.
 pub(crate) fn back_ends(field: &Field) -> impl Iterator<Item = Box<dyn Ops>> {

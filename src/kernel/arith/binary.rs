@@ -7,14 +7,16 @@
 
 use std::array::from_fn;
 
+use super::carrier::Maps;
 use crate::field::Field;
 use crate::kernel::arith::Arith;
-use crate::kernel::boxed;
+use crate::kernel::host::boxed;
 use crate::kernel::isa::bytewise::Bytewise;
 use crate::kernel::isa::simd::{GRANULE, called_if};
 use crate::support::error::Result;
 use crate::support::memory::{collect, exhausted};
 
+/// A linear map from `COLUMNS` planes to `ROWS`.
 type Block<S, const ROWS: usize, const COLUMNS: usize> = [[<S as Bytewise>::Table; COLUMNS]; ROWS];
 
 pub(in crate::kernel) struct Binary<S: Bytewise, const P: usize, const N: usize> {
@@ -53,66 +55,31 @@ fn bytes(image: &dyn Fn(usize) -> u64, first: usize, shift: usize) -> [u8; 8] {
     from_fn(|i| (image(first + i) >> shift) as u8)
 }
 
-/// The linear map that takes the first of each pair to the second, as the image of each bit.
-fn linear_map(mut pairs: [(u64, u64); 64]) -> impl Fn(usize) -> u64 {
-    // After Gauss-Jordan elimination, each pair gives the image of its lowest bit.
-    for i in 0..pairs.len() {
-        let pivot = pairs[i];
-        let lowest = pivot.0 & pivot.0.wrapping_neg();
-        for (j, pair) in pairs.iter_mut().enumerate() {
-            if j != i && pair.0 & lowest != 0 {
-                *pair = (pair.0 ^ pivot.0, pair.1 ^ pivot.1);
-            }
-        }
-    }
-    move |bit| pairs.iter().find(|p| p.0.trailing_zeros() as usize == bit).map_or(0, |p| p.1)
-}
-
-/// `N` carrier points whose values determine a product in the field.
-fn carrier_points<S: Bytewise, const N: usize>(field: &Field) -> [u8; N] {
-    let square = |x: u8| S::carrier_product(x, x);
-    let mut points = (0..=u8::MAX).filter(|&x| {
-        if N == 1 {
-            let bits = (0..=field.degree()).rev().map(|i| (field.modulus() >> i & 1) as u8);
-            return bits.fold(0, |value, bit| S::carrier_product(value, x) ^ bit) == 0;
-        }
-        // One root of each of several irreducible polynomials of degree 8.
-        let conjugates = std::iter::successors(Some(square(x)), |&y| Some(square(y)));
-        conjugates.take(7).all(|y| y > x)
-    });
-    from_fn(|_| points.next().expect("the carrier has such points"))
+/// For each byte of a multiplier and each value of it, the maps that multiply by that much.
+fn constants<S: Bytewise, const P: usize>(
+    field: &Field,
+) -> Result<Box<[[Block<S, P, P>; 256]; P]>> {
+    let degree = field.degree() as usize;
+    let blocks = collect((0..P * 256).map(|i| {
+        let constant = (i as u32 % 256) << (i / 256 * 8) & (field.order() - 1);
+        tabulate::<S, P, P>(&|bit| {
+            if bit < degree { field.mul(constant, 1 << bit).into() } else { 0 }
+        })
+    }))?;
+    // With no room to spare, so that making a box of it does not allocate again.
+    let mut tables = Vec::new();
+    tables.try_reserve_exact(P).map_err(|_| exhausted())?;
+    tables.extend_from_slice(blocks.as_chunks::<256>().0);
+    Ok(tables.try_into().ok().expect("one table for each byte"))
 }
 
 impl<S: Bytewise, const P: usize, const N: usize> Binary<S, P, N> {
     pub fn new(simd: S, field: &Field) -> Result<Self> {
-        let e = field.degree() as usize;
-        let q = field.order();
-        let constants = collect((0..P * 256).map(|i| {
-            let constant = (i as u32 % 256) << (i / 256 * 8) & (q - 1);
-            tabulate::<S, P, P>(&|bit| {
-                if bit < e { field.mul(constant, 1 << bit).into() } else { 0 }
-            })
-        }))?;
-        // With no room to spare, so that making a box of it does not allocate again.
-        let mut tables = Vec::new();
-        tables.try_reserve_exact(P).map_err(|_| exhausted())?;
-        tables.extend_from_slice(constants.as_chunks::<256>().0);
-
-        // The values of x^i at the points, beside x^i in the field.
-        let x = if field.bytes().is_some() { field.generator() } else { 2 };
-        let points = carrier_points::<S, N>(field);
-        let mut powers = [1; N];
-        let mut pairs = [(0u64, 0u64); 64];
-        for (i, pair) in pairs.iter_mut().enumerate().take(if N == 1 { e } else { 8 * N }) {
-            let values = powers.iter().rev().fold(0, |values, &v| values << 8 | u64::from(v));
-            *pair = (values, field.pow(x, i as u64).into());
-            powers = from_fn(|j| S::carrier_product(powers[j], points[j]));
-        }
-        let below_degree = from_fn(|i| if i < e { (pairs[i].1, pairs[i].0) } else { (0, 0) });
-        let images = from_fn(linear_map(below_degree));
-        let evaluate = tabulate::<S, N, P>(&|bit| images[bit]);
-        let interpolate = tabulate::<S, P, N>(&linear_map(pairs));
-        let constants = tables.try_into().ok().expect("one table for each byte");
+        let constants = constants::<S, P>(field)?;
+        let maps = Maps::new::<S, N>(field);
+        let evaluate = tabulate::<S, N, P>(&|bit| maps.evaluate[bit]);
+        let interpolate = tabulate::<S, P, N>(&|bit| maps.interpolate[bit]);
+        let images = from_fn(|bit| maps.evaluate[bit]);
         let bytes = match field.bytes() {
             Some(bytes) => Some(boxed(Binary::new(simd, bytes)?)?),
             None => None,
@@ -237,8 +204,10 @@ impl<S: Bytewise, const P: usize, const N: usize> Arith for Binary<S, P, N> {
     const BINARY: bool = true;
     const ELEMENT: usize = P;
     const BYTES: usize = P * S::BYTES;
-    /// On 16 registers a tile spills, but to memory that is always cached.
+    /// Sixteen registers of data: 16 vectors of one plane, or 8 of two. Where the CPU has no more
+    /// than that a tile spills, but to memory that is always cached.
     const FUSED: usize = if P > 2 || S::REGISTERS < 16 { 1 } else { 5 - P };
+    /// Beyond the product: fetching the factors, and with several points the maps to them and back.
     const FACTORS_COST: usize = 2 * S::PRODUCT_COST + if N == 1 { 1 } else { 4 };
 
     #[inline(always)]

@@ -30,7 +30,7 @@ pub(in crate::kernel) struct Extension<S, const H: usize> {
 
 /// The matrix of a product by c.
 #[derive(Clone, Copy)]
-pub(in crate::kernel) struct Matrix<R, const H: usize> {
+pub(in crate::kernel) struct Product<R, const H: usize> {
     /// Entry (i, h) is plane h of c α^2i in the low bytes, and of c α^(2i+1) in the high ones.
     /// With wide digits there is one entry, c.
     entries: [[R; H]; H],
@@ -180,7 +180,7 @@ impl<S: Simd, const H: usize> Extension<S, H> {
 impl<S: Simd, const H: usize> Arith for Extension<S, H> {
     type Simd = S;
     type Vector = [S::Reg; H];
-    type Constant = Matrix<S::Reg, H>;
+    type Constant = Product<S::Reg, H>;
     type Factors = Self::Constant;
     type Subfield = Self;
 
@@ -327,8 +327,9 @@ impl<S: Simd, const H: usize> Arith for Extension<S, H> {
             let s = self.simd;
             let mut even = prepared;
             let mut odd = self.times_alpha(even);
-            let mut matrix = Matrix { entries: [prepared; H], second: odd[0] };
-            for i in 0..if self.is_wide() { 0 } else { H } {
+            let mut matrix = Product { entries: [prepared; H], second: odd[0] };
+            let rows = if self.is_wide() { 0 } else { H };
+            for i in 0..rows {
                 if i > 0 {
                     even = self.times_alpha(odd);
                     odd = self.times_alpha(even);

@@ -5,6 +5,7 @@
 //! vector may lie in whatever *packed* form suits its arithmetic, in the same bytes.
 
 pub(super) mod binary;
+mod carrier;
 pub(super) mod extension;
 pub(super) mod prime;
 

@@ -11,8 +11,9 @@ pub(in crate::kernel) struct Prime<S> {
     p: u32,
     /// ⌊2^64 / p⌋.
     reciprocal: u64,
-    /// The multiplier of 2^32 mod p, and -1/p mod 2^32: c' is (2^32 c mod p) times the latter.
+    /// The multiplier of 2^32 mod p.
     radix: u32,
+    /// -1/p mod 2^32. Times this, 2^32 c mod p is c'.
     inverse: u32,
 }
 

@@ -27,6 +27,7 @@ impl<'a> Columns<'a> {
         let all =
             Self { start: matrix.as_mut_ptr(), rows, pitch, range: 0..pitch, matrix: PhantomData };
         (0..pitch).step_by(width).map(move |start| {
+            // Captures the band, which may be sent, and not its bare pointer.
             let all = &all;
             Self { range: start..pitch.min(start + width), ..*all }
         })

@@ -5,12 +5,12 @@ use super::rows::Rows;
 use super::words::MaybeWords;
 use crate::kernel::arith::Arith;
 use crate::kernel::arith::prime::Prime;
+use crate::kernel::host::{Threads, boxed};
 use crate::kernel::isa::simd::{GRANULE, Simd};
+use crate::kernel::pass::dispatch;
 use crate::kernel::pass::layer::Pass;
-use crate::kernel::pass::layers;
 use crate::kernel::pass::rows;
 use crate::kernel::pass::transpose::{Shape, Spacing, transpose};
-use crate::kernel::{Threads, boxed};
 use crate::support::error::Result;
 use crate::support::memory::ALIGN;
 
@@ -132,7 +132,7 @@ impl<A: Arith + MaybeWords> Layers for A {
     }
 
     fn pass_temp_bytes(&self, radix: usize) -> usize {
-        layers::temp_bytes::<A>(radix)
+        dispatch::temp_bytes::<A>(radix)
     }
 
     fn prepare(&self, table: &mut [u8]) {
@@ -140,7 +140,7 @@ impl<A: Arith + MaybeWords> Layers for A {
     }
 
     fn pass(&self, pass: &Pass, data: &mut [u8], temp: &mut [u8], threads: Threads) {
-        layers::run(self, pass, data, temp, threads);
+        dispatch::run(self, pass, data, temp, threads);
     }
 
     fn to_panels(&self, shape: Shape, rows: &[u8], panels: &mut [u8]) {
@@ -166,14 +166,8 @@ impl<A: Arith + MaybeWords> Layers for A {
         if columns == 1 && shape.pitch == width || rows == 1 && pitch == width {
             to[..len].copy_from_slice(&from[..len]);
         } else if rows >= columns {
-            transpose_for::<A, true>(
-                self,
-                width,
-                shape,
-                Spacing { column: pitch, next: 1 },
-                from,
-                to,
-            );
+            let spacing = Spacing { column: pitch, next: 1 };
+            transpose_for::<A, true>(self, width, shape, spacing, from, to);
         } else {
             // Whole vectors lie along the longer side.
             let spacing = Spacing { column: shape.pitch, next: 1 };

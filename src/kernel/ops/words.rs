@@ -14,7 +14,8 @@ use crate::kernel::pass::head::{self, Head};
 use crate::kernel::pass::masks::{self, Marks};
 use crate::kernel::pass::moves::{self, Moves};
 use crate::kernel::pass::short::{LONGEST, Short};
-use crate::kernel::pass::tail::{self, Form, Pairs, Tail, TailLayer, takes_tiles};
+use crate::kernel::pass::tail::run::{Pairs, run_pairs};
+use crate::kernel::pass::tail::tables::{Form, Tail, TailLayer, takes_tiles};
 use crate::support::error::Result;
 
 /// How a tail is run, and where.
@@ -99,9 +100,9 @@ impl<S: Bytewise, const P: usize, const N: usize> Words for Binary<S, P, N> {
         // SAFETY: both sides have `len` bytes, and are one slice or two that cannot overlap.
         unsafe {
             if direction.is_inverse() {
-                tail::run::<S, P, N, true>(self, tail, pairs);
+                run_pairs::<S, P, N, true>(self, tail, pairs);
             } else {
-                tail::run::<S, P, N, false>(self, tail, pairs);
+                run_pairs::<S, P, N, false>(self, tail, pairs);
             }
         }
     }
@@ -117,10 +118,10 @@ impl<S: Bytewise, const P: usize, const N: usize> Words for Binary<S, P, N> {
             let from = work.as_mut_ptr().cast::<u8>();
             let count = word.len() / (2 * MASKED);
             let pairs = Pairs { from, to: word.as_mut_ptr(), first: 0, count, with_tiles: true };
-            // SAFETY: `work` holds the longest such word, and the first call writes all of it.
+            // SAFETY: `work` holds the longest such word, and the first call writes all of this.
             unsafe {
                 short.run(self, message, from);
-                tail::run::<S, P, N, false>(self, tail, &pairs);
+                run_pairs::<S, P, N, false>(self, tail, &pairs);
             }
         }
     }

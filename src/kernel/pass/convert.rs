@@ -26,12 +26,14 @@ pub(in crate::kernel) fn any_at_least<S: Simd>(
     )
 }
 
+/// Each fold stays in the symbols' own width, so that it vectorises in that width.
 #[inline(always)]
 fn largest(symbols: &[u8], width: usize) -> u32 {
     match width {
         1 => symbols.iter().fold(0, |most, &s| most.max(s)).into(),
         2 => {
-            symbols.as_chunks().0.iter().fold(0, |most, &s| most.max(u16::from_ne_bytes(s))).into()
+            let pairs = symbols.as_chunks().0;
+            pairs.iter().fold(0, |most, &s| most.max(u16::from_ne_bytes(s))).into()
         }
         _ => symbols.as_chunks().0.iter().fold(0, |most, &s| most.max(u32::from_ne_bytes(s))),
     }

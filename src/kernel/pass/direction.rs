@@ -9,6 +9,12 @@ pub(crate) enum Direction {
 }
 
 impl Direction {
+    /// That of a loop which is compiled once for each.
+    pub const fn of<const INVERSE: bool>() -> Self {
+        if INVERSE { Self::Inverse } else { Self::Forward }
+    }
+
+    /// Whether it is from values to coefficients.
     #[inline(always)]
     pub fn is_inverse(self) -> bool {
         self == Self::Inverse

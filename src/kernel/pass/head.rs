@@ -1,7 +1,9 @@
 //! The layers of an additive transform on one binary word that pair whole vectors, on blocks that
 //! stay cached. One call runs them all, since a pass there takes little more than a call.
 
-use super::network::{LEFT_EDGE, Uniform, each_node, network};
+use super::direction::Direction;
+use super::layer::Plain;
+use super::network::{LEFT_EDGE, Uniform, locate, network, twiddles_by};
 use super::rows::each_vector;
 use crate::kernel::arith::Arith;
 use crate::kernel::isa::simd::{Simd, unrolled};
@@ -62,7 +64,9 @@ fn tiles<A: Arith, const R: usize, const INVERSE: bool>(
     let row = A::BYTES << below;
     let first = (head.at / (R * A::BYTES)) >> below;
     let blocks = (data.len() / (R * A::BYTES)) >> below;
-    let plain = [top == 0 && head.is_plain, below == 0];
+    let is_plain_above = top == 0 && head.is_plain;
+    let is_plain_below = below == 0;
+    let plain = Plain::around(Direction::of::<INVERSE>(), is_plain_above, is_plain_below);
     let mut tables = [std::ptr::null::<u32>(); TILE_LAYERS];
     for layer in 0..depth {
         tables[layer] = head.layers[top + layer][..(first + blocks) << layer].as_ptr();
@@ -70,14 +74,12 @@ fn tiles<A: Arith, const R: usize, const INVERSE: bool>(
     let data = data.as_mut_ptr();
     for block in 0..blocks {
         let multiplier = |node: usize| {
-            let layer = node.ilog2() as usize;
+            let (layer, index) = locate(first + block, node);
             // SAFETY: each table was cut to hold the twiddles of these blocks.
-            unsafe { *tables[layer].add(((first + block) << layer) + node - (1 << layer)) }
+            unsafe { *tables[layer].add(index) }
         };
-        let mut twiddles = [Uniform::<A>(arith.constant(multiplier(1))); R];
-        each_node!(R, |node| if node > 1 {
-            twiddles[node] = Uniform(arith.constant(multiplier(node)));
-        });
+        let twiddles = twiddles_by::<A, R>(arith, multiplier);
+        // A loop for each literal, so that the trivial nodes are folded away.
         macro_rules! columns {
             ($trivial:expr) => {
                 each_vector!(A, 0..row, |column| {
@@ -100,8 +102,6 @@ fn tiles<A: Arith, const R: usize, const INVERSE: bool>(
     }
 }
 
-/// `plain` says whether the side of the coefficients is, and whether the other is.
-///
 /// # Safety
 /// There are `R` vectors from `at`, `row` bytes apart.
 #[inline(always)]
@@ -109,18 +109,18 @@ unsafe fn tile<A: Arith, const R: usize, const INVERSE: bool>(
     arith: &A,
     at: *mut u8,
     row: usize,
-    plain: [bool; 2],
+    plain: Plain,
     twiddles: &[Uniform<A>; R],
     trivial: u32,
 ) {
     let mut v = [arith.zero(); R];
     // SAFETY: the caller's promise.
     unrolled!(0..R, |i| v[i] = unsafe { arith.load(at.add(i * row)) });
-    if const { A::ELEMENT > 1 } && plain[usize::from(INVERSE)] {
+    if const { A::ELEMENT > 1 } && plain.before {
         unrolled!(0..R, |i| v[i] = arith.pack(v[i]));
     }
     network::<A, _, R, INVERSE>(arith, &mut v, twiddles, trivial);
-    if const { A::ELEMENT > 1 } && plain[usize::from(!INVERSE)] {
+    if const { A::ELEMENT > 1 } && plain.after {
         unrolled!(0..R, |i| v[i] = arith.unpack(v[i]));
     }
     // SAFETY: the caller's promise.

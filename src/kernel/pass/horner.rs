@@ -4,9 +4,10 @@
 //! Forward, a block is evaluated at each point by Horner's rule. Backward, in a binary field, the
 //! sum of v / z^k over the values v at the points z is coefficient k.
 
-use super::layer::{Part, Pass, Plain, Source};
+use super::layer::{Part, Pass, Plain};
 use super::network::Twiddle;
 use super::rows::each_vector;
+use super::source::Source;
 use crate::kernel::arith::Arith;
 use crate::kernel::isa::simd::Simd;
 
@@ -121,6 +122,7 @@ unsafe fn evaluate<A: Arith, T: Source<A>>(
             let point = points.fetch(arith, first + i);
             each_vector!(A, 0..strip.len, |column| {
                 let mut value = arith.load(strip.held(inputs - 1, column));
+                // From the second highest coefficient down.
                 for k in 2..inputs + 1 {
                     let coefficient = arith.load(strip.held(inputs - k, column));
                     value = arith.add(point.times(arith, value), coefficient);

@@ -47,13 +47,34 @@ macro_rules! twiddle {
 twiddle!(Uniform, scale);
 twiddle!(PerElement, mul);
 
-/// The twiddles of a tile, from the multiplier of each node.
+/// The layer of `node` within its tile, and the number of its block in that layer, where the tile's
+/// own block is number `tile` of its top layer.
+#[inline(always)]
+pub(in crate::kernel) const fn locate(tile: usize, node: usize) -> (usize, usize) {
+    let depth = node.ilog2() as usize;
+    (depth, (tile << depth) + node - (1 << depth))
+}
+
+/// The twiddles of a tile, from the multiplier of each node. Entry 0 is not a node.
+#[inline(always)]
+pub(in crate::kernel) fn twiddles_by<A: Arith, const R: usize>(
+    arith: &A,
+    multiplier: impl Fn(usize) -> u32,
+) -> [Uniform<A>; R] {
+    let mut twiddles = [Uniform(arith.constant(multiplier(1))); R];
+    each_node!(R, |node| if node > 1 {
+        twiddles[node] = Uniform(arith.constant(multiplier(node)));
+    });
+    twiddles
+}
+
+/// The same, from the table of a program.
 #[inline(always)]
 pub(in crate::kernel) fn twiddles<A: Arith, const R: usize>(
     arith: &A,
     nodes: &[u16; R],
 ) -> [Uniform<A>; R] {
-    let multiplier = |node: usize| {
+    twiddles_by(arith, |node| {
         if const { A::ELEMENT > 1 } {
             return u32::from(nodes[node]);
         }
@@ -61,12 +82,7 @@ pub(in crate::kernel) fn twiddles<A: Arith, const R: usize>(
         // SAFETY: it lies in a reference. Were the reads not volatile, they would be merged into
         // one vector, and taking that apart again is slower.
         u32::from(unsafe { low_byte.read_volatile() })
-    };
-    let mut twiddles = [Uniform(arith.constant(multiplier(1))); R];
-    each_node!(R, |node| if node > 1 {
-        twiddles[node] = Uniform(arith.constant(multiplier(node)));
-    });
-    twiddles
+    })
 }
 
 /// The first vector under `node` in a tile of `size`, and the distance between partners.

@@ -52,6 +52,12 @@ struct Place {
     starts_trivially: bool,
 }
 
+/// How many shared multipliers are unpacked. Those of an additive layer are used as they are.
+#[inline(always)]
+fn shared_constants(layer: &Layer) -> usize {
+    if layer.additive { 0 } else { layer.shared.len() }
+}
+
 fn places(layers: &[Layer], radix: usize) -> [Place; DEPTH] {
     let mut places = [Place::default(); DEPTH];
     let mut next = Place { blocks: 1, stride: radix, ..Place::default() };
@@ -61,7 +67,7 @@ fn places(layers: &[Layer], radix: usize) -> [Place; DEPTH] {
         next.starts_trivially = layer.starts_trivially();
         places[i] = next;
         next.twiddles += next.blocks * next.each;
-        next.shared += if layer.additive { 0 } else { layer.shared.len() };
+        next.shared += shared_constants(layer);
         next.blocks *= layer.radix;
     }
     places
@@ -100,7 +106,7 @@ pub(super) unsafe fn run<A: Arith>(arith: &A, pass: &Pass, part: &Part, mut temp
         move || {
             for depth in 0..layers.len() {
                 let layer = &layers[depth];
-                for i in 0..if layer.additive { 0 } else { layer.shared.len() } {
+                for i in 0..shared_constants(layer) {
                     shared[places[depth].shared + i] = arith.constant(layer.shared[i]);
                 }
             }

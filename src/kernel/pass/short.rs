@@ -5,7 +5,7 @@
 
 use super::head::TILE_LAYERS;
 use super::masks::Marks;
-use super::network::{LEFT_EDGE, Uniform, network};
+use super::network::{LEFT_EDGE, network, twiddles_by};
 use crate::kernel::arith::Arith;
 use crate::kernel::isa::shuffle::{MASKED, Shuffle};
 use crate::kernel::isa::simd::{Simd, unrolled};
@@ -99,10 +99,7 @@ impl Short {
         work: *mut u8,
         trivial: u32,
     ) {
-        let mut twiddles = [Uniform::<A>(arith.constant(0)); R];
-        for node in 1..R {
-            twiddles[node] = Uniform(arith.constant(self.nodes[node]));
-        }
+        let twiddles = twiddles_by::<A, R>(arith, |node| self.nodes[node]);
         for column in 0..ROW {
             let mut v = [arith.zero(); R];
             // SAFETY: the caller's promise.

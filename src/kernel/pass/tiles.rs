@@ -1,10 +1,14 @@
 //! A pass of a few radix-2 layers, a tile at a time.
 
-use super::layer::{BINARY_TAIL_LAYERS, Multipliers, Part, Pass, Source, Table, Vectors};
-use super::network::{LEFT_EDGE, each_node, network};
+use super::layer::{BINARY_TAIL_LAYERS, Part, Pass, Plain, Table};
+use super::network::{LEFT_EDGE, each_node, locate, network};
 use super::rows::each_vector;
+use super::source::{Multipliers, Source, Vectors};
 use crate::kernel::arith::Arith;
 use crate::kernel::isa::simd::Simd;
+
+/// The most layers that any arithmetic fuses.
+const MOST_LAYERS: usize = 4;
 
 /// # Safety
 /// The part's columns, whole vectors, of all its blocks are the caller's to write.
@@ -37,8 +41,8 @@ unsafe fn tiles_by<A: Arith, T: Source<A>, const R: usize, const INVERSE: bool>(
 ) {
     let &Pass { layers, first, blocks, row, copies, plain, .. } = pass;
     let &Part { data, .. } = part;
+    let mut sources = [T::open(&layers[0], 0); MOST_LAYERS];
     // Trivial twiddles lie along the left edge of a transform.
-    let mut sources = [T::open(&layers[0], 0); 4];
     let mut trivial = 0;
     for depth in 0..R.ilog2() as usize {
         sources[depth] = T::open(&layers[depth], (first + blocks) << depth);
@@ -57,33 +61,17 @@ unsafe fn tiles_by<A: Arith, T: Source<A>, const R: usize, const INVERSE: bool>(
                 unsafe {
                     let mut twiddles = [sources[0].fetch(arith, first + block); R];
                     each_node!(R, |node| if node > 1 {
-                        let depth = node.ilog2() as usize;
-                        twiddles[node] = sources[depth]
-                            .fetch(arith, ((first + block) << depth) + node - (1 << depth));
+                        let (depth, index) = locate(first + block, node);
+                        twiddles[node] = sources[depth].fetch(arith, index);
                     });
+                    // A loop for each literal, so that the trivial nodes are folded away.
                     macro_rules! columns {
                         ($trivial:expr) => {
                             each_vector!(A, start..end, |column| {
-                                let at = data.add(block * R * row + column);
+                                let to = data.add(block * R * row + column);
                                 let from = data.add(source * R * row + column);
-                                let mut v = [arith.zero(); R];
-                                for i in 0..R {
-                                    v[i] = arith.load(from.add(i * row));
-                                }
-                                if plain.before {
-                                    for i in 0..R {
-                                        v[i] = T::enter(arith, v[i]);
-                                    }
-                                }
-                                network::<A, _, R, INVERSE>(arith, &mut v, &twiddles, $trivial);
-                                if plain.after {
-                                    for i in 0..R {
-                                        v[i] = T::leave(arith, v[i]);
-                                    }
-                                }
-                                for i in 0..R {
-                                    arith.store(at.add(i * row), v[i]);
-                                }
+                                let rows = Rows { from, to, pitch: row, plain };
+                                tile::<A, T, R, INVERSE>(arith, rows, &twiddles, $trivial);
                             })
                         };
                     }
@@ -99,4 +87,44 @@ unsafe fn tiles_by<A: Arith, T: Source<A>, const R: usize, const INVERSE: bool>(
             }
         },
     );
+}
+
+/// Where a tile's vectors are read and written.
+struct Rows {
+    from: *const u8,
+    to: *mut u8,
+    pitch: usize,
+    plain: Plain,
+}
+
+/// # Safety
+/// Both sides have `R` vectors, `pitch` bytes apart.
+#[inline(always)]
+unsafe fn tile<A: Arith, T: Source<A>, const R: usize, const INVERSE: bool>(
+    arith: &A,
+    rows: Rows,
+    twiddles: &[T::Twiddle; R],
+    trivial: u32,
+) {
+    let Rows { from, to, pitch, plain } = rows;
+    let mut v = [arith.zero(); R];
+    for i in 0..R {
+        // SAFETY: the caller's promise.
+        v[i] = unsafe { arith.load(from.add(i * pitch)) };
+    }
+    if plain.before {
+        for i in 0..R {
+            v[i] = T::enter(arith, v[i]);
+        }
+    }
+    network::<A, _, R, INVERSE>(arith, &mut v, twiddles, trivial);
+    if plain.after {
+        for i in 0..R {
+            v[i] = T::leave(arith, v[i]);
+        }
+    }
+    for i in 0..R {
+        // SAFETY: the caller's promise.
+        unsafe { arith.store(to.add(i * pitch), v[i]) };
+    }
 }

@@ -141,7 +141,8 @@ unsafe fn squares<
     let is_next_written = !TO_PANELS && len == ALIGN;
     let rows_side = if TO_PANELS { from } else { to.cast_const() };
     for band in 0..bands {
-        for row in 0..if is_sparse || is_next_written { height } else { 0 } {
+        let prefetched = if is_sparse || is_next_written { height } else { 0 };
+        for row in 0..prefetched {
             let ahead = rows_side.wrapping_add((band * height + row + AHEAD) * shape.pitch);
             simd.prefetch(ahead);
             if is_sparse {

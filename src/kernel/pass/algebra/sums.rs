@@ -123,11 +123,17 @@ unsafe fn add_all<A: Arith>(
     }
 }
 
+/// The last place where a row of `len` bytes may start.
+#[inline(always)]
+fn last_start(rows: &[u8], len: usize) -> usize {
+    rows.len().checked_sub(len).expect("there is room for a row")
+}
+
 /// Does the `job` within `rows`.
 #[inline(always)]
 pub(in crate::kernel) fn update<A: Arith>(arith: &A, rows: &mut [u8], job: &Update) {
     let Update { targets, sources, symbols, stride, len } = *job;
-    let last = rows.len() - rows[..len].len();
+    let last = last_start(rows, len);
     assert!(len.is_multiple_of(A::BYTES));
     assert!(sources.is_empty() || (sources.len() - 1) * stride + targets.len() <= symbols.len());
     for &source in sources {
@@ -159,8 +165,8 @@ pub(in crate::kernel) fn clear_column<A: Arith>(
     factors: &mut [u32],
 ) {
     let Column { source, targets, len, column } = *job;
-    let last = rows.len() - rows[source..][..len].len();
-    assert!(len.is_multiple_of(A::BYTES) && column < len / A::ELEMENT);
+    let last = last_start(rows, len);
+    assert!(source <= last && len.is_multiple_of(A::BYTES) && column < len / A::ELEMENT);
     let rows = rows.as_mut_ptr();
     for (&target, factor) in targets.iter().zip(&mut factors[..targets.len()]) {
         assert!(target <= last);
@@ -169,13 +175,8 @@ pub(in crate::kernel) fn clear_column<A: Arith>(
         unsafe {
             element.as_mut_ptr().copy_from(rows.add(target + column * A::ELEMENT), A::ELEMENT);
             *factor = symbol(arith, u32::from_le_bytes(element));
-            add_group(
-                arith,
-                rows.add(target),
-                len,
-                rows,
-                [Term { start: source, symbol: *factor }],
-            );
+            let term = Term { start: source, symbol: *factor };
+            add_group(arith, rows.add(target), len, rows, [term]);
         }
     }
 }

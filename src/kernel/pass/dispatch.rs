@@ -1,13 +1,14 @@
-//! One pass over a buffer in place: a few layers of radix 2, or of odd radices.
+//! Shares one pass over a buffer among threads, and picks the loop for its radices.
 
 use super::horner::horner;
-use super::layer::{Multipliers, Part, Pass, Table, Vectors};
+use super::layer::{Part, Pass, Table};
 use super::network::for_tile;
 use super::odd;
 use super::rows::MAX_VECTOR;
+use super::source::{Multipliers, Vectors};
 use super::tiles::tiles;
-use crate::kernel::Threads;
 use crate::kernel::arith::Arith;
+use crate::kernel::host::Threads;
 
 /// The temporaries of one thread, in a pass whose odd radices multiply to `radix`.
 pub(in crate::kernel) fn temp_bytes<A: Arith>(radix: usize) -> usize {
@@ -43,6 +44,7 @@ fn each_part(
     }
     let width = pass.row.div_ceil(threads.count()).next_multiple_of(MAX_VECTOR);
     let parts = (0..pass.row).step_by(width).map(move |start| {
+        // Captures the part, which may be sent, and not its bare pointer.
         let whole = &whole;
         Part { columns: start..pass.row.min(start + width), ..*whole }
     });
