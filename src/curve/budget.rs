@@ -21,6 +21,14 @@ pub(super) struct Extent {
     pub used: u64,
 }
 
+/// How the base domain is transformed.
+#[derive(PartialEq)]
+pub(super) enum BaseRoute {
+    Transform,
+    /// By a matrix, on just the points that are used.
+    Dense,
+}
+
 fn degree(step: &Equation) -> u64 {
     step.left.degree() as u64
 }
@@ -61,13 +69,13 @@ fn step_work(field: &Field, equations: &Equations, basis: Basis, length: u64) ->
     total
 }
 
-/// Refuses a code past the limits. Otherwise it says whether a dense base transform is the cheaper.
+/// Refuses a code past the limits. Otherwise it gives the cheaper route for the base.
 pub(super) fn judge(
     field: &Field,
     equations: &Equations,
     params: &Params,
     extent: Extent,
-) -> Result<bool> {
+) -> Result<BaseRoute> {
     let Extent { length, used } = extent;
     let advice = if equations.steps.len() > 1 && params.family == Family::Tower {
         "use fewer `levels` or a smaller `domain`"
@@ -114,5 +122,5 @@ pub(super) fn judge(
             limits::WORK.ilog2()
         );
     }
-    Ok(dense)
+    Ok(if dense { BaseRoute::Dense } else { BaseRoute::Transform })
 }

@@ -75,11 +75,7 @@ fn keep_first(footprint: &mut Footprint, curve: &Curve, n: usize) {
 fn scan(footprint: &Footprint, staircase: &Staircase, n: u64) -> Result<u64> {
     // ν falls down a column, so only the last cell of each counts.
     let mut lasts = with_capacity(footprint.weights.len())?;
-    for (&weight, &height) in footprint.weights.iter().zip(&staircase.heights) {
-        if height > 0 {
-            lasts.push(weight + u64::from(height - 1) * footprint.rise);
-        }
-    }
+    lasts.extend(footprint.last_orders(&staircase.heights));
     lasts.sort_unstable();
     let residues = Residues::new(footprint)?;
     let affordable = SCAN_STEPS / footprint.weights.len();

@@ -24,6 +24,7 @@ pub(super) fn domain(field: &Field, size: u64) -> Result<Domain> {
     if size == 1 {
         refuse!(Parameter, "domain=1 is ambiguous: it could be {{0}} or {{1}}");
     }
+    // The whole field is its units and 0, where the format finds that the cheaper.
     let with_zero = size == q.into() && p > 2 && weight(q - 1) < weight(q);
     let rank = exact_log(size, p.into()).filter(|_| size <= q.into());
     let group = if with_zero {
@@ -175,7 +176,7 @@ impl Equations {
             }
             Family::Hermitian | Family::NormTrace | Family::Tower => {
                 let chain = Chain::new(field, params)?;
-                params.e = params.kappa.map(|_| chain.e);
+                params.e = (params.family == Family::NormTrace).then_some(chain.e);
                 // Off the default points the forms give different codes, so cost must not choose.
                 let default = if size < params.q || params.points == Points::Split {
                     Form::ArtinSchreier

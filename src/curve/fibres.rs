@@ -28,8 +28,8 @@ enum Method {
     Identity,
     /// The least solution for each right side.
     Table(Vec<u32>),
-    /// With the roots of unity.
-    Roots(Roots, Vec<u32>),
+    /// With the m-th roots of unity.
+    Roots { roots: Roots, unity: Vec<u32> },
 }
 
 impl Solver {
@@ -44,7 +44,8 @@ impl Solver {
             Left::Additive(polynomial) => Self::additive(field, polynomial),
             &Left::Power(m) => {
                 let group = Group::multiplicative(field, m)?;
-                let method = Method::Roots(Roots::new(field, m)?, group.elements(field)?);
+                let roots = Roots::new(field, m)?;
+                let method = Method::Roots { roots, unity: group.elements(field)? };
                 Ok(Self { group, method })
             }
         }
@@ -80,7 +81,7 @@ impl Solver {
                 NONE => Fibre::Empty,
                 z => Fibre::Split(z),
             },
-            Method::Roots(roots, _) => {
+            Method::Roots { roots, .. } => {
                 if right == 0 {
                     return Fibre::Ramified;
                 }
@@ -93,7 +94,7 @@ impl Solver {
     /// so it waits until the code is known to be within the limits.
     pub fn least(&self, field: &Field, z: u32) -> u32 {
         match &self.method {
-            Method::Roots(_, unity) => unity.iter().map(|&w| field.mul(z, w)).fold(z, u32::min),
+            Method::Roots { unity, .. } => unity.iter().map(|&w| field.mul(z, w)).fold(z, u32::min),
             Method::Identity | Method::Table(_) => z,
         }
     }

@@ -1,6 +1,6 @@
 //! The curve itself: its points, found step by step, and its genus.
 
-use super::budget::{Extent, counted_length, judge, length_without_counting};
+use super::budget::{BaseRoute, Extent, counted_length, judge, length_without_counting};
 use super::equation::Axis;
 use super::families::{Equations, domain};
 use super::fibres::{Selection, Solver};
@@ -92,8 +92,9 @@ impl Curve {
         }
 
         let mut solvers = Vec::new();
-        for equation in equations.steps.chunk_by(|a, b| a.left == b.left).map(|same| &same[0]) {
-            push(&mut solvers, Solver::new(field, &equation.left)?)?;
+        // All the steps of a tower share one solver.
+        for alike in equations.steps.chunk_by(|a, b| a.left == b.left) {
+            push(&mut solvers, Solver::new(field, &alike[0].left)?)?;
         }
         let mut steps: Vec<Step> = Vec::new();
         let mut dense = false;
@@ -120,7 +121,8 @@ impl Curve {
                 }
                 let used = (step.offsets.len() + step.ramified()) as u64;
                 let length = equations.length().unwrap_or(counted);
-                dense = judge(field, equations, params, Extent { length, used })?;
+                let route = judge(field, equations, params, Extent { length, used })?;
+                dense = route == BaseRoute::Dense;
             }
             for z in &mut step.offsets {
                 *z = solver.least(field, *z);
@@ -176,8 +178,8 @@ impl Curve {
         let stages =
             || std::iter::once(self.domain.cosets()).chain(self.steps.iter().map(Step::cosets));
         let whole = self.steps.iter().all(|step| step.selection.is_none());
-        (field.characteristic() == 2 && whole && stages().all(|stage| stage.group.is_additive()))
-            .then(stages)
+        let is_additive = stages().all(|stage| stage.group.is_additive());
+        (field.characteristic() == 2 && whole && is_additive).then(stages)
     }
 
     /// Writes the coordinates of the first points, as many as fill `out`.
@@ -192,7 +194,9 @@ impl Curve {
             push(&mut shifts, field.neg(constant))?;
         }
         for (mut position, point) in out.chunks_exact_mut(self.variables()).enumerate() {
-            for ((step, fibre), &shift) in self.steps.iter().zip(&fibres).zip(&shifts).rev() {
+            // Each step gives a coordinate, and the position of the point below.
+            for (i, step) in self.steps.iter().enumerate().rev() {
+                let fibre = &fibres[i];
                 let coset = position / fibre.len();
                 let full = step.offsets.len() * fibre.len();
                 let z = if position < full {
@@ -201,7 +205,7 @@ impl Curve {
                     0
                 };
                 if step.axis.power == 1 {
-                    point[step.axis.variable] = field.add(z, shift);
+                    point[step.axis.variable] = field.add(z, shifts[i]);
                 }
                 position = match &step.selection {
                     None => coset,

@@ -23,7 +23,7 @@ pub(crate) struct Staircase {
     pub top: u64,
 }
 
-/// Folds a value over the exponents of each column, step by step.
+/// Folds a value over the exponents of each column, by `next(value, step, exponent)`.
 fn by_column<T: Copy>(
     curve: &Curve,
     start: T,
@@ -91,6 +91,12 @@ impl Footprint {
         (room / self.rise).saturating_add(1).min(self.depths[column].into()) as u32
     }
 
+    /// The pole order of the last cell in each column of these `heights` that has any.
+    pub fn last_orders(&self, heights: &[u32]) -> impl Iterator<Item = u64> {
+        let columns = self.weights.iter().zip(heights).filter(|&(_, &height)| height > 0);
+        columns.map(|(&weight, &height)| weight + u64::from(height - 1) * self.rise)
+    }
+
     /// The pole order of the k-th cell.
     fn pole_order(&self, k: u64, genus: u64) -> u64 {
         // By Riemann-Roch, it lies in this range.
@@ -123,12 +129,7 @@ impl Staircase {
             }
         };
         let heights = collect((0..curve.width(0)).map(|column| footprint.height(column, lambda)))?;
-        let mut top = 0;
-        for (&height, &weight) in heights.iter().zip(&footprint.weights) {
-            if height > 0 {
-                top = top.max(weight + u64::from(height - 1) * footprint.rise);
-            }
-        }
+        let top = footprint.last_orders(&heights).max().unwrap_or(0);
 
         let width = heights.len() as u32;
         let rows = heights[0];

@@ -8,7 +8,7 @@ use crate::support::error::Result;
 use crate::support::{limits, refuse};
 
 /// The highest degree of a field within the limits.
-const MAX_DEGREE: usize = 20;
+const MAX_DEGREE: usize = limits::EXTENSION_ORDER.ilog2() as usize;
 
 /// Polynomials over F_p, modulo a monic one of degree e. Elements are integers, as in a field.
 #[derive(Clone, Copy)]
@@ -93,6 +93,7 @@ impl Ring {
     fn evaluate(self, polynomial: u32, x: u32) -> u32 {
         let p = self.p;
         let higher = if polynomial < p { 0 } else { self.mul(self.evaluate(polynomial / p, x), x) };
+        // Adding a constant touches only the lowest digit.
         higher - higher % p + (higher + polynomial % p) % p
     }
 
@@ -108,7 +109,7 @@ impl Ring {
     }
 
     /// Whether the modulus has no monic factor of degree 1 to e / 2.
-    pub fn is_field(self) -> bool {
+    fn is_field(self) -> bool {
         let p = self.p;
         for e in 1..=self.e / 2 {
             for modulus in p.pow(e)..2 * p.pow(e) {
@@ -128,10 +129,12 @@ fn conway(p: u32, e: u32) -> u32 {
     let q = p.pow(e);
     let norm = Ring { p, e: 1, modulus: 0 }.generator();
     // For each subfield, the power of α that must be a root of its polynomial.
-    let mut subfields = [None; limits::EXTENSION_ORDER.ilog2() as usize];
+    let mut subfields = [None; MAX_DEGREE];
     for (subfield, d) in subfields.iter_mut().zip((2..e).rev().filter(|&d| e.is_multiple_of(d))) {
         *subfield = Some(((q - 1) / (p.pow(d) - 1), conway(p, d)));
     }
+    // As a symbol, α is p.
+    let alpha = p;
     for rank in 0..q / p {
         // The last digit is the norm of α, which the case d = 1 fixes.
         let mut modulus = q;
@@ -141,8 +144,8 @@ fn conway(p: u32, e: u32) -> u32 {
         }
         let ring = Ring { p, e, modulus };
         let fits =
-            |&(power, lower): &(u32, u32)| ring.evaluate(lower, ring.pow(p, power.into())) == 0;
-        if subfields.iter().map_while(Option::as_ref).all(fits) && ring.generates(p) {
+            |&(power, lower): &(u32, u32)| ring.evaluate(lower, ring.pow(alpha, power.into())) == 0;
+        if subfields.iter().map_while(Option::as_ref).all(fits) && ring.generates(alpha) {
             return modulus;
         }
     }

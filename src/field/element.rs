@@ -12,7 +12,8 @@ pub(crate) struct Field {
     /// and `log` are empty for an odd prime field.
     exp: Vec<u32>,
     log: Vec<u32>,
-    /// Empty, or the subfield if this is [`Self::of_byte_pairs`].
+    /// Empty, or the subfield if this is [`Self::of_byte_pairs`]. Unlike a box, a vector can be
+    /// allocated fallibly here.
     bytes: Vec<Self>,
 }
 

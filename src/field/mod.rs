@@ -1,5 +1,5 @@
-//! GF(p^e) one element at a time, for set-up. An element is the integer whose base-p digits are
-//! its coefficients in the polynomial basis.
+//! GF(p^e) one symbol at a time, for set-up and for single steps. A symbol is the integer whose
+//! base-p digits are its coefficients in the polynomial basis.
 
 mod conway;
 mod element;

@@ -13,13 +13,13 @@ impl Polynomial {
     pub fn sum(field: &Field, terms: impl IntoIterator<Item = (usize, u32)>) -> Result<Self> {
         let mut terms = collect(terms)?;
         terms.sort_unstable_by(|a, b| b.cmp(a));
-        terms.dedup_by(|next, kept| {
-            if next.0 == kept.0 {
-                kept.1 = field.add(kept.1, next.1);
+        terms.dedup_by(|&mut (degree, coefficient), (kept_degree, sum)| {
+            if degree == *kept_degree {
+                *sum = field.add(*sum, coefficient);
             }
-            next.0 == kept.0
+            degree == *kept_degree
         });
-        terms.retain(|term| term.1 != 0);
+        terms.retain(|&(_, coefficient)| coefficient != 0);
         Ok(Self(terms))
     }
 
@@ -46,11 +46,11 @@ impl Polynomial {
 
     /// The degree, taking that of zero as 0.
     pub fn degree(&self) -> usize {
-        self.0.first().map_or(0, |term| term.0)
+        self.0.first().map_or(0, |&(degree, _)| degree)
     }
 
     pub fn coefficient(&self, degree: usize) -> u32 {
-        self.terms().find(|term| term.0 == degree).map_or(0, |term| term.1)
+        self.terms().find(|&(d, _)| d == degree).map_or(0, |(_, c)| c)
     }
 
     pub fn evaluate(&self, field: &Field, x: u32) -> u32 {
@@ -95,7 +95,7 @@ impl Polynomial {
     }
 
     pub fn derivative(&self, field: &Field) -> Result<Self> {
-        let slopes = self.terms().filter(|term| term.0 > 0);
+        let slopes = self.terms().filter(|&(d, _)| d > 0);
         Self::sum(field, slopes.map(|(d, c)| (d - 1, field.mul(c, field.integer(d)))))
     }
 

@@ -13,6 +13,7 @@ const TABLE: u32 = 1 << 12;
 
 pub(crate) struct Roots {
     m: u64,
+    /// The inverse of m modulo c.
     a: u64,
     /// M, and the inverse of a generator h of the subgroup of that order.
     order: u64,
@@ -65,8 +66,9 @@ impl Roots {
             let size = table.len() as u64;
             let left = field.mul(error, field.pow(self.inverse, log));
             let digit = field.pow(left, self.order / known / size);
-            let found = table.partition_point(|entry| entry.0 < digit);
-            log += known * u64::from(table[found].1);
+            let found = table.partition_point(|&(power, _)| power < digit);
+            let (_, exponent) = table[found];
+            log += known * u64::from(exponent);
             known *= size;
         }
         Some(field.mul(near, field.pow(self.inverse, log / self.m)))

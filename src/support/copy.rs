@@ -21,6 +21,7 @@ pub(crate) use with_length;
 /// Copies between slices of one length, without a call if that is short.
 #[inline(always)]
 pub(crate) fn copy(to: &mut [u8], from: &[u8]) {
+    /// The first `N` bytes and the last, which may overlap.
     #[inline(always)]
     fn ends<const N: usize>(to: &mut [u8], from: &[u8]) {
         let last = from.len() - N;

@@ -109,6 +109,20 @@ enum Way {
 }
 
 impl Division {
+    /// Multiplications for one word of `len` symbols.
+    fn multiplications(&self, len: usize) -> u64 {
+        let Self { blocks, span, degree, .. } = *self;
+        // Each division finds a digit of the quotient for each row from `first` on.
+        let in_span = |rows: usize| -> u64 {
+            (degree..rows).step_by(degree).map(|first| (rows - first) as u64).sum()
+        };
+        let in_block = |rows: usize| (rows / span) as u64 * in_span(span) + in_span(rows % span);
+        let rows = len / blocks.width;
+        let whole_blocks = (rows / blocks.rows) as u64;
+        let digits = whole_blocks * in_block(blocks.rows) + in_block(rows % blocks.rows);
+        digits * (self.terms.len() * blocks.width) as u64
+    }
+
     fn apply(&self, rows: &mut Coefficients, way: Way) {
         for start in (0..rows.len()).step_by(self.span) {
             let end = rows.len().min(start + self.span);
@@ -165,9 +179,9 @@ impl Expansion {
         let terms = collect(divisor.terms().skip(1).map(term))?;
         let Some(&Term { degree: next, .. }) = terms.first() else { return Ok(()) };
         let degree = divisor.degree();
-        let gap = divisor.degree() - next;
-        let blocks =
-            Blocks::new(setup, if len.is_multiple_of(span) { span } else { len }, width, gap);
+        let gap = degree - next;
+        let rows = if len.is_multiple_of(span) { span } else { len };
+        let blocks = Blocks::new(setup, rows, width, gap);
         push(&mut self.0, Division { blocks, span, degree, gap, terms })
     }
 
@@ -201,19 +215,7 @@ impl Expansion {
 
     /// Multiplications for one word of `len` symbols.
     pub fn multiplications(&self, len: usize) -> u64 {
-        let count = |division: &Division| {
-            let Division { blocks, span, degree, ref terms, .. } = *division;
-            let in_span = |rows: usize| {
-                (degree..rows).step_by(degree).map(|first| (rows - first) as u64).sum::<u64>()
-            };
-            let in_block =
-                |rows: usize| (rows / span) as u64 * in_span(span) + in_span(rows % span);
-            let rows = len / blocks.width;
-            let steps =
-                (rows / blocks.rows) as u64 * in_block(blocks.rows) + in_block(rows % blocks.rows);
-            steps * (terms.len() * blocks.width) as u64
-        };
-        self.0.iter().map(count).sum()
+        self.0.iter().map(|division| division.multiplications(len)).sum()
     }
 
     /// From monomials. The array may stop short on its first axis.

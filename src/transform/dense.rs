@@ -9,6 +9,8 @@ use crate::support::error::Result;
 use crate::support::memory::{collect, filled, with_capacity};
 
 pub(crate) struct Dense {
+    points: usize,
+    /// The columns at a whole point, and at any other.
     width: usize,
     narrow: usize,
     /// Square matrices of multipliers, with a row for each output: powers of all the points, and
@@ -22,19 +24,24 @@ pub(crate) struct Dense {
 fn lagrange(setup: Setup, points: &[u32]) -> Result<Vec<u32>> {
     let field = setup.field;
     let count = points.len();
+    // The coefficients of Π (y - x) over all the points.
     let mut all = filled(0, count + 1)?;
     all[0] = 1;
     for &x in points {
         let mut below = 0;
-        for c in &mut all {
-            (*c, below) = (field.sub(below, field.mul(*c, x)), *c);
+        for coefficient in &mut all {
+            let own = *coefficient;
+            *coefficient = field.sub(below, field.mul(own, x));
+            below = own;
         }
     }
     let mut matrix = filled(0, count * count)?;
     for (i, &x) in points.iter().enumerate() {
-        let others = points.iter().filter(|&&other| other != x);
-        let scale =
-            field.inv(others.fold(1, |product, &other| field.mul(product, field.sub(x, other))));
+        let mut slope = 1;
+        for &other in points.iter().filter(|&&other| other != x) {
+            slope = field.mul(slope, field.sub(x, other));
+        }
+        let scale = field.inv(slope);
         let mut quotient = 0;
         for k in (0..count).rev() {
             quotient = field.add(all[k + 1], field.mul(quotient, x));
@@ -57,6 +64,7 @@ impl Dense {
         let inverse_of_all = lagrange(setup, &points)?;
         let inverse_of_whole = lagrange(setup, &points[..known.whole.len()])?;
         Ok(Self {
+            points: points.len(),
             width: known.width,
             narrow: known.narrow,
             powers,
@@ -67,11 +75,11 @@ impl Dense {
 
     /// Values, and so coefficients, in one word.
     pub fn len(&self) -> usize {
-        self.powers.len().isqrt() * self.width
+        self.points * self.width
     }
 
     pub fn multiplications(&self, live: usize) -> u64 {
-        (self.powers.len().isqrt() * live) as u64
+        (self.points * live) as u64
     }
 
     /// Adds `matrix` times the rows of `from` to those of `to`, in the given columns.
@@ -86,8 +94,9 @@ impl Dense {
         let row = cx.bytes(self.width);
         let start = cx.bytes(columns.start);
         let end = cx.bytes(columns.end);
-        for (to, multipliers) in to.chunks_mut(row).zip(matrix.chunks(matrix.len().isqrt().max(1)))
-        {
+        // With no whole point, one matrix is empty.
+        let side = matrix.len().isqrt().max(1);
+        for (to, multipliers) in to.chunks_mut(row).zip(matrix.chunks(side)) {
             for (from, &multiplier) in from.chunks(row).zip(multipliers) {
                 cx.ops.add_scaled(&mut to[start..end], &from[start..], multiplier);
             }

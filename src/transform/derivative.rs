@@ -64,18 +64,17 @@ impl Derivative {
         for level in &domain.group.levels {
             let stride = level.polynomial.degree();
             let slope = field.mul(level.polynomial.coefficient(1), level.normaliser);
-            let slopes = collect(
-                (1..level.radix).map(|t| ops.multiplier(field.mul(field.integer(t), slope))),
-            )?;
-            let is_short = stride * width < SHORT;
-            rows *= if is_short { level.radix } else { 1 };
-            push(if is_short { &mut short } else { &mut long }, Level { stride, slopes })?;
+            let multiple = |t: usize| ops.multiplier(field.mul(field.integer(t), slope));
+            let slopes = collect((1..level.radix).map(multiple))?;
+            if stride * width < SHORT {
+                rows *= level.radix;
+                push(&mut short, Level { stride, slopes })?;
+            } else {
+                push(&mut long, Level { stride, slopes })?;
+            }
         }
-        Ok(Self {
-            width,
-            size,
-            basis: Basis::Additive { long, short, blocks: Blocks::new(setup, rows, width, 1) },
-        })
+        let blocks = Blocks::new(setup, rows, width, 1);
+        Ok(Self { width, size, basis: Basis::Additive { long, short, blocks } })
     }
 
     pub fn temp_bytes(&self, ops: &dyn Elements) -> usize {
@@ -103,12 +102,11 @@ impl Derivative {
                 }
                 for Level { stride, slopes } in long {
                     let run = stride * row;
-                    let block = stride * row * (slopes.len() + 1);
+                    let block = run * (slopes.len() + 1);
                     for (to, from) in to.chunks_mut(block).zip(from.chunks(block)) {
-                        for ((to, from), &slope) in
-                            to.chunks_mut(run).zip(from[run..].chunks(run)).zip(slopes)
-                        {
-                            cx.ops.add_scaled(to, from, slope);
+                        for (digit, &slope) in slopes.iter().enumerate() {
+                            let above = &from[(digit + 1) * run..];
+                            cx.ops.add_scaled(&mut to[digit * run..][..run], above, slope);
                         }
                     }
                 }
@@ -121,6 +119,7 @@ impl Derivative {
 mod tests {
     use super::*;
     use crate::kernel::testing::random;
+    use crate::transform::basis::Expansion;
     use crate::transform::testing::{each_domain, elements, horner, symbols, value};
 
     #[test]
@@ -137,9 +136,7 @@ mod tests {
             }
             let mut from = elements(setup, &f);
             let len = cx.bytes(size);
-            crate::transform::basis::Expansion::of_group(setup, &domain.group, 1)
-                .unwrap()
-                .expand(cx, &mut from[..len]);
+            Expansion::of_group(setup, &domain.group, 1).unwrap().expand(cx, &mut from[..len]);
             if let Some(scales) = domain.group.scales(field).unwrap() {
                 Diagonal::new(setup, size, scales.into_iter()).unwrap().apply(cx, &mut from);
             }

@@ -18,6 +18,11 @@ pub(super) struct Level {
 }
 
 impl Level {
+    /// The value at `z` of the polynomial that transforms use.
+    pub fn value(&self, field: &Field, z: u32) -> u32 {
+        field.mul(self.polynomial.evaluate(field, z), self.normaliser)
+    }
+
     /// The polynomial of the additive level above: l^p - l(w)^(p-1) l, for the generator w.
     fn next_additive(&self, field: &Field) -> Result<Polynomial> {
         let factor = field.pow(field.inv(self.normaliser), self.radix as u64 - 1);
@@ -70,15 +75,17 @@ impl Group {
         let p = field.characteristic() as usize;
         let mut levels: Vec<Level> = Vec::new();
         let mut polynomial = Polynomial::sum(field, [(1, 1)])?;
-        let mut cantor = p == 2 && order > 1 && element(1) == 1;
+        // A Cantor basis starts at 1, and goes on by y² + y = the last for as long as it can.
+        let mut is_cantor = p == 2 && order > 1 && element(1) == 1;
         for _ in 0..rank {
-            let above = levels.last().filter(|_| cantor).map(|level| level.generator);
-            let root =
-                above.and_then(|b| (0..order).map(&element).find(|&y| field.mul(y, y) ^ y == b));
-            cantor &= levels.is_empty() || root.is_some();
+            let mut root = None;
+            if is_cantor && let Some(last) = levels.last() {
+                root = (0..order).map(&element).find(|&y| field.mul(y, y) ^ y == last.generator);
+                is_cantor = root.is_some();
+            }
             // The least element outside a subspace is the least with some leading digit.
-            let mut least = (0..).map(|i| element(p.pow(i)));
-            let generator = root.or_else(|| least.find(|&y| polynomial.evaluate(field, y) != 0));
+            let mut leaders = (0..).map(|i| element(p.pow(i)));
+            let generator = root.or_else(|| leaders.find(|&y| polynomial.evaluate(field, y) != 0));
             let generator = generator.expect("the subspace has this rank");
             let step = polynomial.evaluate(field, generator);
             let level = Level { radix: p, generator, polynomial, normaliser: field.inv(step) };
@@ -97,10 +104,8 @@ impl Group {
         for radix in collect(prime_factors(order))?.into_iter().rev() {
             below /= radix as usize;
             let polynomial = Polynomial::sum(field, [(below, 1)])?;
-            push(
-                &mut levels,
-                Level { radix: radix as usize, generator, polynomial, normaliser: 1 },
-            )?;
+            let level = Level { radix: radix as usize, generator, polynomial, normaliser: 1 };
+            push(&mut levels, level)?;
             generator = field.pow(generator, radix.into());
         }
         Ok(Self { additive: false, levels })
@@ -151,10 +156,10 @@ impl Group {
         if self.levels.iter().all(|level| level.normaliser == 1) {
             return Ok(None);
         }
-        let products = Self { additive: false, levels: Vec::new() };
-        products
-            .span(field, self.levels.iter().map(|level| (level.radix, field.inv(level.normaliser))))
-            .map(Some)
+        // Scale t is a product with a power for each digit of t, as in a multiplicative group.
+        let multiplicative = Self { additive: false, levels: Vec::new() };
+        let factors = self.levels.iter().map(|level| (level.radix, field.inv(level.normaliser)));
+        multiplicative.span(field, factors).map(Some)
     }
 }
 

@@ -24,6 +24,13 @@ enum Columns {
     All,
 }
 
+/// Where a diagonal has its table's entries. It has zeros elsewhere.
+#[derive(Clone, Copy, PartialEq)]
+enum Support {
+    Known,
+    Unknown,
+}
+
 pub(crate) struct Subset {
     /// Z, and 1 / Z' at the roots of Z and 0 elsewhere.
     before: Diagonal,
@@ -44,29 +51,30 @@ impl Subset {
             kinds[at as usize] = Columns::All;
         }
         let missing = collect((0..size as u32).filter(|&at| kinds[at as usize] == Columns::None))?;
+        // Z for the first columns, and for the others, which are known at fewer points.
         let mut narrow = vanishing(setup, domain, &missing)?;
         // With no whole point the other columns are zero, and any Z will do.
-        let mut wide =
-            vanishing(setup, domain, if known.whole.is_empty() { &[] } else { known.partly })?;
+        let more_roots = if known.whole.is_empty() { &[] } else { known.partly };
+        let mut wide = vanishing(setup, domain, more_roots)?;
         for (z, &other) in wide.iter_mut().zip(&narrow) {
             *z = field.mul(*z, other);
         }
 
-        // Each table, where its columns are known (or else where they are not), and 0 elsewhere.
-        let diagonal = |narrow: &[u32], wide: &[u32], where_known: bool| {
+        let diagonal = |narrow: &[u32], wide: &[u32], support: Support| {
             let factors = kinds.iter().enumerate().flat_map(|(at, &kind)| {
                 let factor = |table: &[u32], needed: Columns| {
-                    if (kind >= needed) == where_known { table[at] } else { 0 }
+                    let here = if kind >= needed { Support::Known } else { Support::Unknown };
+                    if here == support { table[at] } else { 0 }
                 };
                 let left = repeat_n(factor(narrow, Columns::Narrow), known.narrow);
                 left.chain(repeat_n(factor(wide, Columns::All), known.width - known.narrow))
             });
             Diagonal::new(setup, size * known.width, factors)
         };
-        let before = diagonal(&narrow, &wide, true)?;
+        let before = diagonal(&narrow, &wide, Support::Known)?;
         field.invert_all(&mut narrow)?;
         field.invert_all(&mut wide)?;
-        let after = diagonal(&narrow, &wide, false)?;
+        let after = diagonal(&narrow, &wide, Support::Unknown)?;
         let derivative = Derivative::new(setup, domain, known.width)?;
         Ok(Self { before, after, derivative, one: setup.ops.multiplier(1) })
     }
@@ -75,7 +83,7 @@ impl Subset {
         self.derivative.temp_bytes(ops)
     }
 
-    /// Fills in the unknown `values`, which come in as zeros. `work` is two of the line's buffers.
+    /// Fills in the unknown `values`, which come in as zeros. `a` and `b` are buffers for the line.
     pub fn complete(
         &self,
         cx: &mut Context,

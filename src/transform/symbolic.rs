@@ -3,11 +3,10 @@
 //! A transform of many layers is split near the middle into columns and blocks, again and again, so
 //! the program is local at every size of cache.
 
-use std::ops::Range;
-
 use super::context::Setup;
 use super::group::Cosets;
-use super::tables::Nodes;
+use super::tables::{Nodes, Split};
+use super::view::View;
 use crate::field::Field;
 use crate::kernel::{Builder, Cauchy, Direction, Layers, Row, TileLayers};
 use crate::support::error::Result;
@@ -67,66 +66,6 @@ pub(crate) struct Network {
     fused: usize,
 }
 
-/// The evenly spaced rows that some layers act on within one block.
-#[derive(Clone)]
-pub(crate) struct View {
-    layers: Range<usize>,
-    block: usize,
-    start: usize,
-    stride: usize,
-}
-
-impl View {
-    fn rows(&self) -> impl Iterator<Item = usize> + use<> {
-        let Self { start, stride, .. } = *self;
-        (0..1 << self.layers.len()).map(move |i| start + i * stride)
-    }
-
-    /// What the `top` highest layers act on, one view for each column.
-    fn columns(&self, top: usize) -> impl Iterator<Item = Self> + use<> {
-        let Self { ref layers, block, start, stride } = *self;
-        let first = layers.start;
-        let below = layers.len() - top;
-        (0..1 << below).map(move |i| Self {
-            layers: first..first + top,
-            block,
-            start: start + i * stride,
-            stride: stride << below,
-        })
-    }
-
-    /// What the layers below those act on.
-    fn blocks(&self, top: usize) -> impl Iterator<Item = Self> + use<> {
-        let Self { ref layers, block, start, stride } = *self;
-        let first = layers.start + top;
-        let end = layers.end;
-        let step = stride << (end - first);
-        (0..1 << top).map(move |i| Self {
-            layers: first..end,
-            block: (block << top) + i,
-            start: start + i * step,
-            stride,
-        })
-    }
-
-    /// A tile's entries of `list`.
-    #[inline(always)]
-    fn get<T: Copy, const R: usize>(&self, list: &[T]) -> [T; R] {
-        let mut tile = [list[self.start]; R];
-        for (i, entry) in tile.iter_mut().enumerate() {
-            *entry = list[self.start + i * self.stride];
-        }
-        tile
-    }
-
-    #[inline(always)]
-    fn set<const R: usize>(&self, tile: [Row; R], rows: &mut [Row]) {
-        for (i, row) in tile.into_iter().enumerate() {
-            rows[self.start + i * self.stride] = row;
-        }
-    }
-}
-
 impl Network {
     /// The stages must be additive, over GF(2^e) with e at most 16.
     pub fn new<'a>(
@@ -143,11 +82,9 @@ impl Network {
         for stage in stages {
             first_stage.get_or_insert(stage.group.levels.len());
             for index in 0..stage.group.levels.len() {
-                push(
-                    &mut twiddles,
-                    Nodes::new(setup.field, stage, index, Direction::Forward)?
-                        .list(|node| node as u16)?,
-                )?;
+                let nodes =
+                    Nodes::new(setup.field, Split { cosets: stage, index }, Direction::Forward)?;
+                push(&mut twiddles, nodes.list(|node| node as u16)?)?;
             }
         }
         let pays = setup.ops.byte_product_cost() <= setup.ops.element_bytes();
@@ -187,10 +124,10 @@ impl Network {
     ) -> Result<()> {
         let layers = view.layers.len();
         if layers <= self.fused {
-            with_tile!(view, |R| view.set(
-                program.butterflies::<R>(direction, view.get(rows), || self.twiddles(view))?,
-                rows
-            ));
+            with_tile!(view, |R| {
+                let tile = view.get::<_, R>(rows);
+                view.set(program.butterflies(direction, tile, || self.twiddles(view))?, rows)
+            });
             return Ok(());
         }
         let top = self.upper(layers);

@@ -56,17 +56,12 @@ pub(super) struct Nodes<'a> {
 }
 
 impl<'a> Nodes<'a> {
-    /// Those of layer `index` of `cosets`. An inverse takes their inverses in the group.
-    pub fn new(
-        field: &'a Field,
-        cosets: Cosets<'a>,
-        index: usize,
-        direction: Direction,
-    ) -> Result<Self> {
-        let Cosets { group, offsets } = cosets;
+    /// Those of one layer. An inverse takes their inverses in the group.
+    pub fn new(field: &'a Field, split: Split<'a>, direction: Direction) -> Result<Self> {
+        let Split { cosets: Cosets { group, offsets }, index } = split;
         let level = &group.levels[index];
         let project = |z: u32| {
-            let value = field.mul(level.polynomial.evaluate(field, z), level.normaliser);
+            let value = level.value(field, z);
             match direction {
                 Direction::Forward => value,
                 Direction::Inverse if group.additive => field.neg(value),
@@ -160,6 +155,7 @@ impl<'a> Nodes<'a> {
         } else if radix == 3 && field.characteristic() > 2 {
             push(&mut shared, ops.multiplier(self.step))?;
         } else if radix > 3 && field.characteristic() > 2 {
+            // 1 / 2 in the prime subfield.
             let half = field.characteristic().div_ceil(2);
             let halves = collect(field.powers(self.step).take(radix).map(|z| field.mul(z, half)))?;
             for i in 1..radix {

@@ -60,13 +60,9 @@ impl Truncated {
                         z = group.compose(field, z, level.generator);
                     }
                 }
-                let node =
-                    |&z: &u32| field.mul(level.polynomial.evaluate(field, z), level.normaliser);
+                let nodes = collect(finer.iter().map(|&z| level.value(field, z)))?;
                 below /= level.radix;
-                push(
-                    &mut layers,
-                    Layer { radix: level.radix, below, nodes: collect(finer.iter().map(node))? },
-                )?;
+                push(&mut layers, Layer { radix: level.radix, below, nodes })?;
                 points = finer;
             }
         }

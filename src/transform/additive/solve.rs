@@ -11,13 +11,14 @@
 
 use std::ops::Range;
 
-use super::walk::{Part, Values, Walk};
-use super::{Additive, words};
+use super::tables::{Additive, words};
+use super::walk::{Forward, Inverse, Part};
 use crate::kernel::{Action, Buffer, Direction, Move, Moves, TailRun};
 use crate::support::copy::read_symbol;
 use crate::support::error::Result;
 use crate::support::memory::{collect, push, round_up};
 use crate::transform::context::{Context, Setup};
+use crate::transform::parts::Values;
 
 /// The matrices may take this many times a word's bytes, or `SMALL_MATRICES` bytes if that is more.
 const MATRIX_WORDS: usize = 4;
@@ -128,7 +129,10 @@ impl Planner<'_> {
                 }
             }
         }
-        self.record(Action::Copy, at, place, if place == at { 0 } else { len })
+        if place != at {
+            self.record(Action::Copy, at, place, len)?;
+        }
+        Ok(())
     }
 
     /// A block whose coefficients are all known.
@@ -167,28 +171,22 @@ impl Planner<'_> {
             let mask = self.known(at);
             let known = collect((0..u64::BITS as u8).filter(|&place| mask >> place & 1 == 1))?;
             let fit = Action::Fit { basis: self.basis(at, &known)?, known };
-            self.record(Action::Clear, at, at, if is_zero { len } else { 0 })?;
+            if is_zero {
+                self.record(Action::Clear, at, at, len)?;
+            }
             return self.record(fit, at, self.leaf(at), len);
         }
         let half = len / 2;
         let right = at + half;
         if !is_zero {
             let skip = self.unknown_bytes(at, half);
-            self.record(
-                Action::AddScaled(self.twiddle(layer, at)),
-                at + skip,
-                right + skip,
-                half - skip,
-            )?;
+            let add_scaled = Action::AddScaled(self.twiddle(layer, at));
+            self.record(add_scaled, at + skip, right + skip, half - skip)?;
         }
         self.solve(Node { layer: layer + 1, at, is_zero, is_wanted: true })?;
         let skip = self.unknown_bytes(right, half);
-        self.record(
-            if is_zero { Action::Copy } else { Action::Add },
-            right + skip,
-            at + skip,
-            half - skip,
-        )?;
+        let add = if is_zero { Action::Copy } else { Action::Add };
+        self.record(add, right + skip, at + skip, half - skip)?;
         self.solve(Node { layer: layer + 1, at: right, is_zero: false, is_wanted })?;
         if is_wanted { self.merge(Block { layer, at, place: at }) } else { Ok(()) }
     }
@@ -277,16 +275,15 @@ impl Solver {
         let len = fft.work_bytes();
         let (coefficients, leaves) = buffer.split_at_mut(len);
         let (work, ragged) = coefficients[middle.start..end].split_at_mut(start - middle.start);
-        let values = Values::Read(&solid[middle.start..]);
-        Walk::<true>::run(fft, cx, tail, Part { at: middle.start, work, values });
+        let values = Some(Values::Read(&solid[middle.start..]));
+        Inverse::run(fft, cx, tail, Part { at: middle.start, work, values });
         let work = &mut leaves[..end - start];
-        Walk::<true>::run(fft, cx, tail, Part { at: start, work, values: Values::Read(ragged) });
+        Inverse::run(fft, cx, tail, Part { at: start, work, values: Some(Values::Read(ragged)) });
         for &Block { layer, at, place } in &self.given {
             let work = &mut buffer[place..][..fft.block(layer)];
             let is_large = at < middle.start;
-            let values =
-                if is_large { Values::Read(&solid[at..at + work.len()]) } else { Values::Neither };
-            Walk::<true>::run(fft, cx, layer, Part { at, work, values });
+            let values = is_large.then(|| Values::Read(&solid[at..at + work.len()]));
+            Inverse::run(fft, cx, layer, Part { at, work, values });
         }
 
         words(cx.ops).run_moves(&self.moves, buffer);
@@ -295,11 +292,11 @@ impl Solver {
         for &Block { layer, at, place } in &self.derived {
             let work = &mut leaves[place - len..][..fft.block(layer)];
             let values = &mut coefficients[at..at + work.len()];
-            let values = if at >= middle.end { Values::Write(values) } else { Values::Neither };
-            Walk::<false>::run(fft, cx, layer, Part { at, work, values });
+            let values = (at >= middle.end).then_some(Values::Write(values));
+            Forward::run(fft, cx, layer, Part { at, work, values });
         }
         let work = &mut leaves[..middle.end - start];
-        let values = Values::Write(&mut coefficients[start..middle.end]);
-        Walk::<false>::run(fft, cx, tail, Part { at: start, work, values });
+        let values = Some(Values::Write(&mut coefficients[start..middle.end]));
+        Forward::run(fft, cx, tail, Part { at: start, work, values });
     }
 }

@@ -1,12 +1,14 @@
 use super::*;
 use crate::field::Field;
 use crate::kernel::testing::{back_ends, buffer, random};
-use crate::kernel::{Buffer, Threads};
-use crate::transform::group::Group;
+use crate::kernel::{Buffer, Ops, Threads};
+use crate::support::memory::{ALIGN, push_to_runs};
+use crate::transform::context::{Context, Setup};
+use crate::transform::group::{Cosets, Group};
 use crate::transform::testing::value;
 
 /// Runs `test` on every kernel, in a field of each width, on a group of each of `ranks` that fits.
-fn each_group(ranks: &[u32], test: impl Fn(Setup, &mut Context, &dyn crate::kernel::Ops, &Group)) {
+fn each_group(ranks: &[u32], test: impl Fn(Setup, &mut Context, &dyn Ops, &Group)) {
     for q in [16, 64, 256, 2048, 1 << 17] {
         let field = &Field::new(q, None).unwrap();
         for ops in back_ends(field) {
@@ -63,7 +65,7 @@ fn the_solver_finds_the_values_that_are_not_given() {
             let mut coefficients = random(field, 3, len);
             for (at, coefficient) in coefficients.iter_mut().enumerate() {
                 if is_given(at) {
-                    crate::support::memory::push_to_runs(&mut given, at as u32).unwrap();
+                    push_to_runs(&mut given, at as u32).unwrap();
                 } else {
                     *coefficient = 0;
                 }

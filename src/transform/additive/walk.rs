@@ -1,36 +1,27 @@
 //! Walks the layers depth first, so that all but the top ones run in the cache.
 
-use super::{Additive, CACHED, words};
-use crate::kernel::{Direction, Head, Layers, Pass, Plain, TailRun, Threads, Words};
+use super::tables::{Additive, words};
+use crate::kernel::{Direction, Head, Layers, Marks, Pass, Plain, Short, TailRun, Threads, Words};
+use crate::support::error::Result;
 use crate::transform::context::Context;
-
-/// A thread takes about this many parts, so that a slow one does not hold the others up.
-const PARTS_PER_THREAD: usize = 16;
-
-/// The values' side of a transform.
-pub(super) enum Values<'a> {
-    Write(&'a mut [u8]),
-    Read(&'a [u8]),
-    /// The tail is left out, so they stay in the work buffer.
-    Neither,
-}
+use crate::transform::parts::{CACHED, Values, is_balanced, units_per_part};
 
 /// Whole pairs of vectors of a transform, from byte `at`. The values may stop short in the last.
 pub(super) struct Part<'a> {
     pub at: usize,
     pub work: &'a mut [u8],
-    pub values: Values<'a>,
+    /// Without them the tail is left out, so they stay in the work buffer.
+    pub values: Option<Values<'a>>,
 }
 
 impl Part<'_> {
     /// Takes up to `len` bytes off the front.
     fn take(&mut self, len: usize) -> Option<Self> {
-        let len = Some(len.min(self.work.len())).filter(|&len| len > 0)?;
-        let values = match &mut self.values {
-            Values::Write(values) => Values::Write(values.split_off_mut(..len.min(values.len()))?),
-            Values::Read(values) => Values::Read(values.split_off(..len.min(values.len()))?),
-            Values::Neither => Values::Neither,
-        };
+        if self.work.is_empty() {
+            return None;
+        }
+        let len = len.min(self.work.len());
+        let values = self.values.as_mut().map(|values| values.take(len));
         let at = self.at;
         self.at += len;
         Some(Self { at, work: self.work.split_off_mut(..len)?, values })
@@ -45,8 +36,11 @@ pub(super) struct Walk<'a, const INVERSE: bool> {
     top: usize,
 }
 
+pub(super) type Forward<'a> = Walk<'a, false>;
+pub(super) type Inverse<'a> = Walk<'a, true>;
+
 impl<const INVERSE: bool> Walk<'_, INVERSE> {
-    const DIRECTION: Direction = if INVERSE { Direction::Inverse } else { Direction::Forward };
+    const DIRECTION: Direction = Direction::of::<INVERSE>();
 
     /// Runs every layer from `top` down, or back up, on a part made of that layer's blocks.
     #[inline(always)]
@@ -67,10 +61,9 @@ impl<const INVERSE: bool> Walk<'_, INVERSE> {
             return self.sweep(layer, part);
         }
         let unit = fft.block(layer).max(CACHED);
-        let each = (len / unit / (PARTS_PER_THREAD * threads.count())).max(1) * unit;
+        let each = units_per_part(len / unit, threads) * unit;
         let count = len.div_ceil(each);
-        let is_even = count.is_multiple_of(threads.count()) || count >= 4 * threads.count();
-        if count > 1 && (is_even || unit == CACHED) {
+        if count > 1 && (is_balanced(count, threads) || unit == CACHED) {
             let parts = std::iter::from_fn(move || part.take(each));
             let descend = |part, _: &mut usize| self.descend(layer, part, &mut [], Threads::ONE);
             return threads.share(parts, 0..count, descend);
@@ -92,13 +85,15 @@ impl<const INVERSE: bool> Walk<'_, INVERSE> {
         let words = words(self.ops);
         let layers = &self.fft.head[layer..];
         let fused = self.fft.tail.head_layers();
-        let with_tiles = fused > 0 && layers.len() >= fused && !matches!(values, Values::Neither);
+        let with_tiles = fused > 0 && layers.len() >= fused && values.is_some();
         let skipped = if with_tiles { fused } else { 0 };
         let head = &Head { layers, skipped, at, is_plain: layer == self.top };
         if !INVERSE && layers.len() > skipped {
             words.run_head(head, Self::DIRECTION, work);
         }
-        self.tail(words, TailRun { direction: Self::DIRECTION, with_tiles, at }, work, values);
+        if let Some(values) = values {
+            self.tail(words, TailRun { direction: Self::DIRECTION, with_tiles, at }, work, values);
+        }
         if INVERSE && layers.len() > skipped {
             words.run_head(head, Self::DIRECTION, work);
         }
@@ -116,7 +111,7 @@ impl<const INVERSE: bool> Walk<'_, INVERSE> {
             first: at >> block_bits,
             blocks: work.len() >> block_bits,
             row: fft.block(next),
-            inputs: usize::MAX,
+            inputs: Pass::ALL_INPUTS,
             copies: false,
             plain: Plain::around(Self::DIRECTION, above, false),
         };
@@ -152,7 +147,58 @@ impl<const INVERSE: bool> Walk<'_, INVERSE> {
                     words.run_tail(tail, TailRun { at: run.at + whole.len(), ..run }, None, last);
                 }
             }
-            Values::Neither => {}
         }
+    }
+}
+
+impl Additive {
+    /// The threads that are worth having for this many bytes of the word.
+    fn threads<'a>(&self, cx: &Context<'a>, bytes: usize) -> Threads<'a> {
+        cx.threads.worthwhile((self.layers * bytes / 2) as u64)
+    }
+
+    /// The bytes that count, if only `live` are not zero. A layer that sees zeros in the upper half
+    /// of its block only copies.
+    #[inline]
+    pub fn reach(&self, live: usize) -> usize {
+        live.next_power_of_two().max(2 * self.vector).min(self.work_bytes())
+    }
+
+    /// Evaluates the coefficients in `work`, which it destroys. Only the first `live` bytes are
+    /// read: the rest count as zeros, which needs a single root.
+    #[inline]
+    pub fn forward(&self, cx: &mut Context, work: &mut [u8], live: usize, values: &mut [u8]) {
+        let work = &mut work[..self.work_bytes()];
+        let filled = self.reach(live);
+        if live < filled {
+            work[live..filled].fill(0);
+        }
+        // The layers above `top` would only make these copies.
+        let mut top = 0;
+        while filled << top < work.len() {
+            work.copy_within(..filled << top, filled << top);
+            top += 1;
+        }
+        let values = Some(Values::Write(&mut values[..self.len * self.element]));
+        Forward::run(self, cx, top, Part { at: 0, work, values });
+    }
+
+    /// The tables for [`Self::forward_short`], if it serves coefficients at these `cells`.
+    pub fn short(&self, ops: &dyn Layers, cells: &Marks) -> Result<Option<Short>> {
+        words(ops).short(&self.head, cells)
+    }
+
+    /// Evaluates a short word's coefficients where they lie.
+    #[inline]
+    pub fn forward_short(&self, ops: &dyn Layers, short: &Short, message: &[u8], word: &mut [u8]) {
+        words(ops).run_short(short, &self.tail, message, word);
+    }
+
+    /// Interpolates `values` into `work`.
+    #[inline]
+    pub fn inverse(&self, cx: &mut Context, values: &[u8], work: &mut [u8]) {
+        let work = &mut work[..self.work_bytes()];
+        let values = Some(Values::Read(&values[..self.len * self.element]));
+        Inverse::run(self, cx, 0, Part { at: 0, work, values });
     }
 }

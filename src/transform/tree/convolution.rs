@@ -19,6 +19,8 @@ use crate::transform::tables::Split;
 const RESIDUE: usize = size_of::<u32>();
 /// The residues that short products gather side by side: about the first cache.
 const BATCH: usize = 4096;
+/// The empty columns of a last batch may add one part in this many to the work.
+const WASTE: usize = 8;
 
 /// One of the primes.
 struct Modulus {
@@ -101,9 +103,8 @@ impl Convolver {
     /// For about `count` products at a time.
     pub fn new(setup: Setup, dimensions: Dimensions, count: usize) -> Result<Self> {
         let Setup { field, ops, .. } = setup;
-        // Up to an eighth of the work may go to the empty columns of a last batch.
         let mut columns = 1 << count.min(BATCH / dimensions.len).max(1).ilog2();
-        while count.next_multiple_of(columns) - count > count / 8 {
+        while count.next_multiple_of(columns) - count > count / WASTE {
             columns /= 2;
         }
         let mut moduli = Vec::new();
@@ -111,6 +112,7 @@ impl Convolver {
             push(&mut moduli, Modulus::new(setup, index, dimensions.len, columns)?)?;
         }
         let characteristic = field.characteristic();
+        // As a symbol, α is p. A prime field has only its zeroth power.
         let alpha = characteristic % field.order();
         let digit_values = field.powers(alpha).take(dimensions.product_digits());
         let Modulus { transform, ops: residue_ops, .. } = &moduli[0];

@@ -49,15 +49,18 @@ impl Butterfly {
     pub fn direct(self, inputs: usize) -> u64 {
         let terms = inputs.clamp(1, self.radix) as u64 - 1;
         let pairs = self.radix as u64 / 2;
-        match (self.radix, self.additive) {
-            (2, _) | (3, true) => terms,
+        // These count what `network.rs`, `horner.rs` and `radices.rs` do in the kernel.
+        match self.radix {
+            2 => terms,
+            3 if self.additive => terms,
             _ if self.binary => terms * self.radix as u64,
-            (3, false) => terms + terms.min(1),
-            (_, true) => terms * (terms + 1) / 2 + terms * pairs,
-            (_, false) => terms + 2 * pairs * terms.min(pairs),
+            3 => terms + terms.min(1),
+            _ if self.additive => terms * (terms + 1) / 2 + terms * pairs,
+            _ => terms + 2 * pairs * terms.min(pairs),
         }
     }
 
+    /// One for the sums, and in an additive layer one more to shift the coset.
     fn convolutions(self) -> u64 {
         if self.additive { 2 } else { 1 }
     }

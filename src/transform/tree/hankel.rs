@@ -68,7 +68,10 @@ impl Target<'_> {
     ) -> impl Iterator<Item = Piece> {
         let mut in_batch = 0;
         std::iter::from_fn(move || {
-            let number = *self.blocks.get((start + in_batch) / row).filter(|_| in_batch < batch)?;
+            if in_batch >= batch {
+                return None;
+            }
+            let number = *self.blocks.get((start + in_batch) / row)?;
             let column = (start + in_batch) % row;
             let len = (row - column).min(batch - in_batch);
             let piece = Piece { in_data: number as usize * block + column, in_batch, len };
@@ -125,7 +128,9 @@ impl Hankel {
         // Batches share rows. Their copies take turns, and are a small part of the time.
         let data = Claim::new(data);
         threads.share(starts, temps, |start, temp| {
-            let temp = &mut &mut **temp;
+            // Carving moves this slice on, and must leave the thread's own as it is.
+            let mut rest = &mut **temp;
+            let temp = &mut rest;
             let batch = carve(temp, batch_bytes(convolver, ops));
             let spectra = carve(temp, convolver.spectra_bytes(convolver.dimensions.digits));
             let factor = &mut batch[..inputs.len(rows) * pitch];

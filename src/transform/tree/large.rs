@@ -13,7 +13,6 @@ use std::iter::repeat_n;
 use super::convolution::Convolver;
 use super::cost::Butterfly;
 use super::hankel::{Hankel, Order, Target};
-use crate::field::Field;
 use crate::kernel::{Direction, Layer, Pass, Plain, Table, Threads};
 use crate::support::copy::copy_rows;
 use crate::support::error::Result;
@@ -45,8 +44,8 @@ impl Scaling {
 
     fn apply(&self, cx: &Context, data: &mut [u8]) {
         let lanes = cx.lanes * self.columns;
-        self.diagonal
-            .apply(&Context { ops: cx.ops, lanes, threads: Threads::ONE, temp: &mut [] }, data);
+        let cx = &Context { ops: cx.ops, lanes, threads: Threads::ONE, temp: &mut [] };
+        self.diagonal.apply(cx, data);
     }
 }
 
@@ -55,8 +54,13 @@ struct Translation {
     by_powers: Scaling,
     by_reciprocals: Scaling,
     /// If additive, the shifts by 1 and by -1, and the blocks whose z is not 0.
-    shifts: Option<[Hankel; 2]>,
+    shifts: Option<Shifts>,
     moved: Vec<u32>,
+}
+
+struct Shifts {
+    by_one: Hankel,
+    by_minus_one: Hankel,
 }
 
 /// The shift y → y + `step` in characteristic p, with its results from the last to the first.
@@ -98,6 +102,33 @@ fn fourier(setup: Setup, convolver: &Convolver, roots: &[u32]) -> Result<Hankel>
 struct Horner {
     layer: Layer,
     inputs: usize,
+    /// The bytes of one thread's temporaries.
+    temp: usize,
+}
+
+impl Horner {
+    /// For rows of `columns` elements, on the group whose ω has the powers `roots`.
+    fn new(setup: Setup, butterfly: Butterfly, roots: Vec<u32>, columns: usize) -> Result<Self> {
+        let Setup { field, ops, .. } = setup;
+        let Butterfly { radix, additive, .. } = butterfly;
+        let vectors = columns.div_ceil(ops.vector_elements());
+        let term_time = (radix * vectors * ops.product_cost()) as u64;
+        let terms = butterfly.convolved_time(ops, columns) / term_time;
+        let inputs = radix.min(terms as usize + 1);
+
+        // The group's elements in order.
+        let mut multipliers = if additive { collect(0..field.characteristic())? } else { roots };
+        for point in &mut multipliers {
+            *point = ops.multiplier(*point);
+        }
+        let table = Table::Uniform { trivial: multipliers[0], multipliers };
+        let layer = Layer { radix, additive, table, shared: Vec::new(), points: Vec::new() };
+
+        // Rows that are not whole vectors are copied to some that are.
+        let padded = if columns.is_multiple_of(ops.vector_elements()) { 0 } else { vectors };
+        let bytes = (radix * padded + inputs) * ops.vector_bytes() + ALIGN;
+        Ok(Self { layer, inputs, temp: bytes.next_multiple_of(ALIGN) })
+    }
 }
 
 pub(super) struct Large {
@@ -119,11 +150,6 @@ pub(super) struct Large {
     temp: usize,
 }
 
-/// The elements of a group in order, given the powers of its ω.
-fn points(field: &Field, additive: bool, roots: Vec<u32>) -> Result<Vec<u32>> {
-    if additive { collect(0..field.characteristic()) } else { Ok(roots) }
-}
-
 impl Large {
     pub fn new(setup: Setup, split: Split, columns: usize) -> Result<Self> {
         let Setup { field, ops, .. } = setup;
@@ -132,10 +158,11 @@ impl Large {
         let all_columns = columns * setup.least_lanes();
         let dimensions = butterfly.dimensions.expect("the radix is large");
         let convolver = Convolver::new(setup, dimensions, split.blocks() * all_columns)?;
-        let nodes = Nodes::new(field, split.cosets, split.index, Direction::Forward)?;
-        let units = if additive { prime_units(field)? } else { Vec::new() };
+        let nodes = Nodes::new(field, split, Direction::Forward)?;
+        let mut units = Vec::new();
         let roots = if additive {
-            prime_units(field)?
+            units = prime_units(field)?;
+            collect(units.iter().copied())?
         } else {
             collect(field.powers(nodes.step).take(radix))?
         };
@@ -145,21 +172,9 @@ impl Large {
         let mut temp = Hankel::temp_bytes(&convolver, ops);
         let mut horner = None;
         if split.blocks() == 1 && translation.is_none() {
-            let vectors = all_columns.div_ceil(ops.vector_elements());
-            let term_time = (radix * vectors * ops.product_cost()) as u64;
-            let terms = butterfly.convolved_time(ops, all_columns) / term_time;
-            let inputs = radix.min(terms as usize + 1);
-            let mut multipliers = points(field, additive, roots)?;
-            for point in &mut multipliers {
-                *point = ops.multiplier(*point);
-            }
-            let table = Table::Uniform { trivial: multipliers[0], multipliers };
-            let layer = Layer { radix, additive, table, shared: Vec::new(), points: Vec::new() };
-            let padded =
-                if all_columns.is_multiple_of(ops.vector_elements()) { 0 } else { vectors };
-            let bytes = (radix * padded + inputs) * ops.vector_bytes() + ALIGN;
-            temp = temp.max(bytes.next_multiple_of(ALIGN));
-            horner = Some(Horner { layer, inputs });
+            let rule = Horner::new(setup, butterfly, roots, all_columns)?;
+            temp = temp.max(rule.temp);
+            horner = Some(rule);
         }
         let rescale = if additive { field.neg(1) } else { field.inv(field.integer(radix)) };
         Ok(Self {
@@ -190,6 +205,7 @@ impl Large {
         let mut moved = Vec::new();
         for (block, node) in nodes.iter_mut().enumerate() {
             if *node == identity {
+                // So that the scalings leave its block alone.
                 *node = 1;
             } else {
                 push(&mut moved, block as u32)?;
@@ -201,7 +217,10 @@ impl Large {
         let reciprocals = collect(nodes.iter().map(|&z| field.inv(z)))?;
         let mut shifts = None;
         if split.is_additive() {
-            shifts = Some([shift(setup, convolver, 1)?, shift(setup, convolver, field.neg(1))?]);
+            shifts = Some(Shifts {
+                by_one: shift(setup, convolver, 1)?,
+                by_minus_one: shift(setup, convolver, field.neg(1))?,
+            });
         }
         Ok(Some(Translation {
             by_powers: Scaling::new(setup, &nodes, split.radix(), columns)?,
@@ -221,12 +240,14 @@ impl Large {
             return;
         };
         let Some(shifts) = shifts else {
-            return if direction.is_inverse() { by_reciprocals } else { by_powers }.apply(cx, data);
+            let scaling = if direction.is_inverse() { by_reciprocals } else { by_powers };
+            return scaling.apply(cx, data);
         };
+        let shift = if direction.is_inverse() { &shifts.by_minus_one } else { &shifts.by_one };
         let outputs = Order::Down(self.radix);
         let target = Target { blocks: moved, columns: self.columns, inputs: Order::Up, outputs };
         by_powers.apply(cx, data);
-        shifts[usize::from(direction.is_inverse())].apply(cx, &self.convolver, target, data);
+        shift.apply(cx, &self.convolver, target, data);
         by_reciprocals.apply(cx, data);
     }
 

@@ -9,6 +9,7 @@ use crate::kernel::{BINARY_TAIL_LAYERS, Elements, Layers};
 use crate::support::error::Result;
 use crate::support::memory::{ALIGN, collect, round_up};
 use crate::transform::context::Setup;
+use crate::transform::parts::even_pass;
 
 /// Bytes of panels made at a time, unless one is larger, and the most that one may be.
 const PANELS: usize = 8 << 10;
@@ -47,8 +48,8 @@ pub(super) struct Outline<'a> {
     pub width: usize,
 }
 
-/// Twice the multiplications for each symbol.
-pub(super) fn weight(layers: &[Butterfly]) -> usize {
+/// The multiplications for each symbol, in halves.
+pub(super) fn half_products(layers: &[Butterfly]) -> usize {
     layers.iter().map(|layer| (2 * layer.direct(layer.radix) as usize).div_ceil(layer.radix)).sum()
 }
 
@@ -61,15 +62,18 @@ impl Outline<'_> {
         let mut count = rest.len().min(1);
         if twos > 0 {
             let bytes = span(&self.layers[layer..]) * self.width * ops.element_bytes();
-            let mut fused = match rest[0].binary {
-                true if bytes > PANELS => ops.fused_on_far_rows(),
-                false if bytes > WIDE_BLOCK => ops.fused_narrow(),
-                _ => ops.fused(),
+            let binary = rest[0].binary;
+            let mut fused = if binary && bytes > PANELS {
+                ops.fused_on_far_rows()
+            } else if !binary && bytes > WIDE_BLOCK {
+                ops.fused_narrow()
+            } else {
+                ops.fused()
             };
-            if rest[0].binary && !in_head {
+            if binary && !in_head {
                 fused = fused.min(BINARY_TAIL_LAYERS);
             }
-            count = twos.div_ceil(twos.div_ceil(fused));
+            count = even_pass(twos, fused);
         } else {
             let fuses = |next: &Butterfly| next.radix > 2 && !next.binary;
             while rest.get(count).is_some_and(fuses) && span(&rest[..=count]) <= ODD_TILE {
@@ -94,10 +98,11 @@ impl Outline<'_> {
         let (top, tail) = self.layers.split_at(head);
         let rows = self.roots * span(top);
         let columns = self.width * span(tail);
+        // A layer's vectors lie along the rows in the head, and down them in the tail.
         let across = rows * columns.div_ceil(elements);
         let padding =
             if head > 0 && !columns.is_multiple_of(elements) { PADDING * rows } else { 0 };
-        let head_time = 2 * weight(top) * across + padding;
+        let head_time = 2 * half_products(top) * across + padding;
         if tail.is_empty() {
             return head_time + across;
         }
@@ -109,7 +114,7 @@ impl Outline<'_> {
             || head == 0 && columns.is_power_of_two();
         let transposes = MOVE * (rows % elements) * columns
             + if is_shuffled { SHUFFLE * down } else { MOVE * rows * columns };
-        head_time + ops.per_element_cost() * weight(tail) * down + transposes
+        head_time + ops.per_element_cost() * half_products(tail) * down + transposes
     }
 }
 
@@ -142,9 +147,13 @@ impl Layout {
         if layer < self.head { self.passes[layer].block } else { 1 }
     }
 
-    /// The bytes of a row, and from one row of the work buffer to the next.
-    pub fn row_bytes(&self, ops: &dyn Elements, lanes: usize) -> (usize, usize) {
-        let row = self.columns * lanes * ops.element_bytes();
-        (row, if self.head == 0 { row } else { round_up(row, ops.vector_bytes()) })
+    /// The bytes of a row.
+    pub fn row_bytes(&self, ops: &dyn Elements, lanes: usize) -> usize {
+        self.columns * lanes * ops.element_bytes()
+    }
+
+    /// From one row of `row` bytes to the next, in the work buffer. A head needs whole vectors.
+    pub fn pitch(&self, ops: &dyn Elements, row: usize) -> usize {
+        if self.head == 0 { row } else { round_up(row, ops.vector_bytes()) }
     }
 }

@@ -15,6 +15,8 @@ mod smooth;
 #[cfg(test)]
 mod tests;
 
+use std::ops::Range;
+
 pub(crate) use cost::transform_multiplications;
 pub(super) use roots::with_roots;
 
@@ -85,25 +87,27 @@ impl Tree {
         self.len
     }
 
-    /// The bytes that the sections work in, and after them those of a spare copy of the values.
-    fn buffers(&self, ops: &dyn Elements, lanes: usize) -> (usize, usize) {
+    /// Where a spare copy of the values starts in the work buffer, and its bytes. Only a smooth
+    /// section that is not the last needs any.
+    fn spare(&self, ops: &dyn Elements, lanes: usize) -> Range<usize> {
         let len = self.len * lanes * ops.element_bytes();
         let mut work = len;
-        let mut spare = 0;
+        let mut is_needed = false;
         for (i, section) in self.sections.iter().enumerate() {
             if let Section::Smooth(smooth) = section {
                 work = work.max(smooth.work_bytes(ops, lanes));
-                if i + 1 < self.sections.len() {
-                    spare = len;
-                }
+                is_needed |= i + 1 < self.sections.len();
             }
         }
-        (if spare > 0 { work.next_multiple_of(ALIGN) } else { work }, spare)
+        if !is_needed {
+            return work..work;
+        }
+        let start = work.next_multiple_of(ALIGN);
+        start..start + len
     }
 
     pub fn work_bytes(&self, ops: &dyn Elements, lanes: usize) -> usize {
-        let (work, spare) = self.buffers(ops, lanes);
-        work + spare
+        self.spare(ops, lanes).end
     }
 
     pub fn temp_bytes(&self) -> usize {
@@ -160,7 +164,7 @@ impl Tree {
             match section {
                 Section::Smooth(smooth) if is_last => smooth.inverse(cx, values, work, live),
                 Section::Smooth(smooth) => {
-                    let (work, spare) = work.split_at_mut(self.buffers(cx.ops, cx.lanes).0);
+                    let (work, spare) = work.split_at_mut(self.spare(cx.ops, cx.lanes).start);
                     spare[..len].copy_from_slice(&work[..len]);
                     smooth.inverse(cx, spare, work, live);
                 }

@@ -5,15 +5,7 @@ use std::ops::Range;
 use super::layout::{Layout, Start};
 use crate::field::gcd;
 use crate::kernel::{Direction, Layer, Layers, Pass, Plain, Shape, Threads};
-
-/// Bytes that are taken through all the remaining layers together.
-const CACHED: usize = 16 << 10;
-
-/// The plain, unpadded side of a transform, or a part of it.
-pub(super) enum Values<'a> {
-    Write(&'a mut [u8]),
-    Read(&'a [u8]),
-}
+use crate::transform::parts::{CACHED, Values, is_balanced, units_per_part};
 
 /// Some rows of a transform, from row `start`: the first element of a panel.
 pub(super) struct Part<'a> {
@@ -32,14 +24,14 @@ impl<'a> Part<'a> {
         pitch: usize,
     ) -> impl Iterator<Item = Self> + Send + use<'a> {
         std::iter::from_fn(move || {
+            if self.rows == 0 {
+                return None;
+            }
             let start = self.start;
-            let rows = Some(each.min(self.rows)).filter(|&rows| rows > 0)?;
+            let rows = each.min(self.rows);
             self.start += rows;
             self.rows -= rows;
-            let values = match &mut self.values {
-                Values::Write(values) => Values::Write(values.split_off_mut(..rows * row)?),
-                Values::Read(values) => Values::Read(values.split_off(..rows * row)?),
-            };
+            let values = self.values.take(rows * row);
             Some(Self { start, rows, data: self.data.split_off_mut(..rows * pitch)?, values })
         })
     }
@@ -76,7 +68,7 @@ impl Run<'_> {
             first: blocks.start,
             blocks: blocks.len(),
             row,
-            inputs: if layer == self.top { self.inputs } else { usize::MAX },
+            inputs: if layer == self.top { self.inputs } else { Pass::ALL_INPUTS },
             copies: false,
             plain: Plain::around(self.direction, above, below),
         }
@@ -105,22 +97,17 @@ impl Run<'_> {
         let block = self.layout.block_rows(layer);
         if part.data.len() > CACHED {
             let elements = if layout.panels > 0 { self.ops.vector_elements() } else { 1 };
+            // A part is whole blocks, and whole panels.
             let unit = block * elements / gcd(block as u64, elements as u64) as usize;
-            let each =
-                (CACHED / self.pitch / unit).max(part.rows / unit / (16 * threads.count())).max(1)
-                    * unit;
-            let parts = part.rows.div_ceil(each);
-            if parts > 1
-                && (parts.is_multiple_of(threads.count())
-                    || parts >= 4 * threads.count()
-                    || layer == layout.head)
-            {
-                let temps = temp.chunks_exact_mut(layout.temp).take(parts);
-                return threads.share(
-                    part.split(each, self.row, self.pitch),
-                    temps,
-                    |part, temp| self.descend(layer, part, temp, Threads::ONE),
-                );
+            let cached_units = CACHED / self.pitch / unit;
+            let each = units_per_part(part.rows / unit, threads).max(cached_units) * unit;
+            let count = part.rows.div_ceil(each);
+            if count > 1 && (is_balanced(count, threads) || layer == layout.head) {
+                let parts = part.split(each, self.row, self.pitch);
+                let temps = temp.chunks_exact_mut(layout.temp).take(count);
+                return threads.share(parts, temps, |part, temp| {
+                    self.descend(layer, part, temp, Threads::ONE)
+                });
             }
         }
         if layer == layout.head {
@@ -132,12 +119,9 @@ impl Run<'_> {
         let count = |rows: usize| {
             if block.is_power_of_two() { rows >> block.ilog2() } else { rows / block }
         };
-        let pass = self.pass(
-            layer,
-            self.top..layout.head,
-            count(start)..count(start + rows),
-            layout.block_rows(next) * self.pitch,
-        );
+        let blocks = count(start)..count(start + rows);
+        let row = layout.block_rows(next) * self.pitch;
+        let pass = self.pass(layer, self.top..layout.head, blocks, row);
         if self.direction == Direction::Forward {
             self.ops.pass(&pass, data, temp, threads);
         }
@@ -160,10 +144,11 @@ impl Run<'_> {
             count => count * elements,
         };
         for Part { start, rows, data, values } in part.split(each, self.row, self.pitch) {
-            let [padded, plain] =
-                [self.pitch, self.row].map(|pitch| Shape { rows, columns: layout.columns, pitch });
-            let numbers =
-                start >> elements.ilog2()..(start + rows + elements - 1) >> elements.ilog2();
+            let padded = Shape { rows, columns: layout.columns, pitch: self.pitch };
+            let plain = Shape { pitch: self.row, ..padded };
+            // The numbers of their panels.
+            let shift = elements.ilog2();
+            let numbers = start >> shift..(start + rows + elements - 1) >> shift;
             match values {
                 Values::Write(values) if panels.is_empty() => {
                     values.copy_from_slice(&data[..values.len()])

@@ -1,12 +1,13 @@
 //! A run of layers whose radices are small enough for butterflies.
 
 use super::cost::Butterfly;
-use super::layout::{Layout, Outline, weight};
-use super::run::{Part, Run, Values};
-use crate::kernel::{Direction, Elements, Layer, Threads};
+use super::layout::{Layout, Outline, half_products};
+use super::run::{Part, Run};
+use crate::kernel::{Direction, Elements, Layer, Pass, Threads};
 use crate::support::error::Result;
 use crate::support::memory::{collect, push};
 use crate::transform::context::{Context, Setup};
+use crate::transform::parts::Values;
 use crate::transform::tables::{Nodes, Split};
 
 pub(super) struct Smooth {
@@ -29,8 +30,8 @@ impl Smooth {
         let layout = Layout::new(setup, &Outline { layers: &layers, roots, width })?;
         let tabulate = |direction: Direction| -> Result<Vec<Layer>> {
             let mut tables = Vec::new();
-            for (number, split) in splits.iter().enumerate() {
-                let nodes = Nodes::new(field, split.cosets, split.index, direction)?;
+            for (number, &split) in splits.iter().enumerate() {
+                let nodes = Nodes::new(field, split, direction)?;
                 let layer = if number < layout.head {
                     nodes.uniform(setup)?
                 } else {
@@ -49,12 +50,13 @@ impl Smooth {
             factor = field.mul(factor, field.integer(layer.radix));
         }
         let rescale = (factor != 1).then(|| ops.multiplier(field.inv(factor)));
-        let work = (layout.rows * layout.columns) as u64 * weight(&layers) as u64 / 2;
+        let work = (layout.rows * layout.columns) as u64 * half_products(&layers) as u64 / 2;
         Ok(Self { forward, inverse, layout, rescale, work })
     }
 
     pub fn work_bytes(&self, ops: &dyn Elements, lanes: usize) -> usize {
-        self.layout.rows * self.layout.row_bytes(ops, lanes).1
+        let layout = &self.layout;
+        layout.rows * layout.pitch(ops, layout.row_bytes(ops, lanes))
     }
 
     pub fn temp_bytes(&self) -> usize {
@@ -68,8 +70,9 @@ impl Smooth {
         } else {
             &self.forward
         };
-        let (row, pitch) = layout.row_bytes(cx.ops, cx.lanes);
-        Run { layout, ops: cx.ops, layers, direction, top: 0, inputs: usize::MAX, row, pitch }
+        let row = layout.row_bytes(cx.ops, cx.lanes);
+        let pitch = layout.pitch(cx.ops, row);
+        Run { layout, ops: cx.ops, layers, direction, top: 0, inputs: Pass::ALL_INPUTS, row, pitch }
     }
 
     /// The threads that are worth using, and their temporaries.
@@ -123,12 +126,8 @@ impl Smooth {
         let Run { row, pitch, .. } = run;
         let (threads, temp) = self.workers(cx);
         let values = Values::Read(&values[..rows * row]);
-        run.descend(
-            0,
-            Part { start: 0, rows, data: &mut work[..rows * pitch], values },
-            temp,
-            threads,
-        );
+        let whole = Part { start: 0, rows, data: &mut work[..rows * pitch], values };
+        run.descend(0, whole, temp, threads);
         if pitch != row {
             for i in 1..rows {
                 work.copy_within(i * pitch..i * pitch + row, i * row);
