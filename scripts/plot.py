@@ -13,7 +13,9 @@ Row = dict[str, str]
 
 ROOT = Path(__file__).resolve().parent.parent
 WIDTH = 960
-INK, FAINT, GRID = "#222222", "#666666", "#e2e2e2"
+INK = "#222222"
+FAINT = "#666666"
+GRID = "#e2e2e2"
 # Okabe and Ito's colours, which stay distinct for colour-blind readers.
 COLOURS = [
     "#0072b2",
@@ -110,7 +112,10 @@ def throughput(title: str, verb: str, raced: list[Row]) -> str:
     for i, (name, colour) in enumerate(colours.items()):
         drawing.key(20 + 150 * i, 72, name, colour)
 
-    left, right, top, pitch = 490, WIDTH - 70, 104, 20
+    left = 490
+    right = WIDTH - 70
+    top = 104
+    pitch = 20
     bottom = top + pitch * (len(rows) + len({row["section"] for row in rows}))
     most = max(speed(row, side) for row in rows for side in ("ours", "rival"))
     step = round_numbers(most / 8, most / 8)[-1]
@@ -126,7 +131,8 @@ def throughput(title: str, verb: str, raced: list[Row]) -> str:
         drawing.text(20, y + 14, HEADINGS[section], style='font-weight="bold"')
         y += pitch
         for row in members:
-            ours, theirs = speed(row, "ours"), speed(row, "rival")
+            ours = speed(row, "ours")
+            theirs = speed(row, "rival")
             drawing.text(left - 8, y + 13, row["work"], "end")
             drawing.box(left, y + 2, max(ours * scale, 1), 7, colours["agcfft"])
             drawing.box(left, y + 9, max(theirs * scale, 1), 7, colours[peer(row)])
@@ -141,20 +147,23 @@ def scaling(rows: list[Row]) -> str:
     drawing = Drawing(
         "Time to encode one word, in nanoseconds per n log\N{SUBSCRIPT TWO} n", hardware(rows[0])
     )
-    left, right, top, bottom = 70, WIDTH - 190, 70, 450
+    left = 70
+    right = WIDTH - 190
+    top = 70
+    bottom = 450
 
     def point(row: Row) -> tuple[float, float]:
         return math.log2(int(row["length"])), float(row["ours_median"]) * 1e9
 
     bits, times = zip(*map(point, rows), strict=True)
-    first, last = math.floor(min(bits)), math.floor(max(bits)) + 1
+    first = math.floor(min(bits))
+    last = math.floor(max(bits)) + 1
     levels = round_numbers(min(times), max(times))
 
     def place(log_n: float, time: float) -> tuple[float, float]:
         height = math.log(time / levels[0]) / math.log(levels[-1] / levels[0])
-        return left + (right - left) * (log_n - first) / (last - first), bottom - (
-            bottom - top
-        ) * height
+        x = left + (right - left) * (log_n - first) / (last - first)
+        return x, bottom - (bottom - top) * height
 
     for level in levels:
         _, y = place(first, level)
@@ -202,7 +211,10 @@ def decoding(rows: list[Row]) -> str:
         f"Dots are measured, by decoding {int(rows[0]['blocks']):,} blocks at each whole percent. "
         "There is no dot where none failed. Lines are computed, by the binomial law.",
     )
-    left, right, top, bottom = 70, WIDTH - 30, 100, 460
+    left = 70
+    right = WIDTH - 30
+    top = 100
+    bottom = 460
     decades = 10
     steps_in_a_percent = 20
     first = min(int(row["percent"]) for row in rows)

@@ -6,7 +6,9 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use c_support::{ROOT, compile, compiler, library_folder, run, scratch, succeed, valgrind};
+use c_support::{
+    Language, ROOT, compile, compiler, library_folder, run, scratch, succeed, valgrind,
+};
 
 fn build(name: &str) -> PathBuf {
     compile(&format!("ctests/{name}.c"), &scratch())
@@ -45,7 +47,7 @@ mod under_valgrind {
 fn unloading() {
     let program = scratch().join("unloading");
     let source = Path::new(ROOT).join("ctests/unloading.c");
-    succeed(compiler(false).arg(source).arg("-o").arg(&program).args(["-pthread", "-ldl"]));
+    succeed(compiler(Language::C).arg(source).arg("-o").arg(&program).args(["-pthread", "-ldl"]));
     let mut command = Command::new(program);
     command.arg(library_folder().join("libagcfft.so"));
     pass_in_silence(command);
@@ -60,9 +62,9 @@ fn guard_pages() {
 
 #[test]
 fn the_header_is_clean_c_and_cpp() {
-    for (cpp, language) in [(false, "c"), (true, "c++")] {
+    for (language, name) in [(Language::C, "c"), (Language::Cpp, "c++")] {
         let header = Path::new(ROOT).join("include/agcfft.h");
-        succeed(compiler(cpp).args(["-fsyntax-only", "-x", language]).arg(header));
+        succeed(compiler(language).args(["-fsyntax-only", "-x", name]).arg(header));
     }
 }
 

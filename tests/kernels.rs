@@ -53,7 +53,8 @@ fn codes_match_their_digests() {
                 codes::check_batch(&code, &messages, &words, lanes, rng);
                 codes::check_bad_symbol(&code, &messages[0], &words[0], 3, rng);
                 if code.distance_bound() > 1 {
-                    let (mut bad, at) = (words[0].clone(), rng.between(0, code.length() - 1));
+                    let mut bad = words[0].clone();
+                    let at = rng.between(0, code.length() - 1);
                     bad[at] = u32::from(bad[at] == 0);
                     codes::check_bad_word(&code, &words[0], &bad, ErrorKind::NotACodeword, 9, rng);
                 }
@@ -85,8 +86,9 @@ fn shards_match_their_digests() {
 /// Only jobs of several megabytes are shared between threads.
 #[test]
 fn two_threads_match_the_digests() {
-    let (spec, [digest, _]) = *pinned::CODES.iter().find(|row| row.0.ends_with("k=2048")).unwrap();
-    let row = pinned::SHARDS.iter().find(|row| (row.0, row.1) == (ShardKind::Curve, 768));
+    let (spec, [digest, _]) =
+        *pinned::CODES.iter().find(|(spec, _)| spec.ends_with("k=2048")).unwrap();
+    let row = pinned::SHARDS.iter().find(|row| matches!(row, (ShardKind::Curve, 768, ..)));
     let (kind, data, parity, shards_digest) = *row.unwrap();
     for options in each_kernel(2) {
         let rng = &mut Rng::new(4);

@@ -8,7 +8,7 @@ use std::time::Duration;
 use agcfft::{Options, ShardKind, Shards};
 use criterion::{Criterion, SamplingMode, Throughput, criterion_group, criterion_main};
 use workload::damage::Damage;
-use workload::data::Shape;
+use workload::data::{Rebuilt, Shape};
 use workload::jobs::{self, ShardSet, Words};
 use workload::sizes::{
     CORRECTED, CORRECTIONS, CURVE_COUNTS, Correction, GARBAGE_COUNTS, HERMITIAN, MDS_COUNTS,
@@ -102,7 +102,7 @@ fn shards(criterion: &mut Criterion) {
         for count in counts {
             bench(&mut group, &format!("plan {count}"), || {
                 let code = Shards::new(kind, data, parity).expect("shards");
-                let mut losses = narrow.losses(count, true);
+                let mut losses = narrow.losses(count, Rebuilt::All);
                 move || {
                     losses.rotate_left(1);
                     drop(code.plan(&losses[0].present, None).expect("plan"));
@@ -119,11 +119,10 @@ fn shards(criterion: &mut Criterion) {
             });
             for count in counts {
                 let name = format!("plan and recover {count}/{width} bytes");
-                bench(&mut group, &name, || set().recovery(shape.losses(count, true)));
+                bench(&mut group, &name, || set().recovery(shape.losses(count, Rebuilt::All)));
             }
         }
     }
-    damaged_shards(criterion);
 }
 
 fn damaged_shards(criterion: &mut Criterion) {
@@ -131,7 +130,7 @@ fn damaged_shards(criterion: &mut Criterion) {
     let mut group = group(criterion, &format!("mds {data}+{parity} damaged"));
     let set = || ShardSet::new(ShardKind::Mds, CORRECTED, Options::default());
     for count in GARBAGE_COUNTS {
-        let losses = || CORRECTED.losses(count, true);
+        let losses = || CORRECTED.losses(count, Rebuilt::All);
         bench(&mut group, &format!("correct {count}/{width} bytes"), || {
             set().correction(losses().into_iter().map(|loss| loss.wanted).collect())
         });
@@ -146,6 +145,6 @@ criterion_group! {
         .sample_size(10)
         .warm_up_time(Duration::from_millis(200))
         .measurement_time(Duration::from_secs(1));
-    targets = families, batches, corrections, shards
+    targets = families, batches, corrections, shards, damaged_shards
 }
 criterion_main!(benches);

@@ -33,8 +33,15 @@ pub fn succeed(command: &mut Command) -> String {
     String::from_utf8(stdout).unwrap()
 }
 
+#[derive(Clone, Copy, PartialEq)]
+pub enum Language {
+    C,
+    Cpp,
+}
+
 /// A strict compiler. Only a build script is told the target, so this asks rustc.
-pub fn compiler(cpp: bool) -> Command {
+pub fn compiler(language: Language) -> Command {
+    let cpp = language == Language::Cpp;
     let about = succeed(Command::new("rustc").arg("-vV"));
     let host = about.lines().find_map(|line| line.strip_prefix("host: ")).unwrap();
     let mut build = cc::Build::new();
@@ -48,7 +55,7 @@ pub fn compiler(cpp: bool) -> Command {
 /// Builds `source`, given from the root of the repository, in `folder`.
 pub fn compile(source: &str, folder: &Path) -> PathBuf {
     let program = folder.join(Path::new(source).file_stem().unwrap());
-    let mut command = compiler(false);
+    let mut command = compiler(Language::C);
     command.arg(Path::new(ROOT).join(source)).arg("-o").arg(&program);
     // By its full path, so that no other copy on the library path can stand in for it.
     succeed(command.arg(library_folder().join("libagcfft.so")).args(["-pthread", "-ldl"]));

@@ -10,7 +10,8 @@ use crate::support::{Rng, assert_same, codes, decoding, each_kernel};
 pub fn fully(params: &Params, reference: &Reference, rng: &mut Rng) {
     let exponents = reference.exponents(params.size).unwrap();
     let widest = if rng.one_in(8) { 200 } else { 12 };
-    let (threads, lanes) = (rng.between(1, 2), rng.between(1, widest));
+    let threads = rng.between(1, 2);
+    let lanes = rng.between(1, widest);
     let rng = &mut rng.fork();
     let mut messages = rng.words(params.q, exponents.len(), 5);
     // The largest symbol is the likeliest to overflow a lazy reduction.
@@ -79,7 +80,9 @@ fn just_outside(
 
 /// Compares what the handle says about itself.
 fn description(code: &Code, params: &Params, reference: &Reference, exponents: &[Vec<u32>]) {
-    let (curve, n, k) = (&reference.curve, reference.points.len(), exponents.len());
+    let curve = &reference.curve;
+    let n = reference.points.len();
+    let k = exponents.len();
     let (canonical, lambda) = reference.canonical(params.size, params.basis, exponents);
     assert_eq!(code.spec(), canonical.to_string(), "{params}");
     assert_eq!(code.spec().parse().as_ref(), Ok(&canonical));
@@ -100,9 +103,13 @@ fn description(code: &Code, params: &Params, reference: &Reference, exponents: &
 /// For codes too long to compare fully. Takes the handle's points and exponents, checks that they
 /// are plausible, round-trips a word and evaluates it directly at a few points.
 pub fn by_samples(params: &Params, options: Options, samples: usize, rng: &mut Rng) -> Code {
-    let (code, curve) = (codes::build(params, options), Curve::new(params).unwrap());
-    let (n, k, variables) = (code.length(), code.dimension(), code.variables());
-    let (points, exponents) = (codes::points(&code), codes::exponents(&code));
+    let code = codes::build(params, options);
+    let curve = Curve::new(params).unwrap();
+    let n = code.length();
+    let k = code.dimension();
+    let variables = code.variables();
+    let points = codes::points(&code);
+    let exponents = codes::exponents(&code);
     let monomials = || exponents.chunks(variables);
     assert_eq!(code.genus(), curve.genus(), "{params}");
     assert!(monomials().all(|row| curve.pole_order(row) <= code.lambda()), "{params}");

@@ -1,66 +1,14 @@
 //! The bodies of the fuzz targets. Each takes any bytes, and panics on a fault.
 
-use agcfft::{Basis, Code, Error, ErrorKind, Family, Params, ShardKind, Size};
+use agcfft::{Basis, Code, Params, ShardKind};
 
 use super::generate::{self, KINDS, SMALL_FIELDS};
+use super::judge::judge;
 pub use super::typed::params;
 use super::{compare, losses};
-use crate::reference::{Reference, prime_power};
+use crate::reference::Reference;
 use crate::support::decoding::{self, Received};
 use crate::support::{Rng, codes, each_kernel, shards};
-
-/// A bound on the symbols that setting up the code can touch.
-fn cost(params: &Params) -> u64 {
-    let q = params.q;
-    let fibre = match params.family {
-        Family::ReedSolomon => 1,
-        Family::Plane => (params.a.len() * params.u.len().div_ceil(8)) as u64,
-        Family::NormTrace => q,
-        _ => (q.isqrt() + 1).saturating_pow(params.levels.unwrap_or(2).clamp(1, 99) as u32 - 1),
-    };
-    let tables = prime_power(q).map(|(_, e)| if e > 1 { q / 4 } else { 0 });
-    tables.map_or(0, |tables| params.domain.unwrap_or(q).saturating_mul(fibre).max(tables))
-}
-
-/// Builds the code, unless it may be within the limits and yet too long for a quick test. For a
-/// short one, the reference must agree on whether it exists, and on what it is.
-pub(super) fn judge(params: &Params, rng: &mut Rng) -> Option<Result<Code, Error>> {
-    const SHORT: u64 = 1 << 12;
-    /// Above the cost of `tower q=4 levels=25`, which is within the limits and takes half a minute.
-    const REFUSED: u64 = 1 << 41;
-    let cost = cost(params);
-    if cost > SHORT && (cost < REFUSED || params.q <= 1 << 20 && params.family != Family::Tower) {
-        return None;
-    }
-    // With `n`, a code of any length may lie within the limits.
-    if cost > SHORT && params.n.is_some() {
-        return None;
-    }
-    let built = Code::new(params);
-    if let Err(error) = &built {
-        let kinds = [ErrorKind::Spec, ErrorKind::Parameter, ErrorKind::Limit];
-        assert!(
-            kinds.contains(&error.kind()) && error.to_string().len() <= 255,
-            "{params}: {error}"
-        );
-    }
-    if cost <= SHORT && params.to_string().parse::<Params>().is_ok() {
-        let reference = Reference::new(params).and_then(|reference| match params.size {
-            Size::Dimension(k) if k == 0 || k > reference.points.len() as u64 => Err("k is 1 to n"),
-            _ if params.n.is_some() => reference.exponents(params.size).map(|_| reference),
-            _ => Ok(reference),
-        });
-        match (&built, reference) {
-            (Ok(_), Err(condition)) => panic!("{params} is accepted, but needs: {condition}"),
-            (Err(error), Ok(_)) => panic!("{params} is refused: {error}"),
-            (Ok(code), Ok(reference)) if code.length() <= 64 => {
-                compare::fully(params, &reference, rng)
-            }
-            _ => {}
-        }
-    }
-    Some(built)
-}
 
 /// Any text is refused with a short message, or means parameters that are written and read back.
 pub fn spec(bytes: &[u8]) {
@@ -153,10 +101,12 @@ pub fn shards(bytes: &[u8]) {
     let total = rng.between(most / 2, most);
     let parity = rng.between(1, (total - 1).min(if total <= 300 { 300 } else { 160 }));
     let (layout, words) = losses::known_words(kind, total - parity, parity, rng);
+    // How far the losses fall short of one past the parity count.
     let short = if rng.one_in(2) { rng.between(0, parity) } else { rng.between(0, parity / 8 + 1) };
     let mut lost = losses::lose(&layout, rng.pick(&losses::PATTERNS), parity + 1 - short, rng);
     for _ in 0..rng.between(0, lost.len().min(4)) {
-        let (at, shard) = (rng.between(0, lost.len() - 1), rng.between(0, total - 1));
+        let at = rng.between(0, lost.len() - 1);
+        let shard = rng.between(0, total - 1);
         if !lost.contains(&shard) {
             lost[at] = shard;
         }

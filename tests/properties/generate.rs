@@ -64,17 +64,22 @@ fn attempt(kind: Kind, field: &Field, length: u64, rng: &mut Rng) -> Option<Para
         Kind::Line => params.family = Family::ReedSolomon,
         Kind::Kummer | Kind::ArtinSchreier | Kind::Mixed => plane(kind, field, &mut params, rng)?,
         Kind::Hermitian | Kind::Tower if root * root != q => return None,
-        Kind::Hermitian => (params.family, fibre) = (Family::Hermitian, root),
+        Kind::Hermitian => {
+            params.family = Family::Hermitian;
+            fibre = root;
+        }
         Kind::Tower => {
             let levels = if rng.one_in(8) { rng.between(1, 2) } else { rng.between(3, 6) };
-            (params.family, params.levels) = (Family::Tower, Some(levels as u64));
+            params.family = Family::Tower;
+            params.levels = Some(levels as u64);
             fibre = root.pow(levels as u32 - 1);
         }
         Kind::NormTrace => {
             let kappa = pick_among((2..=root).filter(|&kappa| kappa.pow(q.ilog(kappa)) == q), rng)?;
             let norm = (q - 1) / (kappa - 1);
             let e = pick_among((1..=norm.min(length)).filter(|&e| norm.is_multiple_of(e)), rng)?;
-            (params.family, params.kappa) = (Family::NormTrace, Some(kappa));
+            params.family = Family::NormTrace;
+            params.kappa = Some(kappa);
             params.e = Some(e).filter(|&e| e != norm);
             fibre = e;
         }
@@ -101,7 +106,8 @@ fn attempt(kind: Kind, field: &Field, length: u64, rng: &mut Rng) -> Option<Para
 /// Sets a(y) = c L_W(y + t)^m + b, and a u(x) that often takes the value b, so that fibres ramify.
 fn plane(kind: Kind, field: &Field, params: &mut Params, rng: &mut Rng) -> Option<()> {
     const MAX_DEGREE: u64 = 48;
-    let (p, q) = (u64::from(field.p), params.q);
+    let p = u64::from(field.p);
+    let q = params.q;
     let orders = if kind == Kind::ArtinSchreier { 1..=1 } else { 2..=18 };
     let m = pick_among(orders.filter(|&m| (q - 1).is_multiple_of(m)), rng)?;
     let omega = field.root_of_unity(m);
@@ -152,7 +158,8 @@ pub fn reshaped(params: &Params, whole: &Reference, rng: &mut Rng) -> (Params, R
 
 /// A size for a code of length n, often at an edge.
 pub fn size(reference: &Reference, rng: &mut Rng) -> Size {
-    let (n, genus) = (reference.points.len() as u64, reference.curve.genus());
+    let n = reference.points.len() as u64;
+    let genus = reference.curve.genus();
     if reference.curve.params.n.is_some() {
         let is_below_n = |row: &&Vec<u32>| reference.curve.pole_order(row) < n;
         let most = reference.kept().iter().filter(is_below_n).count() as u64;

@@ -23,13 +23,17 @@ pub const PATTERNS: [Pattern; 5] =
 
 pub fn lose(layout: &ShardLayout, pattern: Pattern, count: usize, rng: &mut Rng) -> Vec<usize> {
     let total = layout.positions.len();
-    let (start, mut lost) = (rng.between(0, total - 1), rng.fork().subset(total, total));
+    let start = rng.between(0, total - 1);
+    let mut lost = rng.fork().subset(total, total);
     let point = |shard: usize| &layout.points[layout.positions[shard]];
     // Groups come in a random order, but those that the shortening leaves whole come first.
     let mut by_group = |lost: &mut [usize], group: &dyn Fn(usize) -> usize| {
         let groups = layout.points.len().max(256);
-        let (order, mut sizes) = (rng.fork().subset(groups, groups), vec![0; groups]);
-        lost.iter().for_each(|&shard| sizes[group(shard) % groups] -= 1);
+        let order = rng.fork().subset(groups, groups);
+        let mut sizes = vec![0; groups];
+        for &shard in lost.iter() {
+            sizes[group(shard) % groups] -= 1;
+        }
         lost.sort_by_key(|&shard| (sizes[group(shard) % groups], order[group(shard) % groups]));
     };
     match pattern {
@@ -74,7 +78,8 @@ pub fn check_against_rank(
     );
     if !lost.is_empty() {
         let wanted = &lost[rng.between(0, lost.len() - 1)..];
-        let (present, flags) = (shards::present(set.len(), lost), shards::flags(set.len(), wanted));
+        let present = shards::present(set.len(), lost);
+        let flags = shards::flags(set.len(), wanted);
         let planned = rng.one_in(2);
         let rebuilt = shards::repairs(set, lost, wanted, &what, |all| {
             if planned { coder.plan(&present, Some(&flags))?.run(all) } else { coder.recover(all) }

@@ -3,5 +3,6 @@
 pub mod compare;
 pub mod fuzz;
 pub mod generate;
+mod judge;
 pub mod losses;
 mod typed;

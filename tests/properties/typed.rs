@@ -7,8 +7,8 @@ use std::ptr;
 
 use agcfft::{Basis, ErrorKind, Family, Form, Layout, Params, Points, Size};
 
-use super::fuzz::judge;
 use super::generate::{self, KINDS, SMALL_FIELDS};
+use super::judge::judge;
 use crate::support::Rng;
 
 /// `agc_params`, as `include/agcfft.h` lays it out.
@@ -42,7 +42,8 @@ const AGC_ERR_LIMIT: i32 = 8;
 
 /// The canonical spec of the code that C builds, or the status of its refusal.
 fn construct(typed: &Typed) -> Result<String, i32> {
-    let (mut curve, mut why) = (ptr::null_mut(), [0xff; 256]);
+    let mut curve = ptr::null_mut();
+    let mut why = [0xff; 256];
     // SAFETY: each polynomial is NULL, as long as its count, or has a count past the limit.
     let status = unsafe { agc_curve_new(typed, &mut curve, &mut why) };
     if status != 0 {
@@ -66,9 +67,19 @@ fn odd_number(rng: &mut Rng) -> u64 {
     }
 }
 
+/// Sets one coefficient, and may change the degree to be its own.
+fn spoil_coefficient(f: &mut Vec<u32>, coefficient: u32, rng: &mut Rng) {
+    let degree = rng.between(0, f.len() + 1);
+    if degree >= f.len() || rng.one_in(4) {
+        f.resize(degree + 1, 0);
+    }
+    f[degree] = coefficient;
+}
+
 /// The parameters of a real code, with up to three fields spoilt.
 fn spoilt_params(rng: &mut Rng) -> Params {
-    let (kind, q) = (rng.pick(&KINDS), rng.pick(&SMALL_FIELDS));
+    let kind = rng.pick(&KINDS);
+    let q = rng.pick(&SMALL_FIELDS);
     let line = Params::new(Family::ReedSolomon, q, Size::Dimension(1));
     let mut params = generate::curve(kind, q, 64, rng).map_or(line, |(params, _)| params);
     for _ in 0..rng.below(4) {
@@ -87,16 +98,10 @@ fn spoilt_params(rng: &mut Rng) -> Params {
             9 => params.form = rng.pick(&FORMS),
             10 => params.points = Points::Split,
             11 => params.basis = Basis::Monomial,
+            12 => spoil_coefficient(&mut params.a, number as u32, rng),
+            13 => spoil_coefficient(&mut params.u, number as u32, rng),
             14 => params.layout = Layout::Systematic,
-            15 => params.n = given,
-            which => {
-                let f = if which == 12 { &mut params.a } else { &mut params.u };
-                let degree = rng.between(0, f.len() + 1);
-                if degree >= f.len() || rng.one_in(4) {
-                    f.resize(degree + 1, 0);
-                }
-                f[degree] = number as u32;
-            }
+            _ => params.n = given,
         }
     }
     params
@@ -105,6 +110,11 @@ fn spoilt_params(rng: &mut Rng) -> Params {
 const FAMILIES: [Family; 5] =
     [Family::ReedSolomon, Family::Hermitian, Family::NormTrace, Family::Plane, Family::Tower];
 const FORMS: [Option<Form>; 3] = [None, Some(Form::ArtinSchreier), Some(Form::Kummer)];
+
+/// The C value of a choice between two. The default may be given by its name, 1, or left as 0.
+fn choice(is_other: bool, rng: &mut Rng) -> i32 {
+    if is_other { 2 } else { rng.below(2) as i32 }
+}
 
 pub fn params(bytes: &[u8]) {
     let rng = &mut Rng::scripted(bytes);
@@ -126,9 +136,9 @@ pub fn params(bytes: &[u8]) {
     let mut typed = Typed {
         choices: [
             1 + FAMILIES.iter().position(|&family| family == params.family).unwrap() as i32,
-            if params.basis == Basis::Monomial { 2 } else { rng.below(2) as i32 },
+            choice(params.basis == Basis::Monomial, rng),
             FORMS.iter().position(|&form| form == params.form).unwrap() as i32,
-            if params.points == Points::Split { 2 } else { rng.below(2) as i32 },
+            choice(params.points == Points::Split, rng),
         ],
         numbers: [params.q, k, lambda, modulus, domain, kappa, e, levels],
         a: params.a.as_ptr(),
@@ -137,7 +147,7 @@ pub fn params(bytes: &[u8]) {
         u_count: params.u.len(),
         reserved: [0; 14],
         n: params.n.unwrap_or(0),
-        layout: if params.layout == Layout::Systematic { 2 } else { rng.below(2) as i32 },
+        layout: choice(params.layout == Layout::Systematic, rng),
         reserved_tail: 0,
     };
     assert_eq!(construct(&typed), expected, "{params}");
@@ -147,9 +157,17 @@ pub fn params(bytes: &[u8]) {
     match rng.below(5) {
         0 => typed.choices[rng.between(0, 3)] = rng.pick(&[-1, 6, i32::MIN, i32::MAX]),
         1 => typed.reserved[rng.between(0, 13)] = odd_number(rng).max(1),
+        // Both k and lambda, or neither.
         2 => typed.numbers[1..3].fill(odd_number(rng)),
-        3 => (typed.a, typed.a_count, status) = (ptr::null(), 1, AGC_ERR_NULL),
-        _ => (typed.u_count, status) = (usize::MAX >> rng.below(16), AGC_ERR_LIMIT),
+        3 => {
+            typed.a = ptr::null();
+            typed.a_count = 1;
+            status = AGC_ERR_NULL;
+        }
+        _ => {
+            typed.u_count = usize::MAX >> rng.below(16);
+            status = AGC_ERR_LIMIT;
+        }
     }
     assert_eq!(construct(&typed), Err(status), "{typed:?}");
 }

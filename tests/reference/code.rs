@@ -84,6 +84,17 @@ impl Reference {
         kept[..k].iter().map(multiples).min().unwrap() as u64
     }
 
+    /// The distance of the code of this size, from all its words.
+    pub fn least_weight(&self, size: Size) -> u64 {
+        let exponents = self.exponents(size).unwrap();
+        let q = self.curve.params.q;
+        let k = exponents.len() as u32;
+        let digits = |t: u64| (0..k).map(|i| (t / q.pow(i) % q) as u32).collect();
+        let messages: Vec<_> = (1..q.pow(k)).map(digits).collect();
+        let weight = |word: &Vec<u32>| word.iter().filter(|&&symbol| symbol != 0).count() as u64;
+        self.encode(Basis::Fft, &exponents, &messages).iter().map(weight).min().unwrap()
+    }
+
     pub(super) fn values(&self, basis: Basis, point: &[u32], exponents: &[Vec<u32>]) -> Vec<u32> {
         self.curve.values(basis, point, exponents.iter().map(Vec::as_slice))
     }

@@ -37,7 +37,8 @@ impl Left {
         if degree == 1 {
             return Self::power(field, 1);
         }
-        let (mut least, mut kernel) = (vec![None; field.q as usize], Vec::new());
+        let mut least = vec![None; field.q as usize];
+        let mut kernel = Vec::new();
         for z in 0..field.q {
             let value = evaluate(field, l, z);
             least[value as usize].get_or_insert(z);
@@ -63,8 +64,9 @@ impl Left {
                 .map_or(Vec::new(), |z| w.iter().map(|&w| field.add(z, w)).collect()),
             Self::Power(roots) if v == 0 || roots.len() == 1 => vec![v],
             Self::Power(roots) => {
-                let (log, m) = (field.log(v), roots.len() as u64);
-                if log % m != 0 {
+                let log = field.log(v);
+                let m = roots.len() as u64;
+                if !log.is_multiple_of(m) {
                     return Vec::new();
                 }
                 let coset = |z| roots.iter().map(move |&w| field.mul(z, w));
@@ -101,7 +103,8 @@ impl Curve {
     }
 
     pub fn over(field: Arc<Field>, params: &Params) -> Checked<Self> {
-        let (p, q) = (u64::from(field.p), params.q);
+        let p = u64::from(field.p);
+        let q = params.q;
         let size = params.domain.unwrap_or(q);
         require(size > 1 && size <= q, "the domain has 2 to q elements")?;
         let additive = if size == q {
@@ -120,10 +123,13 @@ impl Curve {
         let w = if additive { domain.clone() } else { vec![0] };
         let coordinates = vec![Coordinate { weight: 1, degree: domain.len(), w, s: 0 }];
         let mut params = params.clone();
-        (params.modulus, params.domain) = (field.modulus, Some(size));
+        params.modulus = field.modulus;
+        params.domain = Some(size);
         let mut curve = Self { field, params, domain, steps: Vec::new(), coordinates };
         let base_weight = group::weight(if additive { q } else { q - 1 });
-        let (kappa, levels, split) = (q.isqrt(), curve.params.levels, curve.is_split());
+        let kappa = q.isqrt();
+        let levels = curve.params.levels;
+        let split = curve.is_split();
         match curve.params.family {
             Family::ReedSolomon => require(!split, "points=split is for plane curves")?,
             Family::Plane => curve.add_plane_steps()?,
@@ -154,7 +160,8 @@ impl Curve {
     /// Adds `count` steps y + y^κ + … = x^e, solved for y or for x as the form says.
     fn add_trace_steps(&mut self, kappa: u64, e: u64, count: u64, base_weight: u64) -> Checked<()> {
         let q = self.params.q;
-        let (shortened, trace_degree) = (self.params.domain != Some(q), q / kappa);
+        let shortened = self.params.domain != Some(q);
+        let trace_degree = q / kappa;
         let cost = |m| m * (base_weight + group::weight(m));
         let kummer = !self.is_split() && !shortened && cost(e) < cost(trace_degree);
         let default = if kummer { Form::Kummer } else { Form::ArtinSchreier };
@@ -179,10 +186,14 @@ impl Curve {
         let mut v = polynomial::trimmed(&self.params.u).to_vec();
         require(a.iter().chain(&v).all(|&c| c < field.q), "coefficients are below q")?;
         require(a.len() > 1 && v.len() > 1, "a and u are not constant")?;
-        let (degree, u_degree, p) = (a.len() - 1, v.len() - 1, field.p as usize);
-        require((2..=degree).all(|r| degree % r != 0 || u_degree % r != 0), "coprime degrees")?;
-        let (c, mut m) = (a[degree], degree);
-        while m % p == 0 {
+        let degree = a.len() - 1;
+        let u_degree = v.len() - 1;
+        let p = field.p as usize;
+        let divides_both = |r: usize| degree.is_multiple_of(r) && u_degree.is_multiple_of(r);
+        require(!(2..=degree).any(divides_both), "coprime degrees")?;
+        let c = a[degree];
+        let mut m = degree;
+        while m.is_multiple_of(p) {
             m /= p;
         }
         // The top coefficients of a / c give those of its m-th root one by one.
@@ -194,11 +205,14 @@ impl Curve {
         }
         let power = polynomial::product(field, &[c], &polynomial::power(field, &root, m));
         require(power[1..] == a[1..], "a is a power plus a constant")?;
-        let (b, s) = (field.sub(a[0], power[0]), std::mem::take(&mut root[0]));
+        let b = field.sub(a[0], power[0]);
+        let s = std::mem::take(&mut root[0]);
         let l = terms(&root);
         require(l.iter().all(|&(d, _)| (p as u64).pow(d.ilog(p as u64)) == d), "L is additive")?;
-        let (kummer, additive) = (Left::power(field, m as u64)?, Left::additive(field, &l)?);
-        let (w, omega) = (additive.kernel(), field.root_of_unity(m as u64));
+        let kummer = Left::power(field, m as u64)?;
+        let additive = Left::additive(field, &l)?;
+        let w = additive.kernel();
+        let omega = field.root_of_unity(m as u64);
         require(w.iter().all(|&z| w.contains(&field.mul(omega, z))), "W is closed under ω")?;
         require(!additive.fibre(field, s).is_empty(), "s is a value of L")?;
         v[0] = field.sub(v[0], b);
@@ -212,7 +226,9 @@ impl Curve {
     /// The two sides of the new coordinate's equation have the same pole order.
     fn add_coordinate(&mut self, degree: usize, right_degree: u64, w: Vec<u32>, s: u32) {
         let weight = self.coordinates[self.coordinates.len() - 1].weight * right_degree;
-        self.coordinates.iter_mut().for_each(|earlier| earlier.weight *= degree as u64);
+        for earlier in &mut self.coordinates {
+            earlier.weight *= degree as u64;
+        }
         self.coordinates.push(Coordinate { weight, degree, w, s });
     }
 
@@ -237,7 +253,8 @@ impl Curve {
     pub fn points_over(&self, base: &[u32]) -> Vec<Vec<u32>> {
         let mut points: Vec<_> = base.iter().map(|&x| vec![x]).collect();
         for (left, right) in &self.steps {
-            let (mut full, mut single) = (Vec::new(), Vec::new());
+            let mut full = Vec::new();
+            let mut single = Vec::new();
             for point in &points {
                 let v = evaluate(&self.field, right, point[point.len() - 1]);
                 let fibre = left.fibre(&self.field, v);
@@ -250,7 +267,9 @@ impl Curve {
             }
         }
         if self.params.family == Family::Plane {
-            points.iter_mut().for_each(|point| *point = vec![point[0], point[2]]);
+            for point in &mut points {
+                *point = vec![point[0], point[2]];
+            }
         }
         points.into_iter().map(|point| self.reordered(point)).collect()
     }

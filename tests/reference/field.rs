@@ -45,10 +45,14 @@ impl Ring {
         if self.p == 2 {
             return a ^ (c * b);
         }
-        let (p, mut sum, mut place) = (self.p, 0, 1);
+        let p = self.p;
+        let mut sum = 0;
+        let mut place = 1;
         while b > 0 {
             sum += place * ((u64::from(a % p) + u64::from(c) * u64::from(b % p)) % u64::from(p));
-            (a, b, place) = (a / p, b / p, place * u64::from(p));
+            a /= p;
+            b /= p;
+            place *= u64::from(p);
         }
         (sum + place * u64::from(a)) as u32
     }
@@ -63,7 +67,8 @@ impl Ring {
     fn mul(self, a: u32, b: u32) -> u32 {
         if self.pairs {
             let mul = |a, b| Self { q: 256, pairs: false, ..self }.mul(a, b);
-            let ([a0, a1], [b0, b1]) = ([a % 256, a / 256], [b % 256, b / 256]);
+            let [a0, a1] = [a % 256, a / 256];
+            let [b0, b1] = [b % 256, b / 256];
             let squared = mul(a1, b1);
             return (mul(a0, b0) ^ mul(squared, 34)) + 256 * (mul(a0, b1) ^ mul(a1, b0) ^ squared);
         }
@@ -131,6 +136,8 @@ pub struct Field {
 impl Field {
     /// Fields are kept, since the tests ask for the same few over and over.
     pub fn get(q: u64, modulus: Option<u64>) -> Checked<Arc<Self>> {
+        /// A fuzzer asks for ever more moduli.
+        const MOST_KEPT: usize = 200;
         type Kept = BTreeMap<(u64, Option<u64>), Arc<Field>>;
         static KEPT: Mutex<Kept> = Mutex::new(BTreeMap::new());
         if let Some(field) = KEPT.lock().unwrap().get(&(q, modulus)) {
@@ -138,7 +145,7 @@ impl Field {
         }
         let field = Arc::new(Self::new(q, modulus)?);
         let mut kept = KEPT.lock().unwrap();
-        if kept.len() == 200 {
+        if kept.len() == MOST_KEPT {
             kept.clear();
         }
         kept.insert((q, modulus), field.clone());
@@ -169,7 +176,8 @@ impl Field {
         let Ring { p, q, .. } = ring;
         let generator = (1..ring.q).find(|&a| !ring.is_unit(a) || ring.is_generator(a));
         let generator = generator.filter(|&a| ring.is_unit(a)).ok_or("an irreducible modulus")?;
-        let (mut powers, mut logs) = (Vec::new(), Vec::new());
+        let mut powers = Vec::new();
+        let mut logs = Vec::new();
         if p != q {
             logs.resize(q as usize, 0);
             let mut power = 1;

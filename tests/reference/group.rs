@@ -26,7 +26,8 @@ pub fn additive(field: &Field, members: impl Iterator<Item = u32> + Clone, count
 
 /// The multiplicative subgroup of the given order.
 pub fn multiplicative(field: &Field, order: u64) -> Vec<u32> {
-    let (omega, rising) = (field.root_of_unity(order), factors(order));
+    let omega = field.root_of_unity(order);
+    let rising = factors(order);
     let element = |mut t: u64| {
         let mut exponent = 0;
         for r in &rising {
@@ -46,7 +47,8 @@ fn vanishing(field: &Field, elements: &[u32], z: u32) -> u32 {
 /// (L(z) + s)^i B_j(z) for each i |W| + j below `count`. For W = {0} and s = 0 these are the z^i.
 pub fn basis_values(field: &Field, w: &[u32], s: u32, z: u32, count: usize) -> Vec<u32> {
     let mut values = vec![1];
-    let (mut degree, mut factor) = (0, 0);
+    let mut degree = 0;
+    let mut factor = 0;
     for t in 1..count {
         // The factor is l_i(z) for the top digit i of t, and L(z) + s from |W| on.
         if t <= w.len() && (t == 1 || t == degree * field.p as usize) {

@@ -29,16 +29,18 @@ pub fn with_roots(field: &Field, roots: &[u32]) -> Vec<u32> {
 pub fn is_square_free(field: &Field, f: &[u32]) -> bool {
     let derivative: Vec<_> =
         f[1..].iter().zip(1..).map(|(&c, i)| field.mul(c, i % field.p)).collect();
-    let (mut f, mut g) = (trimmed(f).to_vec(), trimmed(&derivative).to_vec());
+    let mut f = trimmed(f).to_vec();
+    let mut g = trimmed(&derivative).to_vec();
     while let Some(&lead) = g.last() {
         while f.len() >= g.len() {
-            let (shift, quotient) = (f.len() - g.len(), field.div(f[f.len() - 1], lead));
+            let shift = f.len() - g.len();
+            let quotient = field.div(f[f.len() - 1], lead);
             for (c, &d) in f[shift..].iter_mut().zip(&g) {
                 *c = field.sub(*c, field.mul(quotient, d));
             }
             f.truncate(trimmed(&f).len());
         }
-        (f, g) = (g, f);
+        std::mem::swap(&mut f, &mut g);
     }
     f.len() == 1
 }

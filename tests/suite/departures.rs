@@ -21,16 +21,20 @@ fn rows(code: &Code, flat: fn(&Code) -> Vec<u32>) -> Vec<Vec<u32>> {
 /// The number of points over each value of one coordinate.
 fn fibre_sizes(code: &Code, coordinate: usize) -> BTreeMap<u32, usize> {
     let mut sizes = BTreeMap::new();
-    rows(code, codes::points).iter().for_each(|at| *sizes.entry(at[coordinate]).or_default() += 1);
+    for at in rows(code, codes::points) {
+        *sizes.entry(at[coordinate]).or_default() += 1;
+    }
     sizes
 }
 
 /// Section 4.2 prints l(w^(p-1)) for l(w)^(p-1).
 #[test]
 fn the_subspace_recursion_raises_the_value_not_the_argument() {
-    let (code, field) = (from_spec("reed-solomon q=81 domain=27 k=10"), Field::of(81));
+    let code = from_spec("reed-solomon q=81 domain=27 k=10");
+    let field = Field::of(81);
     let points = codes::points(&code);
-    let (w, l) = (points[3], |y| field.sub(field.pow(y, 3), y));
+    let w = points[3];
+    let l = |y| field.sub(field.pow(y, 3), y);
     let next = |factor| -> Vec<_> {
         points.iter().map(|&y| field.sub(field.pow(l(y), 3), field.mul(factor, l(y)))).collect()
     };
@@ -83,7 +87,8 @@ fn the_kummer_tower_ramifies_yet_gives_the_same_code() {
     let rng = &mut Rng::new(51);
     for (q, kappa) in [(4, 2), (16, 4), (9, 3), (25, 5)] {
         let spec = |form| format!("tower q={q} levels=3 form={form} k={}", q * q / 2);
-        let (kummer, additive) = (from_spec(&spec("kummer")), from_spec(&spec("artin-schreier")));
+        let kummer = from_spec(&spec("kummer"));
+        let additive = from_spec(&spec("artin-schreier"));
         let sizes = fibre_sizes(&kummer, 2);
         let split = sizes.values().filter(|&&size| size == (kappa + 1) * (kappa + 1)).count();
         assert!(if q % 2 == 0 { split == 0 } else { 2 * split < q }, "{split} of {q} split");
@@ -116,7 +121,8 @@ fn few_split_places_cost_less_than_a_whole_transform_for_each_power_of_y() {
     let code =
         compare::by_samples(&spec.parse().unwrap(), Default::default(), 4, &mut Rng::new(52));
     let line = from_spec(&format!("reed-solomon q=65537 k={}", code.length() / 1024));
-    let (cost, by_transforms) = (code.multiplications(), 1024 * line.multiplications());
+    let cost = code.multiplications();
+    let by_transforms = 1024 * line.multiplications();
     assert!(cost < by_transforms / 4, "{cost} against {by_transforms}");
 }
 
@@ -124,7 +130,8 @@ fn few_split_places_cost_less_than_a_whole_transform_for_each_power_of_y() {
 fn each_root_of_u_adds_one_point_and_one_power_of_x() {
     let code =
         |points| compare_fully(&format!("plane q=97 a=y^2 u=x^3-x lambda=999 points={points}"));
-    let (all, split) = (code("all"), code("split"));
+    let all = code("all");
+    let split = code("split");
     assert_eq!(rows(&all, codes::points)[split.length()..], [[1, 0], [96, 0], [0, 0]]);
     let [all, split] = [all, split].map(|code| BTreeSet::from_iter(rows(&code, codes::exponents)));
     let next = split.len() as u32 / 2;
@@ -137,7 +144,8 @@ fn past_the_length_the_dimension_is_the_rank() {
         ["tower q=4 levels=4", "tower q=9 levels=3 form=kummer", "plane q=43 a=y^6 u=x^5-x"]
     {
         let reference = Reference::from_spec(&format!("{curve} k=1"));
-        let (n, genus) = (reference.points.len(), reference.curve.genus() as usize);
+        let n = reference.points.len();
+        let genus = reference.curve.genus() as usize;
         let dimension = |lambda| from_spec(&format!("{curve} lambda={lambda}")).dimension();
         for lambda in n - 1..n + 2 * genus + 2 {
             let rank = reference.exponents(Size::Lambda(lambda as u64)).unwrap().len();

@@ -13,7 +13,8 @@ fn length_and_genus(curve: &str) -> (u64, u64) {
 #[test]
 fn example_5_1_hermitian_curves() {
     for kappa in [2u64, 3, 4, 5, 7, 8, 9, 11, 16, 17, 25, 27, 31, 32] {
-        let (q, genus) = (kappa * kappa, kappa * (kappa - 1) / 2);
+        let q = kappa * kappa;
+        let genus = kappa * (kappa - 1) / 2;
         for (choices, n) in [
             ("form=artin-schreier", q * kappa),
             ("form=artin-schreier points=split", q * kappa),
@@ -30,14 +31,16 @@ const TRACES: [(u64, u32); 8] = [(2, 3), (2, 4), (2, 6), (3, 3), (3, 4), (4, 3),
 #[test]
 fn example_5_2_curve_x() {
     for (kappa, r) in TRACES {
-        let (q, field) = (kappa.pow(r), Field::of(kappa.pow(r)));
+        let q = kappa.pow(r);
+        let field = Field::of(kappa.pow(r));
         let norm = (q - 1) / (kappa - 1);
         let trace = |y| (0..r).fold(0, |sum, i| field.add(sum, field.pow(y, kappa.pow(i))));
         let w: Vec<_> = (0..q as u32).filter(|&y| trace(y) == 0).collect();
         let mut params = Params::new(Family::Plane, q, Size::Dimension(1));
         params.a = polynomial::with_roots(&field, &w);
         params.u = [vec![0; norm as usize], vec![1]].concat();
-        let (code, v) = (codes::build(&params, Default::default()), w.len() as u64);
+        let code = codes::build(&params, Default::default());
+        let v = w.len() as u64;
         assert_eq!((code.length() as u64, code.genus()), (q * v, (norm - 1) * (v - 1) / 2));
     }
 }
@@ -45,10 +48,11 @@ fn example_5_2_curve_x() {
 #[test]
 fn example_5_2_curve_y() {
     for (kappa, r) in TRACES {
-        let (q, w) = (kappa.pow(r), kappa.pow(r - 1));
+        let q = kappa.pow(r);
+        let w = kappa.pow(r - 1);
         for e in (2..q).filter(|e| ((q - 1) / (kappa - 1)) % e == 0) {
-            let (curve, genus) =
-                (format!("norm-trace q={q} kappa={kappa} e={e}"), (w - 1) * (e - 1) / 2);
+            let curve = format!("norm-trace q={q} kappa={kappa} e={e}");
+            let genus = (w - 1) * (e - 1) / 2;
             for (choices, n) in [
                 ("form=artin-schreier", (q - w) * e + w),
                 ("form=kummer", (q - w) * e + w),

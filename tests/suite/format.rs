@@ -88,7 +88,8 @@ fn canonical_specs_write_out_every_default() {
     for (spec, canonical) in [
         (
             "\u{feff}Hermitian K = 2048\tq = 2^8\r\n",
-            "hermitian q=256 k=2048 modulus=285 basis=fft form=artin-schreier points=all domain=256",
+            "hermitian q=256 k=2048 modulus=285 basis=fft form=artin-schreier \
+             points=all domain=256",
         ),
         (
             "hermitian q=961 lambda=0",
@@ -96,11 +97,13 @@ fn canonical_specs_write_out_every_default() {
         ),
         (
             "hermitian q=16 lambda=11 points=split",
-            "hermitian q=16 lambda=11 modulus=19 basis=fft form=artin-schreier points=split domain=16",
+            "hermitian q=16 lambda=11 modulus=19 basis=fft form=artin-schreier \
+             points=split domain=16",
         ),
         (
             "norm-trace kappa=2 q=8 lambda=7 basis=MONOMIAL",
-            "norm-trace q=8 kappa=2 e=7 k=3 modulus=11 basis=monomial form=artin-schreier points=all domain=8",
+            "norm-trace q=8 kappa=2 e=7 k=3 modulus=11 basis=monomial form=artin-schreier \
+             points=all domain=8",
         ),
         (
             "plane u = 1 - x + 3x^3 a=y^2 q=101 k=9",
@@ -108,7 +111,8 @@ fn canonical_specs_write_out_every_default() {
         ),
         (
             "reed-solomon q=256 modulus=0x11b lambda=2^63",
-            "reed-solomon q=256 lambda=9223372036854775808 modulus=283 basis=fft points=all domain=256",
+            "reed-solomon q=256 lambda=9223372036854775808 modulus=283 basis=fft \
+             points=all domain=256",
         ),
         (
             "tower q=16 levels=3 k=9 domain=4",

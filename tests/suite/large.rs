@@ -99,7 +99,7 @@ fn hermitian_over_1024_and_961() {
     round_trip("hermitian q=961 k=15000", 31usize.pow(3), &RUNS);
 }
 
-/// 10006 is 2 × 5003, so nearly all the work is one dense butterfly.
+/// 10006 is 2 × 5003, so nearly all the work is one layer of convolutions.
 #[test]
 fn a_line_with_a_large_prime_radix() {
     round_trip("reed-solomon q=10007 k=6000", 10007, &RUNS[..1]);
@@ -150,7 +150,8 @@ fn medium_codes_on_every_kernel() {
             (rng.between(1, n / 8), Basis::Fft),
             (rng.between(1, n), Basis::Monomial),
         ] {
-            (params.size, params.basis) = (Size::Dimension(k as u64), basis);
+            params.size = Size::Dimension(k as u64);
+            params.basis = basis;
             let sampled = compare::by_samples(&params, Options::default(), 5, rng);
             assert_same(&codes::points(&sampled), &points.concat(), curve);
             let messages = rng.words(params.q, k, 2);

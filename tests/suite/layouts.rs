@@ -192,13 +192,8 @@ fn the_order_bound_is_below_the_least_weight_with_n() {
         let (mut params, reference) = generate::reshaped(&params, &whole, rng);
         let k = reference.exponents(params.size).unwrap().len().min(1100u64.ilog(q) as usize);
         params.size = Size::Dimension(k as u64);
-        let digits = |t: u64| (0..k as u32).map(|i| (t / q.pow(i) % q) as u32).collect();
-        let messages: Vec<_> = (1..q.pow(k as u32)).map(digits).collect();
-        let words =
-            reference.encode(Basis::Fft, &reference.exponents(params.size).unwrap(), &messages);
-        let weight = |word: &Vec<u32>| word.iter().filter(|&&symbol| symbol != 0).count() as u64;
         let code = Code::new(&params).unwrap();
-        assert!(code.distance_bound() <= words.iter().map(weight).min().unwrap(), "{params}");
+        assert!(code.distance_bound() <= reference.least_weight(params.size), "{params}");
         let designed = (code.length() as u64).saturating_sub(code.lambda()).max(1);
         above_designed += usize::from(code.distance_bound() > designed);
     }

@@ -26,61 +26,100 @@ fn decode_on(mut params: Params, mut reference: Reference, rng: &mut Rng) {
     compare::decoded(&params, &reference, rng);
 }
 
-/// Compares a random code in each basis on a curve of each kind over each field, `rounds` times.
-/// On some it decodes a code, often with `n` or the systematic layout. Returns the number of
-/// curves, since a field need not have short ones of every kind.
-fn compare_over(fields: &[u64], kinds: &[Kind], rounds: usize, length: u64, seed: u64) -> usize {
-    let rng = &mut Rng::new(seed);
-    let mut curves: usize = 0;
-    for &q in fields {
-        for &kind in kinds.iter().cycle().take(kinds.len() * rounds) {
-            let Some((mut params, reference)) = generate::curve(kind, q, length, rng) else {
-                assert_ne!(kind, Kind::Line, "no line over GF({q})");
-                continue;
-            };
-            for basis in BASES {
-                (params.size, params.basis) = (generate::size(&reference, rng), basis);
-                compare::fully(&params, &reference, rng);
-            }
-            let is_quick = params.kappa.is_none_or(|kappa| q / kappa <= WIDEST_DECODED_TRACE);
-            let one_in = if q > LARGE_FIELD { LARGE_DECODED_ONE_IN } else { DECODED_ONE_IN };
-            if is_quick && curves.is_multiple_of(one_in) {
-                decode_on(params, reference, &mut Rng::new(seed << 16 | curves as u64));
-            }
-            curves += 1;
-        }
-    }
-    curves
+/// A curve of each kind over each field, `rounds` times.
+struct Sweep<'a> {
+    fields: &'a [u64],
+    kinds: &'a [Kind],
+    rounds: usize,
+    /// The most points on a curve.
+    length: u64,
+    /// The fewest curves to reach, since a field need not have short ones of every kind.
+    least: usize,
 }
 
-/// One test for each list of fields and kinds, with the fewest curves that it must reach.
+impl Sweep<'_> {
+    /// Compares a random code in each basis on each curve. On some it decodes a code, often with
+    /// `n` or the systematic layout.
+    fn run(self, name: &str) {
+        let Self { fields, kinds, rounds, length, least } = self;
+        let seed = name.bytes().map(u64::from).sum();
+        let rng = &mut Rng::new(seed);
+        let mut curves: usize = 0;
+        for &q in fields {
+            for &kind in kinds.iter().cycle().take(kinds.len() * rounds) {
+                let Some((mut params, reference)) = generate::curve(kind, q, length, rng) else {
+                    assert_ne!(kind, Kind::Line, "no line over GF({q})");
+                    continue;
+                };
+                for basis in BASES {
+                    params.size = generate::size(&reference, rng);
+                    params.basis = basis;
+                    compare::fully(&params, &reference, rng);
+                }
+                let is_quick = params.kappa.is_none_or(|kappa| q / kappa <= WIDEST_DECODED_TRACE);
+                let one_in = if q > LARGE_FIELD { LARGE_DECODED_ONE_IN } else { DECODED_ONE_IN };
+                if is_quick && curves.is_multiple_of(one_in) {
+                    decode_on(params, reference, &mut Rng::new(seed << 16 | curves as u64));
+                }
+                curves += 1;
+            }
+        }
+        assert!(curves >= least, "only {curves} curves");
+    }
+}
+
+const OTHER_EXTENSIONS: [u64; 18] = [
+    625, 3125, 15625, 78125, 390625, 343, 2401, 16807, 117649, 823543, 1331, 161051, 371293, 289,
+    83521, 961, 923521, 1030301,
+];
+const LARGER_SQUARES: [u64; 6] =
+    [127 * 127, 181 * 181, 191 * 191, 251 * 251, 257 * 257, 1021 * 1021];
+const PRIMES: [u64; 18] = [
+    127, 131, 251, 263, 769, 10007, 12289, 32749, 32771, 40961, 65521, 65537, 786433, 998244353,
+    1073741827, 2013265921, 2130706433, 2147483647,
+];
+
+/// One test for each sweep, which its name seeds.
 macro_rules! sweeps {
-    ($($name:ident: $fields:expr, $kinds:expr, $rounds:expr, $length:expr, $least:expr;)+) => {$(
+    ($($name:ident $fields:tt)+) => {$(
         #[test]
         fn $name() {
-            let seed = stringify!($name).bytes().map(u64::from).sum();
-            let curves = compare_over(&$fields, &$kinds, $rounds, $length, seed);
-            assert!(curves >= $least, "only {curves} curves");
+            Sweep $fields.run(stringify!($name));
         }
     )+};
 }
 
 sweeps! {
-    lines: SMALL_FIELDS, [Kind::Line], 2, 260, 52;
-    kummer_curves: SMALL_FIELDS, [Kind::Kummer], 4, 200, 80;
-    artin_schreier_curves: SMALL_FIELDS, [Kind::ArtinSchreier], 4, 200, 70;
-    mixed_curves: SMALL_FIELDS, [Kind::Mixed], 6, 200, 60;
-    hermitian_curves: SMALL_FIELDS, [Kind::Hermitian], 6, 200, 50;
-    norm_trace_curves: SMALL_FIELDS, [Kind::NormTrace], 5, 200, 60;
-    towers: [4, 9, 16, 25], [Kind::Tower], 14, 256, 45;
-    binary_fields: Vec::from_iter((1..=20).map(|e| 1 << e)), KINDS[..5], 1, 130, 40;
-    ternary_fields: Vec::from_iter((2..=12).map(|e| 3u64.pow(e))), KINDS[..4], 1, 100, 30;
-    other_extension_fields: [625, 3125, 15625, 78125, 390625, 343, 2401, 16807, 117649, 823543, 1331,
-        161051, 371293, 289, 83521, 961, 923521, 1030301], KINDS[..4], 1, 100, 45;
-    squares_of_larger_primes: [127 * 127, 181 * 181, 191 * 191, 251 * 251, 257 * 257, 1021 * 1021],
-        KINDS[..2], 2, 130, 20;
-    prime_fields: [127, 131, 251, 263, 769, 10007, 12289, 32749, 32771, 40961, 65521, 65537, 786433,
-        998244353, 1073741827, 2013265921, 2130706433, 2147483647], KINDS[..2], 2, 200, 60;
+    lines { fields: &SMALL_FIELDS, kinds: &[Kind::Line], rounds: 2, length: 260, least: 52 }
+    kummer_curves {
+        fields: &SMALL_FIELDS, kinds: &[Kind::Kummer], rounds: 4, length: 200, least: 80
+    }
+    artin_schreier_curves {
+        fields: &SMALL_FIELDS, kinds: &[Kind::ArtinSchreier], rounds: 4, length: 200, least: 70
+    }
+    mixed_curves { fields: &SMALL_FIELDS, kinds: &[Kind::Mixed], rounds: 6, length: 200, least: 60 }
+    hermitian_curves {
+        fields: &SMALL_FIELDS, kinds: &[Kind::Hermitian], rounds: 6, length: 200, least: 50
+    }
+    norm_trace_curves {
+        fields: &SMALL_FIELDS, kinds: &[Kind::NormTrace], rounds: 5, length: 200, least: 60
+    }
+    towers { fields: &[4, 9, 16, 25], kinds: &[Kind::Tower], rounds: 14, length: 256, least: 45 }
+    binary_fields {
+        fields: &Vec::from_iter((1..=20).map(|e| 1 << e)),
+        kinds: &KINDS[..5], rounds: 1, length: 130, least: 40
+    }
+    ternary_fields {
+        fields: &Vec::from_iter((2..=12).map(|e| 3u64.pow(e))),
+        kinds: &KINDS[..4], rounds: 1, length: 100, least: 30
+    }
+    other_extension_fields {
+        fields: &OTHER_EXTENSIONS, kinds: &KINDS[..4], rounds: 1, length: 100, least: 45
+    }
+    squares_of_larger_primes {
+        fields: &LARGER_SQUARES, kinds: &KINDS[..2], rounds: 2, length: 130, least: 20
+    }
+    prime_fields { fields: &PRIMES, kinds: &KINDS[..2], rounds: 2, length: 200, least: 60 }
 }
 
 #[test]
@@ -106,7 +145,8 @@ fn every_dimension() {
         let reference = Reference::new(&params).unwrap();
         for k in 1..=reference.points.len() as u64 {
             for basis in BASES {
-                (params.size, params.basis) = (Size::Dimension(k), basis);
+                params.size = Size::Dimension(k);
+                params.basis = basis;
                 compare::fully(&params, &reference, rng);
             }
         }
@@ -115,7 +155,8 @@ fn every_dimension() {
 
 /// Checks one handle at each of the widths.
 fn compare_batches(spec: &str, threads: usize, widths: impl Iterator<Item = usize> + Clone) {
-    let (params, rng): (Params, _) = (spec.parse().unwrap(), &mut Rng::new(31));
+    let params: Params = spec.parse().unwrap();
+    let rng = &mut Rng::new(31);
     let reference = Reference::new(&params).unwrap();
     let exponents = reference.exponents(params.size).unwrap();
     let messages = rng.words(params.q, exponents.len(), 7);
@@ -127,7 +168,8 @@ fn compare_batches(spec: &str, threads: usize, widths: impl Iterator<Item = usiz
         for lanes in widths.clone() {
             codes::check_batch(&code, &messages, &words, lanes, rng);
         }
-        let (lanes, kind) = (widths.clone().max().unwrap(), agcfft::ErrorKind::NotACodeword);
+        let lanes = widths.clone().max().unwrap();
+        let kind = agcfft::ErrorKind::NotACodeword;
         codes::check_bad_word(&code, &words[0], &bad, kind, lanes, rng);
         codes::check_bad_symbol(&code, &messages[0], &words[0], lanes, rng);
     }
@@ -148,40 +190,40 @@ const SHORT_CODES: [&str; 9] = [
 
 #[test]
 fn every_width_up_to_200() {
-    SHORT_CODES.iter().for_each(|spec| compare_batches(spec, 1, 1..=200));
+    for spec in SHORT_CODES {
+        compare_batches(spec, 1, 1..=200);
+    }
 }
 
 #[test]
 fn wide_batches() {
-    SHORT_CODES.iter().for_each(|spec| compare_batches(spec, 1, [1024, 4099, 257].into_iter()));
+    for spec in SHORT_CODES {
+        compare_batches(spec, 1, [1024, 4099, 257].into_iter());
+    }
 }
 
 #[test]
 fn batches_of_megabytes_on_two_threads() {
-    SHORT_CODES.iter().for_each(|spec| compare_batches(spec, 2, [40_001].into_iter()));
+    for spec in SHORT_CODES {
+        compare_batches(spec, 2, [40_001].into_iter());
+    }
     compare_batches("hermitian q=256 k=1000", 2, [2051].into_iter());
 }
 
 #[test]
 fn distance_bounds_are_below_the_least_weight() {
-    let (rng, mut compared) = (&mut Rng::new(32), 0);
+    let rng = &mut Rng::new(32);
+    let mut compared = 0;
     for round in 0..400 {
         let q = rng.pick(&[4, 5, 7, 8, 9, 16]);
-        let Some((mut params, reference)) = generate::curve(KINDS[round % 7], q, 40, rng) else {
+        let Some((mut params, reference)) = generate::curve(KINDS[round % KINDS.len()], q, 40, rng)
+        else {
             continue;
         };
         let k = rng.between(1, reference.points.len().min(5000u64.ilog(q) as usize));
         params.size = Size::Dimension(k as u64);
-        let digits = |t: u64| (0..k as u32).map(|i| (t / q.pow(i) % q) as u32).collect();
-        let messages: Vec<_> = (1..q.pow(k as u32)).map(digits).collect();
-        let words =
-            reference.encode(Basis::Fft, &reference.exponents(params.size).unwrap(), &messages);
-        let least =
-            words.iter().map(|word| word.iter().filter(|&&c| c != 0).count()).min().unwrap();
-        assert!(
-            codes::build(&params, Default::default()).distance_bound() <= least as u64,
-            "{params}"
-        );
+        let bound = codes::build(&params, Default::default()).distance_bound();
+        assert!(bound <= reference.least_weight(params.size), "{params}");
         compared += 1;
     }
     assert!(compared > 250, "only {compared} codes");

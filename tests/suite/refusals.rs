@@ -130,7 +130,8 @@ fn typed_parameters_are_checked_like_specs() {
         (|params| params.u.resize(4098, 1), Limit, "degree"),
     ];
     let mut good = Params::new(Family::Plane, 49, Size::Dimension(3));
-    (good.a, good.u) = (vec![0, 0, 1, 0], vec![1, 0, 0, 1, 0, 0]);
+    good.a = vec![0, 0, 1, 0];
+    good.u = vec![1, 0, 0, 1, 0, 0];
     assert_eq!(Code::new(&good).unwrap().spec(), from_spec("plane q=49 a=y^2 u=x^3+1 k=3").spec());
     assert_refused(cases.map(|(change, kind, cause)| {
         let mut params = good.clone();
@@ -159,7 +160,8 @@ fn kernels_that_the_cpu_lacks_and_too_many_threads() {
 #[test]
 fn buffers_of_the_wrong_length() {
     let code = from_spec("reed-solomon q=257 k=10 domain=16");
-    let (input, mut output) = ([0; 200], [GARBAGE; 200]);
+    let input = [0; 200];
+    let mut output = [GARBAGE; 200];
     for (lanes, message, word) in [
         (1, 0, 32),
         (1, 19, 32),

@@ -51,10 +51,12 @@ fn a_plan_outlives_its_handle_and_repairs_many_stripes() {
         [(Mds, 10, 4, 4), (Mds, 300, 90, 90), (Curve, 600, 200, 3), (Curve, 600, 200, 190)]
     {
         let (_, words) = losses::known_words(kind, data, parity, rng);
-        let (coder, total) = (shards::build(kind, data, parity, Options::default()), data + parity);
+        let coder = shards::build(kind, data, parity, Options::default());
+        let total = data + parity;
         let sets = [70, 1, 1000].map(|length| shards::check_encode(&coder, &words, length, rng));
         let lost = rng.subset(total, count);
-        let (present, some) = (shards::present(total, &lost), &lost[1..]);
+        let present = shards::present(total, &lost);
+        let some = &lost[1..];
         let whole = coder.plan(&present, None).unwrap();
         // Wanting a shard that is present asks for nothing.
         let part = coder.plan(&present, Some(&shards::present(total, &lost[..1]))).unwrap();
@@ -83,7 +85,8 @@ fn a_plan_refuses_a_stripe_that_it_was_not_made_for() {
     let coder = shards::build(Mds, 2, 2, Options::default());
     let present = [true, true, false, false];
     let plan = coder.plan(&present, Some(&[false, false, true, false])).unwrap();
-    let (shard, mut output) = ([7; 8], [GARBAGE; 8]);
+    let shard = [7; 8];
+    let mut output = [GARBAGE; 8];
     let kept = || Shard::Present(&shard);
     let absent = plan.run(&mut [kept(), Shard::Skip, Shard::Rebuild(&mut output), Shard::Skip]);
     let unwanted = plan.run(&mut [kept(), kept(), Shard::Skip, Shard::Rebuild(&mut output)]);

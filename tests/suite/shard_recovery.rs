@@ -28,8 +28,8 @@ fn every_pattern_of_small_codes() {
 /// The smallest set on a curve: two shards can be rebuilt unless they share a fibre.
 #[test]
 fn every_pair_of_losses_on_a_curve() {
-    let (layout, coder) =
-        (ShardLayout::new(Curve, 255, 2), shards::build(Curve, 255, 2, Options::default()));
+    let layout = ShardLayout::new(Curve, 255, 2);
+    let coder = shards::build(Curve, 255, 2, Options::default());
     let mut refused = 0;
     for lost in (0..257).flat_map(|i| (0..i).map(move |j| [i, j])) {
         let refusal = failure(coder.plan(&shards::present(257, &lost), None));
@@ -47,7 +47,8 @@ fn compare_with_rank(kind: ShardKind, data: usize, parity: usize) -> usize {
     let (layout, words) = losses::known_words(kind, data, parity, rng);
     let coders: Vec<_> =
         each_kernel(1).map(|options| shards::build(kind, data, parity, options)).collect();
-    let (sure, mut unrecoverable) = (coders[0].guaranteed_losses(), 0);
+    let sure = coders[0].guaranteed_losses();
+    let mut unrecoverable = 0;
     for pattern in PATTERNS {
         let anywhere =
             [rng.between(0, parity.min(12)), rng.between(0, parity), rng.between(sure, parity)];
@@ -100,9 +101,10 @@ fn counts_at_the_edges() {
     for (kind, (data, parity)) in
         both.flat_map(|counts| [(Mds, counts), (Curve, counts)]).chain(mds)
     {
-        let (layout, total) = (ShardLayout::new(kind, data, parity), data + parity);
-        let (field, coder) =
-            (&layout.curve.field, shards::build(kind, data, parity, Options::default()));
+        let layout = ShardLayout::new(kind, data, parity);
+        let total = data + parity;
+        let field = &layout.curve.field;
+        let coder = shards::build(kind, data, parity, Options::default());
         let what = shards::describe(&coder);
         assert_eq!((coder.data_count(), coder.parity_count()), (data, parity));
         assert_eq!(
@@ -204,10 +206,8 @@ fn the_guarantee_is_at_least_the_proved_bounds_and_survives_the_worst_patterns()
 fn bursts_and_strides_are_no_worse_than_random_losses() {
     let rng = &mut Rng::new(63);
     for (data, parity) in [(448, 64), (768, 256), (1800, 248), (4000, 96), (3584, 512)] {
-        let (layout, coder) = (
-            ShardLayout::new(Curve, data, parity),
-            shards::build(Curve, data, parity, Options::default()),
-        );
+        let layout = ShardLayout::new(Curve, data, parity);
+        let coder = shards::build(Curve, data, parity, Options::default());
         for pattern in [Pattern::Burst, Pattern::Strided].repeat(10) {
             let lost = losses::lose(&layout, pattern, parity - 3, rng);
             let refusal = failure(coder.plan(&shards::present(data + parity, &lost), None));

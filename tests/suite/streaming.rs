@@ -32,7 +32,8 @@ fn batches_at_any_alignment() {
         ("reed-solomon q=65536 domain=2048 k=1024", 2),
     ] {
         let code = codes::build(&spec.parse().unwrap(), Options::default().with_threads(threads));
-        let (lanes, what) = (ROW / code.symbol_bytes(), codes::describe(&code));
+        let lanes = ROW / code.symbol_bytes();
+        let what = codes::describe(&code);
         let messages = rng.words(code.field_order(), code.dimension(), 5);
         let words: Vec<_> = messages.iter().map(|message| codes::encode(&code, message)).collect();
         let picks = rng.symbols(5, lanes);

@@ -102,8 +102,10 @@ fn the_library_agrees_with_sagemath() {
 #[test]
 fn the_reference_agrees_with_sagemath() {
     for vector in vectors() {
-        let (params, reference) = (&vector.params, Reference::new(&vector.params).unwrap());
-        let (curve, exponents) = (&reference.curve, reference.exponents(params.size).unwrap());
+        let params = &vector.params;
+        let reference = Reference::new(&vector.params).unwrap();
+        let curve = &reference.curve;
+        let exponents = reference.exponents(params.size).unwrap();
         let got = [reference.points.len() as u64, exponents.len() as u64, curve.genus()];
         assert_eq!(got, ["n", "k", "genus"].map(|key| vector.number(key)), "{params}");
         assert_eq!(curve.field.modulus.unwrap_or(0), vector.modulus(curve.field.p), "{params}");

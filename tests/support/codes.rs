@@ -80,7 +80,9 @@ pub fn check_word(code: &Code, message: &[u32], word: &[u32]) {
 pub fn interleave(code: &Code, words: &[Vec<u32>], picks: &[u32]) -> Vec<u8> {
     let mut bytes = Vec::with_capacity(words[0].len() * picks.len() * code.symbol_bytes());
     let row = |i: usize| Vec::from_iter(picks.iter().map(|&pick| words[pick as usize][i]));
-    (0..words[0].len()).for_each(|i| bytes.append(&mut to_bytes(code, &row(i))));
+    for i in 0..words[0].len() {
+        bytes.append(&mut to_bytes(code, &row(i)));
+    }
     bytes
 }
 
@@ -93,7 +95,8 @@ pub fn check_batch(
     rng: &mut Rng,
 ) {
     let picks = rng.symbols(words.len() as u64, lanes);
-    let (messages, words) = (interleave(code, messages, &picks), interleave(code, words, &picks));
+    let messages = interleave(code, messages, &picks);
+    let words = interleave(code, words, &picks);
     type Call = fn(&Code, usize, &[u8], &mut [u8]) -> Result<(), Error>;
     let calls: [(_, Call, _, _); 2] = [
         ("encode", Code::encode_batch, &messages, &words),
@@ -131,7 +134,8 @@ pub fn check_bad_word(
 
 /// Checks that a symbol of q or more is refused in either direction, if one fits a symbol's bytes.
 pub fn check_bad_symbol(code: &Code, message: &[u32], word: &[u32], lanes: usize, rng: &mut Rng) {
-    let (q, largest) = (code.field_order(), (1 << (8 * code.symbol_bytes())) - 1);
+    let q = code.field_order();
+    let largest = (1 << (8 * code.symbol_bytes())) - 1;
     if q > largest {
         return;
     }

@@ -44,7 +44,9 @@ pub fn assert_same<T: PartialEq + Debug>(got: &[T], expected: &[T], what: &str) 
     assert_eq!(got.len(), expected.len(), "{what}: length");
     if got != expected {
         let wrong: Vec<_> = (0..got.len()).filter(|&i| got[i] != expected[i]).collect();
-        let (at, count, all) = (wrong[0], wrong.len(), got.len());
+        let at = wrong[0];
+        let count = wrong.len();
+        let all = got.len();
         panic!(
             "{what}: {count} of {all} differ, first {at}: {:?}, not {:?}",
             got[at], expected[at]

@@ -10,7 +10,9 @@ pub fn build(kind: ShardKind, data: usize, parity: usize, options: Options) -> S
 }
 
 pub fn describe(shards: &Shards) -> String {
-    let (data, parity, genus) = (shards.data_count(), shards.parity_count(), shards.genus());
+    let data = shards.data_count();
+    let parity = shards.parity_count();
+    let genus = shards.genus();
     format!(
         "{data}+{parity} of genus {genus} on {} with {} threads",
         shards.kernel(),
@@ -45,7 +47,8 @@ pub fn encode(shards: &Shards, mut set: Vec<Vec<u8>>) -> Vec<Vec<u8>> {
 /// Appends the parity symbols to each word of data symbols.
 pub fn encode_words(shards: &Shards, data: &[Vec<u32>]) -> Vec<Vec<u32>> {
     let picks: Vec<_> = (0..data.len() as u32).collect();
-    let (set, width) = (encode(shards, interleave(shards, data, &picks)), shards.symbol_bytes());
+    let set = encode(shards, interleave(shards, data, &picks));
+    let width = shards.symbol_bytes();
     let symbol = |bytes: &[u8]| bytes.iter().rev().fold(0, |high, &low| high << 8 | u32::from(low));
     let word = |j| set.iter().map(|shard| symbol(&shard[j * width..][..width])).collect();
     (0..data.len()).map(word).collect()
@@ -63,7 +66,8 @@ pub fn check_encode(
     let mut encoded = encode(shards, set[..shards.data_count()].to_vec());
     assert_same(&encoded.concat(), &set.concat(), &format!("encode {what}"));
     assert_eq!(shards.verify(&borrowed(&encoded)), Ok(true), "verify {what}");
-    let (shard, byte) = (rng.between(0, set.len() - 1), rng.between(0, set[0].len() - 1));
+    let shard = rng.between(0, set.len() - 1);
+    let byte = rng.between(0, set[0].len() - 1);
     encoded[shard][byte] ^= 1 << rng.below(8);
     assert_eq!(shards.verify(&borrowed(&encoded)), Ok(false), "shard {shard} byte {byte}, {what}");
     set
@@ -72,7 +76,9 @@ pub fn check_encode(
 /// One flag a shard, set for those listed.
 pub fn flags(count: usize, listed: &[usize]) -> Vec<bool> {
     let mut flags = vec![false; count];
-    listed.iter().for_each(|&shard| flags[shard] = true);
+    for &shard in listed {
+        flags[shard] = true;
+    }
     flags
 }
 
@@ -92,7 +98,9 @@ pub fn repairs(
 ) -> bool {
     let mut buffers = vec![vec![GARBAGE; set[0].len()]; wanted.len()];
     let mut all: Vec<_> = set.iter().map(|shard| Shard::Present(shard)).collect();
-    lost.iter().for_each(|&shard| all[shard] = Shard::Skip);
+    for &shard in lost {
+        all[shard] = Shard::Skip;
+    }
     for (&shard, buffer) in wanted.iter().zip(&mut buffers) {
         all[shard] = Shard::Rebuild(buffer);
     }

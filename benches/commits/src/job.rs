@@ -5,7 +5,7 @@ use std::hash::{DefaultHasher, Hasher};
 
 use crate::Result;
 use crate::damage::{Block, Channel, Damage};
-use crate::data::{Buffer, Loss, Shape};
+use crate::data::{Buffer, Loss, Rebuilt, Shape};
 use crate::library::{Curve, Facts, Library, Shards, Stripe};
 use crate::row::{Kind, Row, Subject};
 
@@ -104,7 +104,7 @@ fn shards(
     let mut stripe = Stripe::new(shape.shards(), shape.width);
     code.encode(&mut stripe)?;
     let digest = digest(stripe.bytes());
-    let mut losses = shape.losses(lost, true);
+    let mut losses = shape.losses(lost, Rebuilt::All);
     let call: Call = match row.verb.as_str() {
         "encode" => Box::new(move || code.encode(&mut stripe)),
         "verify" => Box::new(move || code.verify(&mut stripe)),

@@ -5,14 +5,14 @@ use std::rc::Rc;
 
 use agcfft::{Options, ShardKind};
 
-use crate::heap;
 use crate::limit::{self, Butterflies, Limit};
+use crate::memory;
 use crate::peer::reed_solomon::{self, Library};
 use crate::peer::{fec, isal, libfec, ntt};
 use crate::race::{self, Entrant, Figure, Pace};
 use crate::report::{Outcome, Unit};
 use crate::workload::damage::Damage;
-use crate::workload::data::Shape;
+use crate::workload::data::{Rebuilt, Shape};
 use crate::workload::jobs::{self, ShardSet, Words};
 use crate::workload::sizes::{Correction, HERMITIAN, HIGH_RATE, SYSTEMATIC};
 
@@ -143,11 +143,11 @@ fn shard_job(
     mut set: ShardSet,
     shape: Shape,
     lost: Option<usize>,
-    with_parity: bool,
+    rebuilt: Rebuilt,
 ) -> Box<dyn FnMut()> {
     match lost {
         None => Box::new(move || set.encode()),
-        Some(count) => Box::new(set.recovery(shape.losses(count, with_parity))),
+        Some(count) => Box::new(set.recovery(shape.losses(count, rebuilt))),
     }
 }
 
@@ -158,11 +158,11 @@ pub fn shards<L: Library>(
     lost: Option<usize>,
     options: Options,
 ) -> Contest {
-    let ours = shard_job(ShardSet::new(kind, shape, options), shape, lost, L::REBUILDS_PARITY);
+    let ours = shard_job(ShardSet::new(kind, shape, options), shape, lost, L::REBUILDS);
     let (written, rival) = match lost {
         None => (shape.parity, reed_solomon::encoding::<L>(shape)),
         Some(count) => {
-            let losses = shape.losses(count, L::REBUILDS_PARITY);
+            let losses = shape.losses(count, L::REBUILDS);
             let wanted = losses.iter().map(|loss| loss.wanted.len()).sum::<usize>() / losses.len();
             (wanted, reed_solomon::recovery::<L>(shape, losses))
         }
@@ -184,7 +184,7 @@ pub fn correcting_shards(shape: Shape, garbage: usize) -> Contest {
         let ours = Entrant::new("correct", new_set().correction(vec![Vec::new()]));
         return Contest::internal(ours, Entrant::new("our verify", move || set.verify()));
     }
-    let losses = shape.losses(garbage, true);
+    let losses = shape.losses(garbage, Rebuilt::All);
     let ours = new_set().correction(losses.iter().map(|loss| loss.wanted.clone()).collect());
     let rival = set.verified_recovery(losses);
     Contest::internal(Entrant::new("correct", ours), Entrant::new("our verify and recover", rival))
@@ -210,7 +210,7 @@ pub fn threaded_words(spec: &str, lanes: usize) -> Contest {
 /// Encoding curve shards on two threads, or with `lost` recovering that many, against one thread.
 pub fn threaded_shards(shape: Shape, lost: Option<usize>) -> Contest {
     let make = |options| ShardSet::new(ShardKind::Curve, shape, options);
-    threads(make, |set| &set.shards, |set| shard_job(set, shape, lost, true))
+    threads(make, |set| &set.shards, |set| shard_job(set, shape, lost, Rebuilt::All))
 }
 
 /// Building a handle, against encoding one word with it.
@@ -224,12 +224,13 @@ pub fn set_up(spec: &'static str) -> Contest {
 /// The time per n log2 n of a long code, against that of a short one.
 pub fn scaling(long: &str, short: &str, pace: Pace) -> Outcome {
     let [ours, rival] = [long, short].map(|spec| Words::new(spec, 1, Options::default()));
-    let sizes = [&ours, &rival].map(|words| jobs::n_log_n(&words.code));
+    let our_size = jobs::n_log_n(&ours.code);
+    let rival_size = jobs::n_log_n(&rival.code);
     let mut ours = encoder(long, ours);
     let rival = race::against(vec![&mut ours], vec![encoder(short, rival)], pace);
     Outcome {
-        rival: Some((rival.time().per(sizes[1]), rival.label)),
-        ..Outcome::new(Unit::SecondsPerNLogN, ours.time().per(sizes[0]))
+        rival: Some((rival.time().per(rival_size), rival.label)),
+        ..Outcome::new(Unit::SecondsPerNLogN, ours.time().per(our_size))
     }
 }
 
@@ -250,13 +251,13 @@ pub fn memory(spec: &str) -> Outcome {
     // A second handle is the one measured, so that the buffers are not counted with it.
     words.encode();
     words.unencode();
-    let before = heap::resident();
+    let before = memory::resident();
     let _first = std::mem::replace(&mut words.code, jobs::code(spec, Options::default()));
     let both_ways = || {
         words.encode();
         words.unencode();
     };
-    let peak = heap::peak_during(both_ways) - before;
+    let peak = memory::peak_during(both_ways) - before;
     let exactly = |bytes: usize| Figure { median: bytes as f64, best: bytes as f64 };
     Outcome {
         rival: Some((exactly(words.codeword.len()), "one codeword".into())),

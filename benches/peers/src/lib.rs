@@ -3,6 +3,7 @@
 pub mod contest;
 mod heap;
 mod limit;
+mod memory;
 mod peer;
 pub mod race;
 pub mod report;

@@ -103,8 +103,7 @@ impl Shape {
     }
 
     /// Random patterns of `count` losses among all the shards, each with some data lost.
-    /// Lost parity is to be rebuilt only if `with_parity`.
-    pub fn losses(self, count: usize, with_parity: bool) -> Vec<Loss> {
+    pub fn losses(self, count: usize, rebuilt: Rebuilt) -> Vec<Loss> {
         let mut random = Random(2);
         let mut order: Vec<usize> = (0..self.total()).collect();
         let draw = || {
@@ -113,13 +112,22 @@ impl Shape {
                 order.swap(i, i + random.below((self.total() - i) as u64) as usize);
                 present[order[i]] = false;
             }
-            let end = if with_parity { self.total() } else { self.data };
+            let end = if rebuilt == Rebuilt::Data { self.data } else { self.total() };
             let wanted = (0..end).filter(|&i| !present[i]).collect();
             Loss { present, wanted }
         };
         let loses_data = |loss: &Loss| loss.present[..self.data].contains(&false);
         std::iter::repeat_with(draw).filter(loses_data).take(PATTERNS).collect()
     }
+}
+
+/// The lost shards that are to be rebuilt.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Rebuilt {
+    /// Not the parity, which some peers cannot rebuild.
+    Data,
+    /// Every one.
+    All,
 }
 
 /// One pattern of lost shards.

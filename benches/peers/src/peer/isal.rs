@@ -40,10 +40,11 @@ enum Cut {
     /// A multiply-add for each row.
     Rows,
     /// A dot product for each block of this many rows and columns, stored together.
-    Blocks(usize, usize),
+    Blocks { rows: usize, columns: usize },
 }
 
-const CUTS: [Cut; 3] = [Cut::Rows, Cut::Blocks(8, 4096), Cut::Blocks(256, 64)];
+const CUTS: [Cut; 3] =
+    [Cut::Rows, Cut::Blocks { rows: 8, columns: 4096 }, Cut::Blocks { rows: 256, columns: 64 }];
 
 struct Product {
     cut: Cut,
@@ -62,7 +63,7 @@ impl Product {
         let n = generator.len() / message.len();
         let (rows, columns) = match cut {
             Cut::Rows => (1, n),
-            Cut::Blocks(rows, columns) => (rows, columns),
+            Cut::Blocks { rows, columns } => (rows, columns),
         };
         // Whole vectors only: ISA-L would go over the end of a ragged row twice.
         assert_eq!([columns % 32, n % columns, message.len() % rows], [0; 3]);
@@ -87,7 +88,7 @@ impl Product {
         self.word.fill(0);
         match self.cut {
             Cut::Rows => self.by_rows(),
-            Cut::Blocks(rows, columns) => self.by_blocks(rows, columns),
+            Cut::Blocks { rows, columns } => self.by_blocks(rows, columns),
         }
     }
 
@@ -132,7 +133,7 @@ pub fn product(generator: &[u8], message: &[u8], codeword: &[u8]) -> Vec<Entrant
         assert!(*product.word == *codeword, "ISA-L gives another codeword");
         let label = match cut {
             Cut::Rows => "ISA-L, row by row".into(),
-            Cut::Blocks(rows, columns) => format!("ISA-L, blocks of {rows}x{columns}"),
+            Cut::Blocks { rows, columns } => format!("ISA-L, blocks of {rows}x{columns}"),
         };
         Entrant::new(label, move || product.encode())
     };

@@ -13,7 +13,7 @@ use commonware_cryptography::reed_solomon as commonware;
 
 use crate::heap;
 use crate::race::Entrant;
-use crate::workload::data::{Buffer, Loss, Shape};
+use crate::workload::data::{Buffer, Loss, Rebuilt, Shape};
 
 /// The stripe widths tried beside whole shards.
 const STRIPES: [usize; 5] = [256, 512, 1024, 2048, 4096];
@@ -61,8 +61,8 @@ impl Survivors {
 pub trait Library: 'static {
     /// Its name in reports.
     const NAME: &str;
-    /// Whether its decoder can rebuild parity as well as data.
-    const REBUILDS_PARITY: bool;
+    /// The shards that its decoder can rebuild.
+    const REBUILDS: Rebuilt;
     /// A reusable encoder.
     type Encoder;
     /// A reusable decoder.
@@ -127,7 +127,7 @@ pub struct Commonware;
 
 impl Library for Commonware {
     const NAME: &str = "commonware";
-    const REBUILDS_PARITY: bool = true;
+    const REBUILDS: Rebuilt = Rebuilt::All;
     type Plan = commonware::Plan;
     common_calls!(commonware::Encoder, commonware::Decoder);
 
@@ -157,7 +157,7 @@ pub struct Simd;
 
 impl Library for Simd {
     const NAME: &str = "reed-solomon-simd";
-    const REBUILDS_PARITY: bool = false;
+    const REBUILDS: Rebuilt = Rebuilt::Data;
     type Plan = ();
     common_calls!(reed_solomon_simd::ReedSolomonEncoder, reed_solomon_simd::ReedSolomonDecoder);
 
@@ -184,6 +184,13 @@ struct Set {
     output: RefCell<Buffer>,
 }
 
+/// Why a job is run.
+#[derive(Clone, Copy, PartialEq)]
+enum Purpose {
+    Checking,
+    Timing,
+}
+
 impl Set {
     fn new<L: Library>(shape: Shape) -> Rc<Self> {
         let mut shards = shape.shards();
@@ -194,8 +201,9 @@ impl Set {
         Rc::new(Self { shape, shards, output })
     }
 
-    /// Calls `code` on each stripe. The results reach `output` if they must, or if `checking`.
-    fn each_stripe(&self, width: usize, checking: bool, mut code: impl FnMut(Stripe)) {
+    /// Calls `code` on each stripe. The results reach `output` if they must, or to be checked.
+    fn each_stripe(&self, width: usize, purpose: Purpose, mut code: impl FnMut(Stripe)) {
+        let checking = purpose == Purpose::Checking;
         let mut output = self.output.borrow_mut();
         if checking {
             output.fill(0);
@@ -221,12 +229,12 @@ pub fn encoding<L: Library>(shape: Shape) -> Vec<Entrant> {
     let entrant = |(stripe, label): (Shape, String)| {
         let mut encoder = heap::aligned(|| L::encoder(stripe));
         let shared = Rc::clone(&set);
-        let mut encode = move |checking| {
-            shared.each_stripe(stripe.width, checking, |part| L::encode(&mut encoder, part));
+        let mut encode = move |purpose| {
+            shared.each_stripe(stripe.width, purpose, |part| L::encode(&mut encoder, part));
         };
-        encode(true);
+        encode(Purpose::Checking);
         assert!(**set.output.borrow() == set.shards[shape.data_bytes()..], "{label}: wrong parity");
-        Entrant::new(label, move || encode(false))
+        Entrant::new(label, move || encode(Purpose::Timing))
     };
     arrangements::<L>(shape).map(entrant).collect()
 }
@@ -240,17 +248,18 @@ pub fn recovery<L: Library>(shape: Shape, losses: Vec<Loss>) -> Vec<Entrant> {
         let shared = Rc::clone(&set);
         let queue = Rc::clone(&patterns);
         let mut turn = 0;
-        let mut recover = move |checking| {
+        let mut recover = move |purpose| {
             let (given, loss) = &queue[turn % queue.len()];
             turn += 1;
             let plan = L::plan(shape, given);
-            shared.each_stripe(stripe.width, checking, |part| {
+            shared.each_stripe(stripe.width, purpose, |part| {
                 L::decode(&mut decoder, &plan, given, &loss.wanted, part);
             });
         };
-        recover(true);
-        patterns[0].1.check(&set.shards, &set.output.borrow());
-        Entrant::new(label, move || recover(false))
+        recover(Purpose::Checking);
+        let (_, first_loss) = &patterns[0];
+        first_loss.check(&set.shards, &set.output.borrow());
+        Entrant::new(label, move || recover(Purpose::Timing))
     };
     arrangements::<L>(shape).map(entrant).collect()
 }
