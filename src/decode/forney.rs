@@ -10,6 +10,10 @@
 //!
 //! up to a combination of the Λ(P) at the fibre's other points. That is an m × m system for each
 //! fibre. On a line it is Forney's own formula.
+//!
+//! M may combine only the first r checks, if those tell the points apart. Then everything shrinks
+//! by r / m. Where they are the polynomials in y of degree below r, any r points of a fibre have
+//! independent v(P), so the system takes the fibre's lost points and enough of the others.
 
 use super::calculator::Calculator;
 use super::frame::{Frame, Point};
@@ -17,10 +21,10 @@ use super::koetter::Scope;
 use super::module::Module;
 use super::planes::Planes;
 use crate::support::error::Result;
-use crate::support::memory::{collect, filled};
+use crate::support::memory::{collect, filled, push};
 
 pub(crate) struct Forney {
-    /// Λ and -Λ', with a column for each slot.
+    /// Λ and -Λ', with a row for each check and a column for each slot.
     pub values: Planes,
     pub slopes: Planes,
     /// The inverse of each fibre's system, with a row for each slot.
@@ -78,22 +82,74 @@ fn invert(calc: Calculator, mut system: Planes, fibres: usize) -> Result<Planes>
     system.copy(calc, 0..size, size..2 * size)
 }
 
+/// A point whose slot has no column in its fibre's system, and the column that it takes.
+struct Guest {
+    fibre: usize,
+    slot: usize,
+    column: usize,
+}
+
+/// Those of `points` for a system of `r` columns. `is_taken` marks the slot of every point.
+fn guests(
+    calc: Calculator,
+    points: &[Point],
+    r: usize,
+    mut is_taken: Planes,
+) -> Result<Vec<Guest>> {
+    let mut guests = Vec::new();
+    for point in points.iter().filter(|point| point.slot as usize >= r) {
+        let fibre = point.fibre as usize;
+        let free = (0..r).find(|&column| calc.raw(is_taken.plane(column, 0), fibre) == 0);
+        let column = free.expect("r checks tell no more than r points of a fibre apart");
+        calc.set_raw(is_taken.plane_mut(column, 0), fibre, 1);
+        push(&mut guests, Guest { fibre, slot: point.slot as usize, column })?;
+    }
+    Ok(guests)
+}
+
+/// The `inverse` of the systems with `m` rows, in which each guest's is at its own slot.
+fn by_slot(calc: Calculator, inverse: Planes, m: usize, guests: &[Guest]) -> Result<Planes> {
+    if inverse.rows == m {
+        return Ok(inverse);
+    }
+    let mut taller = inverse.like(calc, m, inverse.columns)?;
+    taller.bytes[..inverse.bytes.len()].copy_from_slice(&inverse.bytes);
+    for &Guest { fibre, slot, column } in guests {
+        for check in 0..inverse.columns {
+            let entry = calc.raw(inverse.plane(column, check), fibre);
+            calc.set_raw(taller.plane_mut(slot, check), fibre, entry);
+        }
+    }
+    Ok(taller)
+}
+
 impl Forney {
     /// The planes that it holds at once while it is planned, for each entry of a matrix.
     pub(super) const MATRICES: usize = 6;
 
     /// `None` if the checks of the code do not tell the points apart. The base must not be sparse.
     pub fn new(calc: Calculator, frame: &Frame, points: &[Point]) -> Result<Option<Self>> {
+        Self::with_checks(calc, frame, points, frame.slots())
+    }
+
+    /// The same with the multiples of the first `r` checks alone. Unless those are all, the curve
+    /// must be a plane one whose fibres are all full.
+    pub fn with_checks(
+        calc: Calculator,
+        frame: &Frame,
+        points: &[Point],
+        r: usize,
+    ) -> Result<Option<Self>> {
         let m = frame.slots();
-        let scope = Scope { checks: m, floor: frame.top, keep_pivots: false };
+        let scope = Scope { checks: r, floor: frame.top, keep_pivots: false };
         let Module { levels, matrix, separates } = Module::new(calc, frame, points, scope, true)?;
         if !separates {
             return Ok(None);
         }
         let checks = frame.all_checks(calc)?;
-        let values = checks.product(calc, matrix.part(0..m, 0..m), checks.all().transposed())?;
-        let mut slopes =
-            checks.product(calc, matrix.part(0..m, m..2 * m), checks.all().transposed())?;
+        let first = || checks.part(0..m, 0..r).transposed();
+        let values = checks.product(calc, matrix.part(0..r, 0..r), first())?;
+        let mut slopes = checks.product(calc, matrix.part(0..r, r..2 * r), first())?;
         drop((checks, matrix));
 
         // A column of the system is Λ' at one of the points, where Λ is zero, and else Λ.
@@ -101,16 +157,23 @@ impl Forney {
         for point in points {
             calc.set_raw(is_point.plane_mut(point.slot as usize, 0), point.fibre as usize, 1);
         }
-        let mut system = frame.planes(calc, m, 2 * m)?;
-        for slot in 0..m {
-            for row in 0..m {
+        let mut system = frame.planes(calc, r, 2 * r)?;
+        for slot in 0..r {
+            for row in 0..r {
                 system.plane_mut(row, slot).copy_from_slice(values.plane(row, slot));
             }
-            let column = slopes.part(0..m, slot..slot + 1);
+            let column = slopes.part(0..r, slot..slot + 1);
             system.add_product_at(calc, (0, slot), column, is_point.part(slot..slot + 1, 0..1));
         }
+        let guests = guests(calc, points, r, is_point)?;
+        for &Guest { fibre, slot, column } in &guests {
+            for row in 0..r {
+                let slope = calc.raw(slopes.plane(row, slot), fibre);
+                calc.set_raw(system.plane_mut(row, column), fibre, slope);
+            }
+        }
         calc.scale(&mut slopes.bytes, calc.field.neg(1));
-        let inverse = invert(calc, system, frame.fibres())?;
+        let inverse = by_slot(calc, invert(calc, system, frame.fibres())?, m, &guests)?;
         let highest = levels.into_iter().fold(i64::MIN, i64::max);
         Ok(Some(Self { values, slopes, inverse, highest }))
     }

@@ -1,6 +1,6 @@
 //! Forney's formula as a program, for words that lie side by side in long rows.
 //!
-//! It is three passes: a matrix on each fibre's survivors, Cauchy sums along x on each of the m
+//! It is three passes: a matrix on each fibre's survivors, Cauchy sums along x on each of the r
 //! results, and a matrix for each fibre that has something to rebuild. Only the matrices depend on
 //! the pattern. It needs a binary field, and a full fibre over every point of the domain.
 
@@ -93,10 +93,11 @@ impl Forney {
         cauchy: &Shared<Cauchy>,
         roles: &Roles,
     ) -> Result<Program> {
-        let m = self.values.rows;
+        let m = self.values.columns;
+        let r = self.values.rows;
         let fibres = roles.of.len() / m;
-        let entries = m * (roles.inputs + 2 * roles.outputs);
-        let mut program = Assembler::new(roles.inputs, roles.outputs, m * fibres, entries)?;
+        let entries = r * roles.inputs + (m + r) * roles.outputs;
+        let mut program = Assembler::new(roles.inputs, roles.outputs, r * fibres, entries)?;
         if m == 1 {
             self.on_a_line(calc, &mut program, cauchy, &roles.of)?;
         } else {
@@ -147,7 +148,8 @@ impl Forney {
         roles: &[Role],
     ) -> Result<()> {
         assert_eq!(calc.element, 1);
-        let m = self.values.rows;
+        let m = self.values.columns;
+        let r = self.values.rows;
         let fibres = roles.len() / m;
         // What the survivors add to the sums, and straight to their fibre's losses. Doing both at
         // once reads the survivors only once.
@@ -163,27 +165,27 @@ impl Forney {
             from.pick(roles, |role| role.input(program));
             to.pick(roles, |role| role.output(program));
             rows.clear();
-            rows.extend((0..m).map(|row| program.scratch(row * fibres + fibre)));
+            rows.extend((0..r).map(|row| program.scratch(row * fibres + fibre)));
             rows.extend_from_slice(&to.rows);
             program.matrix(&from.rows, &rows, |j, multipliers| {
-                let start = (fibre * m + from.slots[j]) * m;
-                let (sums, losses) = multipliers.split_at_mut(m);
-                for (multiplier, &entry) in sums.iter_mut().zip(&to_sums[start..]) {
+                let column = fibre * m + from.slots[j];
+                let (sums, losses) = multipliers.split_at_mut(r);
+                for (multiplier, &entry) in sums.iter_mut().zip(&to_sums[column * r..]) {
                     *multiplier = entry.into();
                 }
-                pick(losses, &to_losses[start..], &to.slots);
+                pick(losses, &to_losses[column * m..], &to.slots);
             })?;
         }
-        for row in 0..m {
+        for row in 0..r {
             program.cauchy(cauchy, row * fibres)?;
         }
         // Backwards, since the rows that were written last are the likeliest to be cached.
         for (fibre, roles) in roles.chunks_exact(m).enumerate().rev() {
             to.pick(roles, |role| role.output(program));
             rows.clear();
-            rows.extend((0..m).map(|row| program.scratch(row * fibres + fibre)));
+            rows.extend((0..r).map(|row| program.scratch(row * fibres + fibre)));
             program.add_matrix(&rows, &to.rows, |j, multipliers| {
-                pick(multipliers, &last[(fibre * m + j) * m..], &to.slots);
+                pick(multipliers, &last[(fibre * r + j) * m..], &to.slots);
             })?;
         }
         Ok(())

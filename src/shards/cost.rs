@@ -4,6 +4,7 @@
 //! AVX-512, and need only be right where two routes are close.
 
 use super::codec::Codec;
+use crate::support::memory::ALIGN;
 use crate::transform::Reach;
 
 /// Reading a vector of the caller's, or writing one.
@@ -13,6 +14,8 @@ const LAYER: f64 = 0.4;
 /// The passes over scratch that are not butterflies, for each vector.
 const TRANSFORM_PASSES: f64 = 2.0;
 const FORNEY_PASSES: f64 = 3.0;
+/// Short vectors come with few registers, so there a matrix fetches its entries twice as often.
+const SHORT_MATRIX_PRODUCT: f64 = 1.6;
 /// A product in a dense inverse, whose many rows come from the second cache for each few outputs.
 const DENSE_PRODUCT: f64 = 1.3;
 /// The rows that a transform takes together, however few of them are there.
@@ -36,7 +39,8 @@ pub(super) enum Route {
     Matrix,
     /// A few syndromes by a transform, and a dense inverse.
     Syndromes(Reach),
-    Forney,
+    /// With the checks of so many degrees in y, if they serve, and else with all.
+    Forney(usize),
 }
 
 /// A pattern of losses, and how much data its plan serves.
@@ -44,6 +48,8 @@ pub(super) enum Route {
 pub(super) struct Job {
     pub lost: usize,
     pub wanted: usize,
+    /// As `Layout::degrees_for` gives.
+    pub degrees: usize,
     pub len: usize,
 }
 
@@ -55,17 +61,23 @@ struct Sizes {
     total: f64,
     /// The time of a product, for each register of symbols.
     product: f64,
+    /// The same in a matrix.
+    in_matrix: f64,
 }
 
 impl Sizes {
     fn of(codec: &Codec) -> Self {
         let layout = &codec.layout;
+        let ops = &codec.engine.ops;
+        let product = ops.byte_product_cost() as f64;
+        let is_short = ops.vector_bytes() / ops.element_bytes() < ALIGN;
         Self {
             n: layout.len() as f64,
             m: layout.fibre as f64,
             data: layout.data as f64,
             total: layout.positions.len() as f64,
-            product: codec.engine.ops.byte_product_cost() as f64,
+            product,
+            in_matrix: if is_short { product.max(SHORT_MATRIX_PRODUCT) } else { product },
         }
     }
 
@@ -78,7 +90,7 @@ impl Sizes {
     fn matrix(&self, inputs: f64, outputs: f64) -> f64 {
         // Where a product takes several instructions, each input is first split for them.
         let splitting = 2.0 * (self.product - 1.0);
-        inputs * (outputs * self.product + splitting) + (inputs + outputs) * TOUCH
+        inputs * (outputs * self.in_matrix + splitting) + (inputs + outputs) * TOUCH
     }
 
     /// For each vector of a row: a transform that gives `checks` checks.
@@ -96,7 +108,7 @@ fn vectors(codec: &Codec, len: usize) -> f64 {
 
 pub(super) fn quickest(codec: &Codec, job: Job) -> Route {
     let sizes = Sizes::of(codec);
-    let Sizes { n, m, data, total, product } = sizes;
+    let Sizes { n, m, data, total, product, .. } = sizes;
     let lost = job.lost as f64;
     let wanted = job.wanted as f64;
     let survivors = total - lost;
@@ -111,20 +123,23 @@ pub(super) fn quickest(codec: &Codec, job: Job) -> Route {
     let solving = DENSE_PRODUCT * sizes.matrix(lost, wanted);
     let syndromes = vectors * (sizes.syndromes(lost) + solving) + n * TO_RECORD + dense;
     let fibres = n / m;
-    let passes = product * (m * survivors + wanted * (m + survivors / fibres));
+    let r = job.degrees as f64;
+    let passes = sizes.matrix(survivors, r) + sizes.matrix(r + survivors / fibres, wanted);
     // A line's lowest layers skip the positions that shortening leaves out.
     let rows = if m == 1.0 { (n + total) / 2.0 } else { n };
-    let sums = sizes.layers(rows, 2.0 * fibres.log2()) + n * FORNEY_PASSES;
+    let sums = r / m * (sizes.layers(rows, 2.0 * fibres.log2()) + n * FORNEY_PASSES);
     let koetter = if m == 1.0 { 0.0 } else { lost * KOETTER_POINT };
-    let plan = FORNEY_START + n * (FORNEY_POSITION + m * FORNEY_SLOT) + koetter;
-    let forney = vectors * (passes + sums + total * TOUCH) + plan;
+    let plan = FORNEY_START + n * (FORNEY_POSITION + r * FORNEY_SLOT) + koetter;
+    let forney = vectors * (passes + sums) + plan;
 
+    // Among so few losses no two are likely to be close, and then the transform is mostly sums.
+    let are_few = m > 1.0 && lost * lost <= n;
     if matrix <= syndromes && matrix <= forney {
         Route::Matrix
-    } else if syndromes <= forney {
+    } else if syndromes <= forney || are_few {
         Route::Syndromes(codec.reach(job.len))
     } else {
-        Route::Forney
+        Route::Forney(job.degrees)
     }
 }
 

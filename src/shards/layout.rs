@@ -33,6 +33,8 @@ pub(super) struct Layout {
     /// For each position, whether it holds parity. The coefficients with the same indices are those
     /// that vanish on the code: the checks.
     pub is_check: Vec<bool>,
+    /// For each degree in y, the checks that have it.
+    checks_by_degree: Vec<usize>,
 }
 
 struct SplitMix64(u64);
@@ -79,6 +81,7 @@ impl Layout {
             fibre,
             positions: collect(0..n as u32)?,
             is_check: filled(false, n)?,
+            checks_by_degree: filled(0, fibre)?,
         };
 
         let mut positions = std::mem::take(&mut layout.positions);
@@ -86,6 +89,8 @@ impl Layout {
         let (free, checks) = positions.split_at_mut(n - parity);
         for &position in &*checks {
             layout.is_check[position as usize] = true;
+            // A check's degree is what the exponent of its coefficient lacks of the highest.
+            layout.checks_by_degree[!position as usize & (fibre - 1)] += 1;
         }
         free.sort_unstable();
         checks.sort_unstable();
@@ -102,6 +107,27 @@ impl Layout {
     /// The length of the code before shortening.
     pub fn len(&self) -> usize {
         self.is_check.len()
+    }
+
+    /// How many of the lowest degrees in y have checks enough to be likely to tell apart the
+    /// positions of the shards that are not `present`.
+    pub fn degrees_for(&self, present: &[bool]) -> usize {
+        /// For each degree. The last few checks may depend on the others at those positions.
+        const SPARE_CHECKS: usize = 2;
+        if self.fibre == 1 {
+            return 1;
+        }
+        let mut lost_in_fibre = [0; BYTE_VALUES];
+        for (&position, &present) in self.positions.iter().zip(present) {
+            lost_in_fibre[position as usize >> self.fibre.ilog2()] += usize::from(!present);
+        }
+        let lost: usize = lost_in_fibre.iter().sum();
+        let least = lost_in_fibre.into_iter().fold(1, usize::max);
+        let suffice = |&degrees: &usize| {
+            let checks: usize = self.checks_by_degree[..degrees].iter().sum();
+            checks >= lost + SPARE_CHECKS * degrees
+        };
+        (least..self.fibre).find(suffice).unwrap_or(self.fibre)
     }
 
     /// That of the coefficient at `index`.

@@ -43,7 +43,8 @@ impl Recovery {
         if lost > codec.layout.parity {
             return Err(unrecoverable());
         }
-        Self::by(cost::quickest(codec, Job { lost, wanted, len }), codec, present)
+        let degrees = codec.layout.degrees_for(present);
+        Self::by(cost::quickest(codec, Job { lost, wanted, degrees, len }), codec, present)
     }
 
     /// The same by a given route. No more shards may be lost than there is parity.
@@ -69,7 +70,7 @@ impl Recovery {
             }
             Route::Matrix => Plan::Matrix(dense()?),
             Route::Syndromes(reach) => Plan::Syndromes(dense()?, reach),
-            Route::Forney => {
+            Route::Forney(degrees) => {
                 let frame = codec.engine.frame()?;
                 let mut is_lost = filled(false, layout.len())?;
                 for &position in &lost {
@@ -78,7 +79,11 @@ impl Recovery {
                 let mut points = with_capacity(lost.len())?;
                 points
                     .extend((0..layout.len()).filter(|&at| is_lost[at]).map(|at| frame.point(at)));
-                Plan::Forney(Forney::new(calc, frame, &points)?.ok_or_else(unrecoverable)?)
+                let mut forney = Forney::with_checks(calc, frame, &points, degrees)?;
+                if forney.is_none() && degrees < layout.fibre {
+                    forney = Forney::new(calc, frame, &points)?;
+                }
+                Plan::Forney(forney.ok_or_else(unrecoverable)?)
             }
         };
         Ok(Self { lost, plan })
@@ -164,4 +169,40 @@ fn one_matrix(roles: &Roles, read: &[u32], entry: impl Fn(usize, usize) -> u32) 
         }
     })?;
     Ok(program.finish())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::kernel::testing::{random, run};
+    use crate::options::Options;
+    use crate::shards::ShardKind;
+
+    /// Too few degrees must fall back on all of them.
+    #[test]
+    fn every_route_rebuilds_the_same_shards() {
+        const DATA: usize = 700;
+        const PARITY: usize = 300;
+        let codec = &Codec::new(ShardKind::Curve, DATA, PARITY, Options::default()).unwrap();
+        let ops = &*codec.engine.ops;
+        let field = &codec.engine.field;
+        let mut shards = Vec::from_iter((0..DATA).map(|shard| random(field, shard as u64, 3)));
+        shards.extend(run(ops, codec.encoder(0).unwrap(), &shards, PARITY).unwrap());
+        for period in [97, 11] {
+            let present = Vec::from_iter((0..shards.len()).map(|shard| shard % period != 0));
+            let those = |flag: bool| {
+                let marked = shards.iter().zip(&present).filter(|&(_, &present)| present == flag);
+                Vec::from_iter(marked.map(|(shard, _)| shard.clone()))
+            };
+            let mut routes = vec![Route::Matrix, Route::Syndromes(Reach::Near)];
+            routes.push(Route::Syndromes(Reach::Far));
+            routes.extend((1..=codec.layout.fibre).map(Route::Forney));
+            for route in routes {
+                let recovery = Recovery::by(route, codec, &present).unwrap();
+                let program = recovery.compile(codec, &present, &vec![true; shards.len()]).unwrap();
+                let lost = those(false);
+                assert_eq!(run(ops, &program, &those(true), lost.len()), Some(lost), "{route:?}");
+            }
+        }
+    }
 }

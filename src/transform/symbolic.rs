@@ -10,7 +10,7 @@ use super::view::View;
 use crate::field::Field;
 use crate::kernel::{Builder, Cauchy, Direction, Layers, Row, TileLayers};
 use crate::support::error::Result;
-use crate::support::memory::{PAGE, collect, filled, push, with_capacity};
+use crate::support::memory::{ALIGN, PAGE, collect, filled, push, with_capacity};
 
 /// Runs `$body` with `$size` as the rows of a view of one tile. A recovery records thousands of
 /// tiles on each call, several times as fast for knowing their size.
@@ -34,7 +34,7 @@ macro_rules! with_tile {
 const SPARSE: usize = 8;
 
 /// Lagrange's formula beats a truncated transform on so many layers, for so many missing values,
-/// where one instruction multiplies a register of bytes.
+/// where a register holds a cache line.
 const LAGRANGE_LAYERS: usize = 4;
 const LAGRANGE_OUTPUTS: usize = 4;
 
@@ -87,7 +87,8 @@ impl Network {
                 push(&mut twiddles, nodes.list(|node| node as u16)?)?;
             }
         }
-        let pays = setup.ops.byte_product_cost() <= setup.ops.element_bytes();
+        let register = setup.ops.vector_bytes() / setup.ops.element_bytes();
+        let pays = register >= ALIGN;
         let lagrange_layers = if pays { first_stage.unwrap_or(0).min(LAGRANGE_LAYERS) } else { 0 };
         Ok(Self { twiddles, lagrange_layers, fused })
     }

@@ -30,7 +30,8 @@ impl<A: Arith> Machine for A {
 
     fn tile_layers(&self, layers: usize, fibre: usize) -> TileLayers {
         let top = if self.bytes().is_some() { A::Subfield::FUSED } else { A::FUSED };
-        let has_room = A::Simd::REGISTERS >= 2 << top;
+        // Whether the domain of bytes is two levels of tiles that stay in registers.
+        let has_room = 2 * top == BYTE_LAYERS && A::Simd::REGISTERS >= 2 << top;
         // Layers within blocks skip what is zero or not wanted, but take longer to start.
         let spans_all = fibre > 1 || layers > BYTE_LAYERS || layers == BYTE_LAYERS && has_room;
         let spanning = if spans_all { BYTE_LAYERS } else { top }.min(layers);
