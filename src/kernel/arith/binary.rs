@@ -322,6 +322,21 @@ impl<S: Bytewise, const P: usize, const N: usize> Arith for Binary<S, P, N> {
     }
 
     #[inline(always)]
+    fn dot(&self, a: &[u8], b: &[u8]) -> Self::Vector {
+        let s = self.simd;
+        let evaluate = self.maps(&self.evaluate);
+        let mut sums = [s.splat32(0); N];
+        for (a, b) in a.chunks_exact(Self::BYTES).zip(b.chunks_exact(Self::BYTES)) {
+            let left = self.apply(&evaluate, self.pack(self.vector(a, 0)));
+            let right = self.apply(&evaluate, self.pack(self.vector(b, 0)));
+            for i in 0..N {
+                sums[i] = s.xor(sums[i], s.product(left[i], s.factor(right[i])));
+            }
+        }
+        self.unpack(self.apply(&self.maps(&self.interpolate), sums))
+    }
+
+    #[inline(always)]
     fn product(&self, a: Self::Vector, b: Self::Vector) -> Self::Vector {
         called_if!(P > 2 || P > 1 && S::PRODUCT_COST > 1, self.simd, {
             self.lower(self.mul_at_points(self.lift(a), self.at_points(self.lift(b))))

@@ -20,6 +20,8 @@ pub(in crate::kernel) struct Extension<S, const H: usize> {
     is_small: bool,
     /// Whether p / 2 products of digits, and one more digit, add up within 16 bits.
     is_lazy: bool,
+    /// How many results of `mul_add`, and one more digit, add up within 16 bits.
+    most_terms: usize,
     /// floor(2^20 / p) in both halves, if digits do not fit a byte. Each product is then reduced.
     wide: Option<u32>,
     /// Selects digit e - 1.
@@ -71,6 +73,7 @@ impl<S: Simd, const H: usize> Extension<S, H> {
         let excess = u64::from((reciprocal + 1) * p - (1 << 16));
         let is_small = wide.is_none() && largest_sum(e as u32) * excess < 1 << 16;
         let is_lazy = largest_sum(p / 2) < 1 << 16;
+        let largest_term = if wide.is_some() { 4 * p } else { (p - 1) * (p - 1) };
         assert!((H == 1 || wide.is_none()) && (H <= 2 || is_small && is_lazy));
         Self {
             simd,
@@ -81,6 +84,7 @@ impl<S: Simd, const H: usize> Extension<S, H> {
             ceilings: twice(reciprocal + 1),
             is_small,
             is_lazy,
+            most_terms: (((1 << 16) - p) / largest_term) as usize,
             wide,
             top,
             fold,
@@ -345,6 +349,36 @@ impl<S: Simd, const H: usize> Arith for Extension<S, H> {
     #[inline(always)]
     fn mul(&self, a: Self::Vector, by: &Self::Factors) -> Self::Vector {
         self.scale(a, by)
+    }
+
+    /// As Σ_i α^i (Σ a × digit i of b), so that no element of `b` has to become a matrix.
+    #[inline(always)]
+    fn dot(&self, a: &[u8], b: &[u8]) -> Self::Vector {
+        let mut by_digit = [[self.zero(); 2]; H];
+        let sums = by_digit.as_flattened_mut();
+        let run = self.most_terms * S::BYTES;
+        for (a, b) in a.chunks(run).zip(b.chunks(run)) {
+            for (a, b) in a.chunks_exact(S::BYTES).zip(b.chunks_exact(S::BYTES)) {
+                let left = self.vector(a, 0);
+                let right = self.vector(b, 0);
+                for plane in 0..H {
+                    let [low, high] = self.simd.spread16(right[plane]);
+                    for h in 0..H {
+                        sums[2 * plane][h] = self.mul_add(sums[2 * plane][h], left[h], low);
+                        sums[2 * plane + 1][h] =
+                            self.mul_add(sums[2 * plane + 1][h], left[h], high);
+                    }
+                }
+            }
+            for sum in &mut sums[..self.e] {
+                *sum = self.settle(*sum);
+            }
+        }
+        let mut total = sums[self.e - 1];
+        for &sum in sums[..self.e - 1].iter().rev() {
+            total = self.add(self.times_alpha(total), sum);
+        }
+        total
     }
 
     #[inline(always)]

@@ -141,6 +141,10 @@ pub(super) trait Arith: Send + Sync + 'static {
         unreachable!("only for odd fields")
     }
 
+    /// The plain vector that sums the products, element by element, of the whole plain vectors of
+    /// two rows of one length. Whatever is linear in a product is done once, on the sum.
+    fn dot(&self, a: &[u8], b: &[u8]) -> Self::Vector;
+
     /// The product element by element, for a loop that has only one.
     #[inline(always)]
     fn product(&self, a: Self::Vector, b: Self::Vector) -> Self::Vector {

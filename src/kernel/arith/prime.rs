@@ -132,6 +132,24 @@ impl<S: Simd> Arith for Prime<S> {
         self.scale(a, by)
     }
 
+    /// By Montgomery's products, which need no multiplier, and are each 2^32 times too small.
+    #[inline(always)]
+    fn dot(&self, a: &[u8], b: &[u8]) -> S::Reg {
+        let s = self.simd;
+        let mut sum = self.zero();
+        for (a, b) in a.chunks_exact(S::BYTES).zip(b.chunks_exact(S::BYTES)) {
+            let left = self.vector(a, 0);
+            let right = self.vector(b, 0);
+            // This many times p has the same low 32 bits as the product.
+            let times =
+                s.mul_low32(s.mul_low32(left, right), s.splat32(self.inverse.wrapping_neg()));
+            let product =
+                self.sub(s.mul_high32(left, right), s.mul_high32(times, s.splat32(self.p)));
+            sum = self.add(sum, product);
+        }
+        self.scale(sum, &self.constant(self.radix))
+    }
+
     #[inline(always)]
     fn constants(&self, prepared: S::Reg) -> [S::Reg; 2] {
         self.factors(prepared)

@@ -1,6 +1,6 @@
 //! Inner products of rows.
 
-use super::operands::{factors, lifted, symbol};
+use super::operands::symbol;
 use crate::kernel::arith::Arith;
 use crate::kernel::pass::rows::MAX_VECTOR;
 
@@ -43,22 +43,6 @@ fn total<A: Arith>(arith: &A, mut sums: A::Vector) -> u32 {
     symbol(arith, u32::from_le_bytes([bytes[0], bytes[1], bytes[2], bytes[3]]))
 }
 
-/// Σ a_i b_i, as a symbol. `b` is at least as long as `a`.
-#[inline(always)]
-fn dot<A: Arith>(arith: &A, a: &[u8], b: &[u8]) -> u32 {
-    assert!(a.len().is_multiple_of(A::BYTES) && a.len() <= b.len());
-    let mut sums = arith.zero();
-    for vector in 0..a.len() / A::BYTES {
-        let at = vector * A::BYTES;
-        // SAFETY: both slices have a vector there.
-        let product = unsafe {
-            arith.mul(lifted(arith, a.as_ptr().add(at)), &factors(arith, b.as_ptr().add(at)))
-        };
-        sums = arith.add(sums, product);
-    }
-    total(arith, arith.unpack(arith.lower(sums)))
-}
-
 /// Sets each pair's symbol to the inner product of its rows of `first` and `second`.
 #[inline(always)]
 pub(in crate::kernel) fn dots<A: Arith>(
@@ -68,6 +52,8 @@ pub(in crate::kernel) fn dots<A: Arith>(
     pairs: &mut [Pair],
 ) {
     for pair in pairs {
-        pair.symbol = dot(arith, &first[pair.first..][..pair.len], &second[pair.second..]);
+        assert!(pair.len.is_multiple_of(A::BYTES));
+        let sums = arith.dot(&first[pair.first..][..pair.len], &second[pair.second..][..pair.len]);
+        pair.symbol = total(arith, sums);
     }
 }
