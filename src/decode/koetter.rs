@@ -12,7 +12,7 @@ use super::block::Block;
 use super::calculator::Calculator;
 use super::frame::{Frame, Point};
 use super::planes::Planes;
-use crate::kernel::{Buffer, Update};
+use crate::kernel::{Buffer, Sum, Update};
 use crate::support::copy::copy_rows;
 use crate::support::error::Result;
 use crate::support::memory::{collect, push, reserve, with_capacity};
@@ -40,8 +40,9 @@ pub(super) struct Koetter {
     pub levels: Vec<i64>,
     pub steps: Vec<Step>,
     pub pivots: Vec<Pivot>,
-    /// Symbols: for each pivot of a step, one for each row. Those of a pivot's row give minus the
-    /// error at its point from the pivots' sums over the step's points. Any other row gains them.
+    /// Symbols: for each pivot of a step, one for each row. A row that is no pivot gains the pivots
+    /// times its entries. A pivot's entries, times the pivots' sums over the step's points, give
+    /// minus the error at its own point.
     pub entries: Vec<u32>,
     /// If asked for: for each pivot, its values at the points before its step's, in whole vectors.
     pub kept: Vec<u8>,
@@ -62,7 +63,8 @@ pub(super) struct Scope {
 /// The lists for one step on rows that are `pitch` bytes apart.
 pub(super) struct Replay {
     pitch: usize,
-    targets: Vec<usize>,
+    /// A sum for each row. A pivot's has no terms.
+    sums: Vec<Sum>,
     sources: Vec<usize>,
 }
 
@@ -163,11 +165,8 @@ impl Koetter {
         self.pivots.push(Pivot { row: pivot, point });
         let cancels = calc.field.neg(calc.field.inv(at(pivot)));
         for row in 0..values.columns {
-            self.entries.push(if row == pivot {
-                cancels
-            } else {
-                calc.field.mul(at(row), cancels)
-            });
+            let value = if row == pivot { 1 } else { at(row) };
+            self.entries.push(calc.field.mul(value, cancels));
         }
     }
 
@@ -242,17 +241,18 @@ impl Koetter {
         len: usize,
         replay: &mut Replay,
     ) {
-        let Replay { pitch, targets, sources } = replay;
+        let Replay { pitch, sums, sources } = replay;
         let pivots = &self.pivots[step.pivots.clone()];
+        for sum in sums.iter_mut() {
+            sum.count = pivots.len();
+        }
         sources.clear();
         for pivot in pivots {
-            sources.push(std::mem::replace(&mut targets[pivot.row], Update::SKIPPED));
+            sources.push(pivot.row * *pitch);
+            sums[pivot.row].count = 0;
         }
         let symbols = &self.entries[step.entries..];
-        calc.ops.update(rows, &Update { targets, sources, symbols, stride: targets.len(), len });
-        for pivot in pivots {
-            targets[pivot.row] = pivot.row * *pitch;
-        }
+        calc.ops.update(rows, &Update { sums, sources, symbols, stride: sums.len(), len });
     }
 
     /// The rows as combinations of the checks: a matrix M(x) of polynomials. It gives M at each
@@ -313,7 +313,7 @@ impl Koetter {
 
 impl Replay {
     pub fn new(rows: usize, pitch: usize) -> Result<Self> {
-        let targets = collect((0..rows).map(|row| row * pitch))?;
-        Ok(Self { pitch, targets, sources: with_capacity(rows)? })
+        let sum = |row| Sum { target: row * pitch, count: 0, first_source: 0, first_symbol: row };
+        Ok(Self { pitch, sums: collect((0..rows).map(sum))?, sources: with_capacity(rows)? })
     }
 }

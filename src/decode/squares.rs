@@ -5,12 +5,10 @@
 //! discrepancies for all the squares to come, so none has to be measured. A square's own are
 //! eliminated in a small block, and the long rows then gain many terms in one pass.
 
-use std::ops::Range;
-
 use super::calculator::Calculator;
 use super::columns::Function;
 use super::syndromes::Syndromes;
-use crate::kernel::{Buffer, Column, Pair, Update};
+use crate::kernel::{Buffer, Column, Pair, Sum, Update};
 use crate::support::copy::copy_rows;
 use crate::support::error::Result;
 use crate::support::memory::{ALIGN, collect, filled, round_up, with_capacity};
@@ -61,11 +59,17 @@ pub(super) struct Squares<'a> {
     pitch: usize,
     /// For each row, the discrepancies of the present square.
     block: Buffer,
-    /// For each class and each function: what that gains of the witness.
+    /// For each class and each function: what that gains of the witness. After those, a symbol for
+    /// each growth.
     factors: Vec<u32>,
     growths: Vec<Growth>,
     /// Where each function starts in the block.
     starts: Vec<usize>,
+    /// The square's work on the long rows.
+    sums: Vec<Sum>,
+    sources: Vec<usize>,
+    /// The highest degree of a function.
+    degree: usize,
     pub footprint: usize,
     /// The levels from the highest check to the lowest that made a function grow.
     pub deepest: usize,
@@ -96,7 +100,8 @@ impl<'a> Squares<'a> {
         let mut candidates = collect(functions.iter().enumerate().map(|(rank, function)| {
             Candidate { rank, row: rank, degree: function.order as usize / m }
         }))?;
-        let powers = candidates[count - 1].degree.max(horizon) + 2;
+        let degree = candidates[count - 1].degree;
+        let powers = degree.max(horizon) + 2;
         candidates.sort_unstable_by_key(|candidate| functions[candidate.rank].order as usize % m);
         for (row, class) in (count..).zip(&mut classes) {
             class.row = row;
@@ -105,6 +110,7 @@ impl<'a> Squares<'a> {
         let element = calc.element;
         let square = classes.len() * element;
         let pitch = round_up(horizon * square + powers * count * element, calc.vector.max(ALIGN));
+        // An odd number of cache lines, or the rows would share cache sets.
         let pitch = pitch | ALIGN;
         let mut rows = Buffer::zeroed((count + classes.len()) * pitch)?;
         for &Candidate { rank, row, degree } in &candidates {
@@ -119,6 +125,8 @@ impl<'a> Squares<'a> {
             }
         }
         let block_row = calc.padded(classes.len());
+        // Each pair may make its function grow.
+        let pairs = classes.len() * count;
         Ok(Self {
             calc,
             m,
@@ -127,8 +135,11 @@ impl<'a> Squares<'a> {
             rows,
             pitch,
             block: Buffer::zeroed((count + classes.len()) * block_row)?,
-            factors: filled(0, classes.len() * count)?,
-            growths: with_capacity(classes.len() * count)?,
+            factors: filled(0, 2 * pairs)?,
+            growths: with_capacity(pairs)?,
+            sums: with_capacity(count + 2 * pairs)?,
+            sources: with_capacity(2 * pairs)?,
+            degree,
             starts: collect(candidates.iter().map(|candidate| candidate.row * block_row))?,
             footprint: 0,
             deepest: 0,
@@ -164,9 +175,11 @@ impl<'a> Squares<'a> {
         let factors = &mut self.factors[column * count..][..count];
         // A function's check has this power of x, less its degree. Below 0 there is no check.
         let powers = (self.done + 1).saturating_sub(class.first_run);
-        for (candidate, &start) in self.candidates.iter().zip(&self.starts) {
-            if candidate.degree >= powers {
-                calc.set_raw(&mut block[start..], column, 0);
+        if self.degree >= powers {
+            for (candidate, &start) in self.candidates.iter().zip(&self.starts) {
+                if candidate.degree >= powers {
+                    calc.set_raw(&mut block[start..], column, 0);
+                }
             }
         }
         let mut first = 0;
@@ -196,35 +209,39 @@ impl<'a> Squares<'a> {
             class.degree = candidate.degree;
             class.failed = power + 1;
             candidate.degree += growth;
+            self.degree = self.degree.max(candidate.degree);
             self.footprint += growth;
             self.deepest = self.deepest.max(self.m * (class.first_run + power) + class.residue);
         }
     }
 
-    /// Does to the `window` of the long rows what the block did. `starts` has where each function
+    /// Lists the sums that do to the long rows what the block did. `starts` has where each function
     /// and then each witness started, before that.
-    fn replay(&mut self, starts: &mut [usize], window: Range<usize>) {
-        let calc = self.calc;
-        let count = self.candidates.len();
-        let len = window.len();
-        let rows = &mut self.rows[window.start..];
-        let (functions, witnesses) = starts.split_at_mut(count);
-        self.growths.sort_unstable();
-        let mut growths = self.growths.drain(..).peekable();
+    fn list_sums(&mut self, starts: &mut [usize]) {
+        let Self { calc, factors, growths, sums, sources, .. } = self;
+        let (functions, witnesses) = starts.split_at_mut(self.candidates.len());
+        let count = functions.len();
+        sums.clear();
+        sources.clear();
+        let mut add = |target: usize, rows: &[usize], first_symbol: usize| {
+            sums.push(Sum { target, count: rows.len(), first_source: sources.len(), first_symbol });
+            sources.extend_from_slice(rows);
+        };
+        let mut spare_factor = count * witnesses.len();
+        growths.sort_unstable();
+        let mut growths = growths.drain(..).peekable();
         for (place, own) in functions.iter_mut().enumerate() {
             let mut first = 0;
-            loop {
-                let growth = growths.next_if(|growth| growth.place == place);
-                let end = growth.map_or(witnesses.len(), |growth| growth.column);
-                let sources = &witnesses[first..end];
-                let symbols = &self.factors[first * count + place..];
-                let targets = &[*own];
-                calc.ops.update(rows, &Update { targets, sources, symbols, stride: count, len });
-                let Some(growth) = growth else { break };
-                calc.scale(&mut rows[*own..][..len], growth.scale);
-                std::mem::swap(own, &mut witnesses[end]);
-                first = end;
+            while let Some(Growth { column, scale, .. }) = growths.next_if(|at| at.place == place) {
+                add(*own, &witnesses[first..column], first * count + place);
+                // A row is scaled by gaining a multiple of itself.
+                factors[spare_factor] = calc.field.sub(scale, 1);
+                add(*own, &[*own], spare_factor);
+                spare_factor += 1;
+                std::mem::swap(own, &mut witnesses[column]);
+                first = column;
             }
+            add(*own, &witnesses[first..], first * count + place);
         }
     }
 
@@ -244,12 +261,21 @@ impl<'a> Squares<'a> {
             self.eliminate(column);
         }
 
-        let degrees = self.candidates.iter().map(|candidate| candidate.degree);
+        self.list_sums(&mut starts);
+
         let tops = self.classes.iter().map(|class| self.top_of_witness(class));
-        let powers = degrees.chain(tops).fold(0, usize::max) + 1;
+        let powers = tops.fold(self.degree, usize::max) + 1;
         let coefficients = self.horizon * square;
         let end = coefficients + powers * power;
-        self.replay(&mut starts, present - present % calc.vector..round_up(end, calc.vector));
+        let start = present - present % calc.vector;
+        let job = Update {
+            sums: &self.sums,
+            sources: &self.sources,
+            symbols: &self.factors,
+            stride: self.candidates.len(),
+            len: round_up(end, calc.vector) - start,
+        };
+        calc.ops.update(&mut self.rows[start..], &job);
         for class in &self.classes {
             let row = &mut self.rows[class.row * self.pitch..][..self.pitch];
             row.copy_within(present..coefficients - square, present + square);

@@ -25,7 +25,7 @@ pub(crate) use host::{Claim, Lazy, Shared, Team, Threads, boxed, lazily, quiet};
 pub(crate) use ops::{Elements, Layers, Ops, Rows, TailRun, Words};
 pub(crate) use pass::algebra::dots::Pair;
 pub(crate) use pass::algebra::planes::Matrix;
-pub(crate) use pass::algebra::sums::{Column, Combination, Update};
+pub(crate) use pass::algebra::sums::{Column, Combination, Sum, Update};
 pub(crate) use pass::direction::Direction;
 pub(crate) use pass::head::Head;
 pub(crate) use pass::layer::{BINARY_TAIL_LAYERS, Layer, Pass, Plain, Table};

@@ -4,3 +4,6 @@ pub(in crate::kernel) mod dots;
 pub(in crate::kernel) mod operands;
 pub(in crate::kernel) mod planes;
 pub(in crate::kernel) mod sums;
+
+#[cfg(test)]
+mod tests;

@@ -9,6 +9,8 @@ use crate::kernel::arith::Arith;
 /// The rows that one pass over a target adds to it. More would not keep their multipliers in
 /// registers.
 const GROUP: usize = 4;
+/// The most vectors of a target that stay in registers while it gains all its terms.
+const HELD: usize = 8;
 
 /// Σ_j `entries[i * inputs + j]` × (row j of `from`), for each target i.
 #[derive(Clone, Copy)]
@@ -32,11 +34,20 @@ struct Term {
     symbol: u32,
 }
 
-/// Rows of `len` bytes, by where they start. Target i is to gain Σ_j (source j) times
-/// `symbols[j * stride + i]`.
+/// A row that is to gain `count` terms of an [`Update`]. Term j is source number `first_source` + j,
+/// times symbol number `first_symbol` + j × `stride`. A row may be its own only source.
+#[derive(Clone, Copy)]
+pub(crate) struct Sum {
+    pub target: usize,
+    pub count: usize,
+    pub first_source: usize,
+    pub first_symbol: usize,
+}
+
+/// Sums to be done in order, on rows of `len` bytes that are named by where they start.
 #[derive(Clone, Copy)]
 pub(crate) struct Update<'a> {
-    pub targets: &'a [usize],
+    pub sums: &'a [Sum],
     pub sources: &'a [usize],
     pub symbols: &'a [u32],
     pub stride: usize,
@@ -44,8 +55,18 @@ pub(crate) struct Update<'a> {
 }
 
 impl Update<'_> {
-    /// In place of a target that gains nothing.
-    pub const SKIPPED: usize = usize::MAX;
+    /// # Safety
+    /// The sources and the symbols reach as far as that term.
+    #[inline(always)]
+    unsafe fn term(&self, sum: &Sum, j: usize) -> Term {
+        // SAFETY: the caller's promise.
+        unsafe {
+            Term {
+                start: *self.sources.get_unchecked(sum.first_source + j),
+                symbol: *self.symbols.get_unchecked(sum.first_symbol + j * self.stride),
+            }
+        }
+    }
 }
 
 /// Rows of `len` bytes, by where they start. Each target is to gain the source times the target's
@@ -123,6 +144,45 @@ unsafe fn add_all<A: Arith>(
     }
 }
 
+/// Does the `job` on `N` vectors of each row at a time, from byte `at` for as long as the rows have
+/// so many left. Returns where it stopped. Those parts of all the rows stay in the first cache.
+///
+/// # Safety
+/// Every term of the job exists, and its rows lie within `rows`.
+#[inline(always)]
+unsafe fn update_held<A: Arith, const N: usize>(
+    arith: &A,
+    rows: *mut u8,
+    job: &Update,
+    mut at: usize,
+) -> usize {
+    while at + N * A::BYTES <= job.len {
+        for sum in job.sums {
+            // SAFETY: the caller's promise, and these vectors lie within the rows.
+            unsafe {
+                let to = rows.add(sum.target + at);
+                let mut held = [arith.zero(); N];
+                for i in 0..N {
+                    held[i] = arith.pack(arith.load(to.add(i * A::BYTES)));
+                }
+                for j in 0..sum.count {
+                    let Term { start, symbol } = job.term(sum, j);
+                    let constant = arith.constant(arith.multiplier(symbol));
+                    for i in 0..N {
+                        let row = arith.pack(arith.load(rows.add(start + at + i * A::BYTES)));
+                        held[i] = arith.scale_add(held[i], row, &constant);
+                    }
+                }
+                for i in 0..N {
+                    arith.store(to.add(i * A::BYTES), arith.unpack(held[i]));
+                }
+            }
+        }
+        at += N * A::BYTES;
+    }
+    at
+}
+
 /// The last place where a row of `len` bytes may start.
 #[inline(always)]
 fn last_start(rows: &[u8], len: usize) -> usize {
@@ -132,38 +192,37 @@ fn last_start(rows: &[u8], len: usize) -> usize {
 /// Does the `job` within `rows`.
 #[inline(always)]
 pub(in crate::kernel) fn update<A: Arith>(arith: &A, rows: &mut [u8], job: &Update) {
-    let Update { targets, sources, symbols, stride, len } = *job;
+    let Update { sums, sources, symbols, stride, len } = *job;
     let last = last_start(rows, len);
     assert!(len.is_multiple_of(A::BYTES));
-    assert!(sources.is_empty() || (sources.len() - 1) * stride + targets.len() <= symbols.len());
-    for &source in sources {
-        assert!(source <= last);
+    assert!(sources.iter().fold(true, |fit, &source| fit & (source <= last)));
+    for &Sum { target, count, first_source, first_symbol } in sums {
+        assert!(target <= last && count <= sources[first_source..].len());
+        assert!(count == 0 || (count - 1) * stride < symbols[first_symbol..].len());
     }
     let rows = rows.as_mut_ptr();
-    for (i, &target) in targets.iter().enumerate() {
-        if target == Update::SKIPPED {
-            continue;
-        }
-        assert!(target <= last);
+    // Only in a field of bytes is a constant so cheap that it can be fetched for a few vectors.
+    if const { A::ELEMENT == 1 && A::FUSED > 2 } {
         // SAFETY: all were checked.
         unsafe {
-            let term = |j: usize| Term {
-                start: *sources.get_unchecked(j),
-                symbol: *symbols.get_unchecked(j * stride + i),
-            };
-            add_all(arith, rows.add(target), len, rows, sources.len(), term);
+            let at = update_held::<A, HELD>(arith, rows, job, 0);
+            let at = update_held::<A, { HELD / 2 }>(arith, rows, job, at);
+            let at = update_held::<A, { HELD / 4 }>(arith, rows, job, at);
+            update_held::<A, 1>(arith, rows, job, at);
+        }
+    } else {
+        for sum in sums {
+            // SAFETY: likewise.
+            unsafe {
+                add_all(arith, rows.add(sum.target), len, rows, sum.count, |j| job.term(sum, j));
+            }
         }
     }
 }
 
-/// Does the `job`, and writes the symbol that each target had in its column to `factors`.
+/// [`clear_column`], on rows of any length.
 #[inline(always)]
-pub(in crate::kernel) fn clear_column<A: Arith>(
-    arith: &A,
-    rows: &mut [u8],
-    job: &Column,
-    factors: &mut [u32],
-) {
+fn clear_rows<A: Arith>(arith: &A, rows: &mut [u8], job: &Column, factors: &mut [u32]) {
     let Column { source, targets, len, column } = *job;
     let last = last_start(rows, len);
     assert!(source <= last && len.is_multiple_of(A::BYTES) && column < len / A::ELEMENT);
@@ -178,6 +237,22 @@ pub(in crate::kernel) fn clear_column<A: Arith>(
             let term = Term { start: source, symbol: *factor };
             add_group(arith, rows.add(target), len, rows, [term]);
         }
+    }
+}
+
+/// Does the `job`, and writes the symbol that each target had in its column to `factors`.
+#[inline(always)]
+pub(in crate::kernel) fn clear_column<A: Arith>(
+    arith: &A,
+    rows: &mut [u8],
+    job: &Column,
+    factors: &mut [u32],
+) {
+    // A product of one vector of bytes takes less time than starting a loop does.
+    if const { A::ELEMENT == 1 } && job.len == A::BYTES {
+        clear_rows(arith, rows, &Column { len: A::BYTES, ..*job }, factors);
+    } else {
+        clear_rows(arith, rows, job, factors);
     }
 }
 
