@@ -179,7 +179,7 @@ agc_status agc_unencode_batch(const agc_curve *curve,
 // - At a radius of 0, a call succeeds whenever the other symbols determine a codeword.
 // - Otherwise it returns AGC_ERR_UNRECOVERABLE. A success is always a codeword.
 // - The work follows the errors that a word has, not the radius. Where it would pass the limit on
-//   decoding work, which takes a long code, the call returns AGC_ERR_LIMIT.
+//   decoding work, which takes a long code or a huge genus, the call returns AGC_ERR_LIMIT.
 
 // As `max_errors`: as many as the code can correct.
 #define AGC_ANY_ERRORS SIZE_MAX

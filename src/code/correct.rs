@@ -11,6 +11,14 @@ pub(super) fn unrecoverable() -> Error {
     Error::new(ErrorKind::Unrecoverable, "no codeword lies within the radius of the word")
 }
 
+/// The plan for the flagged positions. Making it, or failing to, can take long, so it is done once.
+#[expect(clippy::large_enum_variant, reason = "a call has only one")]
+enum SharedPlan {
+    NotYetNeeded,
+    Made(Erasures),
+    Refused(ErrorKind),
+}
+
 /// What the words of one call share.
 pub(super) struct Decoding<'a> {
     code: &'a Code,
@@ -19,8 +27,7 @@ pub(super) struct Decoding<'a> {
     max_errors: usize,
     /// About how many words there are.
     words: usize,
-    /// The plan for the flagged positions, once a word has needed it.
-    plan: Option<Option<Erasures>>,
+    plan: SharedPlan,
     /// The last word's codeword, if it differs from the word, and its message.
     pub codeword: Vec<u8>,
     pub message: Vec<u8>,
@@ -59,7 +66,7 @@ impl<'a> Decoding<'a> {
             erased: positions,
             max_errors: max_errors.unwrap_or(usize::MAX),
             words,
-            plan: None,
+            plan: SharedPlan::NotYetNeeded,
             codeword: Vec::new(),
             message: filled(0, code.dimension() * code.symbol_bytes())?,
         })
@@ -69,7 +76,7 @@ impl<'a> Decoding<'a> {
     pub fn another(&self) -> Result<Self> {
         Ok(Self {
             erased: collect(self.erased.iter().copied())?,
-            plan: None,
+            plan: SharedPlan::NotYetNeeded,
             codeword: Vec::new(),
             message: filled(0, self.message.len())?,
             ..*self
@@ -82,10 +89,55 @@ impl<'a> Decoding<'a> {
         Ok(self.max_errors.min(spare / 2))
     }
 
-    fn plan(&self, positions: &[u32], words: usize) -> Result<Option<Erasures>> {
+    fn plan(&self, positions: &[u32], words: usize) -> Result<Erasures> {
         let frame = self.code.engine.frame()?;
         let points = collect(positions.iter().map(|&position| frame.point(position as usize)))?;
-        Erasures::new(self.code.engine.calculator(), frame, points, words)
+        let plan = Erasures::new(self.code.engine.calculator(), frame, points, words)?;
+        let cause = "the symbols that are not erased do not determine a codeword";
+        plan.ok_or(Error::new(ErrorKind::Unrecoverable, cause))
+    }
+
+    /// Makes the shared plan, unless that has been tried.
+    fn share_plan(&mut self) -> Result<()> {
+        if let SharedPlan::NotYetNeeded = self.plan {
+            match self.plan(&self.erased, self.words) {
+                Ok(erasures) => self.plan = SharedPlan::Made(erasures),
+                Err(error) => {
+                    self.plan = SharedPlan::Refused(error.kind());
+                    return Err(error);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Sets the codeword to `word`, with zeros at the flagged positions.
+    fn start_from(&mut self, word: &[u8]) -> Result<()> {
+        if self.codeword.is_empty() {
+            self.codeword = filled(0, word.len())?;
+        }
+        self.codeword.copy_from_slice(word);
+        let width = self.code.symbol_bytes();
+        for &position in &self.erased {
+            self.codeword[position as usize * width..][..width].fill(0);
+        }
+        Ok(())
+    }
+
+    /// Puts zeros in place of the codeword's symbols of q or more, and returns their positions.
+    fn clear_invalid(&mut self) -> Result<Vec<u32>> {
+        let code = self.code;
+        let mut invalid = Vec::new();
+        if code.has_valid_symbols(&self.codeword) {
+            return Ok(invalid);
+        }
+        for (position, symbol) in self.codeword.chunks_exact_mut(code.symbol_bytes()).enumerate() {
+            if read_symbol(symbol) >= code.engine.field.order() {
+                symbol.fill(0);
+                push(&mut invalid, position as u32)?;
+            }
+        }
+        Ok(invalid)
     }
 
     /// Finds the message of the codeword near `word`, and that codeword unless nothing was erased
@@ -98,41 +150,26 @@ impl<'a> Decoding<'a> {
             return Ok(Difference::default());
         }
 
-        if self.codeword.is_empty() {
-            self.codeword = filled(0, word.len())?;
-        }
-        self.codeword.copy_from_slice(word);
-        let width = code.symbol_bytes();
-        for &position in &self.erased {
-            self.codeword[position as usize * width..][..width].fill(0);
-        }
-        let mut invalid = Vec::new();
-        if !is_whole && !code.has_valid_symbols(&self.codeword) {
-            for (position, symbol) in self.codeword.chunks_exact_mut(width).enumerate() {
-                if read_symbol(symbol) >= engine.field.order() {
-                    symbol.fill(0);
-                    push(&mut invalid, position as u32)?;
-                }
-            }
-        }
+        self.start_from(word)?;
+        let invalid = if is_whole { Vec::new() } else { self.clear_invalid()? };
         let radius = self.radius(self.erased.len() + invalid.len())?;
         if is_whole && radius == 0 {
             return Err(unrecoverable());
         }
 
         let own_plan;
-        let plan = if invalid.is_empty() {
-            if self.plan.is_none() {
-                self.plan = Some(self.plan(&self.erased, self.words)?);
+        let erasures = if invalid.is_empty() {
+            self.share_plan()?;
+            match &self.plan {
+                SharedPlan::Made(erasures) => erasures,
+                SharedPlan::Refused(kind) => {
+                    return Err(Error::new(*kind, "an earlier word's erasures were refused"));
+                }
+                SharedPlan::NotYetNeeded => unreachable!("it has just been tried"),
             }
-            self.plan.as_ref().and_then(Option::as_ref)
         } else {
             own_plan = self.plan(&collect(self.erased.iter().chain(&invalid).copied())?, 1)?;
-            own_plan.as_ref()
-        };
-        let Some(erasures) = plan else {
-            let cause = "the symbols that are not erased do not determine a codeword";
-            return Err(Error::new(ErrorKind::Unrecoverable, cause));
+            &own_plan
         };
         let received =
             Received { word: &mut self.codeword, erasures, radius, has_errors: is_whole };

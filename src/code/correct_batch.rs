@@ -21,6 +21,7 @@ const CHECKED_BYTES: usize = 4 << 20;
 /// damaged word takes for each of its bytes.
 const WORK_PER_BYTE: u64 = 64;
 
+/// The lanes of `code` that are checked together.
 fn most_checked(code: &Code) -> usize {
     (CHECKED_BYTES / (code.length() * code.symbol_bytes())).clamp(1, CHECKED)
 }
@@ -80,12 +81,8 @@ impl Batch<'_, '_> {
                 continue;
             }
             for i in 0..count {
-                copy_rows(
-                    &mut word,
-                    band,
-                    width,
-                    (0..n).map(|at| (at * width, at * row + i * width)),
-                );
+                let moves = (0..n).map(|at| (at * width, at * row + i * width));
+                copy_rows(&mut word, band, width, moves);
                 self.one_lane(first + i, &word)?;
             }
         }
@@ -98,6 +95,7 @@ impl Batch<'_, '_> {
         &mut self.words[(position * self.lanes + lanes.start) * width..][..lanes.len() * width]
     }
 
+    /// Corrects `lanes` all at once.
     fn side_by_side(&mut self, decoder: &SideBySide, lanes: Range<usize>) -> Result<()> {
         let code = self.code;
         let calc = code.engine.calculator();
@@ -156,16 +154,12 @@ impl Batch<'_, '_> {
         let width = code.symbol_bytes();
         let most = most_checked(code);
         // One band is checked sooner than it is shared out, and far sooner than it is corrected.
-        if decoder.is_none()
-            && lanes <= most
-            && self.are_clean(
-                lanes,
-                self.words,
-                &mut filled(0, lanes * code.dimension() * width)?,
-            )?
-        {
-            self.errors.fill(Some(0));
-            return Ok(None);
+        if decoder.is_none() && lanes <= most {
+            let mut messages = filled(0, lanes * code.dimension() * width)?;
+            if self.are_clean(lanes, self.words, &mut messages)? {
+                self.errors.fill(Some(0));
+                return Ok(None);
+            }
         }
         let Self { decoding, words, errors, .. } = self;
         let each = match decoder {

@@ -2,7 +2,8 @@
 //! lies.
 
 use super::Code;
-use crate::decode::{self, Corrected, Erasures, Received};
+use crate::decode::testing::{safe_radius, work_of_attempts};
+use crate::decode::{Corrected, Erasures, Received};
 use crate::kernel::Kernel;
 use crate::options::Options;
 
@@ -72,6 +73,24 @@ fn squares_find_the_errors_on_binary_odd_and_ramified_curves() {
     }
 }
 
+/// What refusing a hopeless word takes, in codes whose radius is out of reach.
+#[test]
+fn a_dearer_field_is_refused_after_fewer_multiplications() {
+    for (spec, most) in [
+        ("tower q=256 levels=3 k=32768", 1u64 << 36),
+        ("hermitian q=4096 k=131072", 1 << 34),
+        ("reed-solomon q=262144 k=1", 1 << 33),
+        ("reed-solomon q=2013265921 domain=262144 k=1", 1 << 34),
+        ("reed-solomon q=78125 k=1", 1 << 30),
+        ("norm-trace q=2187 kappa=3 form=kummer e=1093 domain=2 k=5", 1 << 30),
+    ] {
+        let code = Code::from_spec(spec).unwrap();
+        let radius = (code.distance_bound() as usize - 1) / 2;
+        let work = work_of_attempts(&code.engine.field, code.engine.frame().unwrap(), radius);
+        assert!((most / 64..=most).contains(&work), "{work} multiplications, {spec}");
+    }
+}
+
 #[test]
 fn the_docs_give_the_max_errors_that_keeps_within_the_limit() {
     let page = include_str!("../../docs/decoding.md");
@@ -84,7 +103,7 @@ fn the_docs_give_the_max_errors_that_keeps_within_the_limit() {
         let spec = row.split('`').nth(1).unwrap();
         let code = Code::from_spec(spec).unwrap();
         let radius = (code.distance_bound() as usize - 1) / 2;
-        let safe = decode::safe_radius(code.engine.frame().unwrap()).min(radius);
+        let safe = safe_radius(&code.engine.field, code.engine.frame().unwrap()).min(radius);
         documented.push(row.replace(',', ""));
         found.push(format!("| `{spec}` | {} | {radius} | {safe} |", code.length()));
     }

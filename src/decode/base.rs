@@ -11,7 +11,9 @@ use crate::kernel::{Buffer, Combination, Lazy, Pair, Shape, Threads, lazily};
 use crate::support::copy::copy_rows;
 use crate::support::error::Result;
 use crate::support::memory::{collect, filled, with_capacity};
-use crate::transform::{Context, Domain, Polynomials, Walsh, vanishing, weight};
+use crate::transform::{
+    Context, Domain, Polynomials, Walsh, transform_multiplications, transform_time, vanishing,
+};
 
 /// The bytes of powers of x that are kept.
 const POWERS: usize = 32 << 10;
@@ -23,9 +25,9 @@ const BAND: usize = 2;
 // Times, in products of one vector. They choose the route, and were fitted on GF(256).
 /// A call to the kernel.
 const CALL: usize = 6;
-/// For each vector: its share of a transform for each unit of the domain's weight, and of the
-/// copies and the change of basis around it.
-const PER_WEIGHT: usize = 2;
+/// Each multiplication of a transform, with its sums, loads and stores.
+const IN_A_TRANSFORM: usize = 4;
+/// For each vector: the copies and the change of basis around a transform.
 const AROUND: usize = 24;
 /// The short row operations in the change of basis of a single plane.
 const SHORT_ROWS: usize = 2000;
@@ -39,11 +41,20 @@ enum Route {
     Banded,
 }
 
+#[derive(Clone, Copy)]
+enum Slopes {
+    Plain,
+    Inverted,
+}
+
 pub(super) struct Base {
     /// x at each fibre, as symbols and as a plane.
     pub xs: Vec<u32>,
     pub plane: Buffer,
     domain: Domain,
+    /// A transform's multiplications, and its time for each vector.
+    multiplications: u64,
+    time_per_vector: usize,
     /// The place of each fibre in the domain, unless they are its first points.
     places: Option<Vec<u32>>,
     /// Whether the domain is too large for its few fibres to be worth a transform.
@@ -54,7 +65,7 @@ pub(super) struct Base {
     /// For [`Route::Single`] and [`Route::Banded`].
     transforms: [Lazy<Polynomials>; 2],
     walsh: Lazy<Walsh>,
-    /// Z' and its inverse at the fibres.
+    /// Z' at the fibres, for each of [`Slopes`].
     slopes: Lazy<[Buffer; 2]>,
 }
 
@@ -144,10 +155,14 @@ impl Base {
             powers.bytes.copy_within(start - powers.pitch..start, start);
             calc.ops.multiply(powers.plane_mut(power, 0), &plane);
         }
+        let order = curve.domain.group.order();
+        let time = transform_time(calc.field, calc.ops, order as u32) as usize;
         Ok(Self {
             xs,
             plane,
             domain: curve.domain.try_clone()?,
+            multiplications: transform_multiplications(calc.field, order as u32),
+            time_per_vector: (IN_A_TRANSFORM * time).div_ceil(order) + AROUND,
             places,
             is_sparse: curve.dense,
             modulus: curve.domain.polynomial(calc.field)?,
@@ -201,6 +216,7 @@ impl Base {
             for (product, &x) in products.iter_mut().zip(&self.xs) {
                 for &root in roots {
                     let difference = field.sub(x, self.xs[root as usize]);
+                    // A root's own factor, the only zero, is left out.
                     *product = field.mul(*product, difference.max(1));
                 }
             }
@@ -226,12 +242,16 @@ impl Base {
         Ok(slopes)
     }
 
-    /// Multiplies each plane by Z', or divides it.
-    fn apply_slopes(&self, calc: Calculator, planes: &mut Planes, divide: bool) -> Result<()> {
+    /// Multiplies each plane by Z', or by its inverse.
+    fn apply_slopes(&self, calc: Calculator, planes: &mut Planes, by: Slopes) -> Result<()> {
         let slope = self.modulus.derivative(calc.field)?;
         if slope.degree() == 0 {
             let constant = slope.coefficient(0);
-            calc.scale(&mut planes.bytes, if divide { calc.field.inv(constant) } else { constant });
+            let factor = match by {
+                Slopes::Plain => constant,
+                Slopes::Inverted => calc.field.inv(constant),
+            };
+            calc.scale(&mut planes.bytes, factor);
             return Ok(());
         }
         let both = lazily(&self.slopes, || {
@@ -241,7 +261,7 @@ impl Base {
             Ok([slopes, calc.row(self.len(), values)?])
         })?;
         for plane in planes.bytes.chunks_exact_mut(planes.pitch) {
-            calc.ops.multiply(&mut plane[..planes.len], &both[usize::from(divide)]);
+            calc.ops.multiply(&mut plane[..planes.len], &both[by as usize]);
         }
         Ok(())
     }
@@ -254,9 +274,9 @@ impl Base {
         }
         let size = self.domain.size();
         let elements = calc.vector / calc.element;
-        let each = PER_WEIGHT * weight(self.domain.group.order() as u32) as usize + AROUND;
-        let single = count * (2 * size.div_ceil(elements) * each + SHORT_ROWS);
-        let banded = count.div_ceil(elements) * size * each;
+        // A single plane's last layers have a twiddle for each element, which about doubles it.
+        let single = count * (2 * size.div_ceil(elements) * self.time_per_vector + SHORT_ROWS);
+        let banded = count.div_ceil(elements) * size * self.time_per_vector;
         let routes = [(Route::Powers, by_powers), (Route::Single, single), (Route::Banded, banded)];
         routes.into_iter().min_by_key(|&(_, time)| time).expect("there are routes")
     }
@@ -264,7 +284,8 @@ impl Base {
     /// About the multiplications for `count` planes and a grid of `rows` rows, on any kernel.
     pub fn work(&self, count: usize, rows: usize) -> u64 {
         let by_powers = (rows as u64).saturating_mul(self.len() as u64);
-        let by_transform = self.domain.size() as u64 * weight(self.domain.group.order() as u32);
+        // The change of basis is taken to cost as much again.
+        let by_transform = 2 * self.multiplications;
         let each = if self.is_sparse { by_powers } else { by_powers.min(by_transform) };
         each.saturating_mul(count as u64)
     }
@@ -342,7 +363,7 @@ impl Base {
             return Ok(grid);
         }
 
-        self.apply_slopes(calc, &mut planes, false)?;
+        self.apply_slopes(calc, &mut planes, Slopes::Plain)?;
         let size = self.domain.size();
         let mut bands = self.bands(calc, route, count)?;
         for first in (0..count).step_by(bands.lanes) {
@@ -426,7 +447,7 @@ impl Base {
     ///
     /// That is G' / Z', where G interpolates w Z'.
     pub fn cauchy_sums(&self, calc: Calculator, planes: &mut Planes) -> Result<()> {
-        self.apply_slopes(calc, planes, false)?;
+        self.apply_slopes(calc, planes, Slopes::Plain)?;
         let (route, _) = self.route(calc, planes.count(), usize::MAX);
         let mut bands = self.bands(calc, route, planes.count())?;
         for first in (0..planes.count()).step_by(bands.lanes) {
@@ -434,6 +455,6 @@ impl Base {
             bands.run(Polynomials::differentiate);
             bands.write(planes, first);
         }
-        self.apply_slopes(calc, planes, true)
+        self.apply_slopes(calc, planes, Slopes::Inverted)
     }
 }

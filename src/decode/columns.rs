@@ -5,8 +5,10 @@
 //! *level* of x^u v is the least pole order of a function f with Σ f(P) x^u v(P) ≠ 0. It falls
 //! by m with each power of x, and the checks of a code are those whose level is above its pole
 //! orders.
+//!
+//! The pole orders are the curve's own, unless [`lighten`] finds lower ones that serve as well.
 
-use crate::curve::Curve;
+use crate::curve::{Curve, Staircase};
 use crate::support::error::Result;
 use crate::support::memory::{collect, filled, push, with_capacity};
 
@@ -42,6 +44,26 @@ pub(super) struct Columns {
     pub ranks: Vec<u32>,
     /// The columns from this one on hold a coordinate that can ramify.
     pub narrow: usize,
+    /// The fibres, and the full ones among them.
+    fibres: usize,
+    split: usize,
+}
+
+/// Lowers the weights of a plane curve a(y) = u(x) on which the degree of u dwarfs the fibres.
+///
+/// The weights are multiples of that degree. Once it passes m (`fibres` - 1), the monomials that
+/// are independent on the points are in lexicographic order, so the code and its order bound no
+/// longer depend on it. And some u of the least such degree has the same values at the fibres. The
+/// search's work grows with the genus, so it takes the points to lie on that curve.
+fn lighten(digits: &mut [Digit], m: usize, fibres: usize) {
+    let Some(degree) = digits.iter().map(|digit| digit.weight).min() else { return };
+    let least = (m * (fibres - 1) + 1) as i64;
+    let is_plane = digits.iter().all(|digit| digit.weight == degree * digit.stride as i64);
+    if is_plane && degree > least {
+        for digit in digits {
+            digit.weight = least * digit.stride as i64;
+        }
+    }
 }
 
 impl Columns {
@@ -60,6 +82,7 @@ impl Columns {
                 push(&mut digits, digit)?;
             }
         }
+        lighten(&mut digits, m, fibres);
         let is_kummer = curve.steps.first().is_some_and(|step| !step.group.is_additive());
         let narrow = if is_kummer { curve.width(1) } else { m };
 
@@ -89,12 +112,42 @@ impl Columns {
         for (rank, function) in functions.iter().enumerate() {
             ranks[function.column as usize] = rank as u32;
         }
-        Ok(Self { digits, functions, checks, ranks, narrow })
+        Ok(Self { digits, functions, checks, ranks, narrow, fibres, split })
     }
 
     /// m.
     pub fn count(&self) -> usize {
         self.functions.len()
+    }
+
+    /// The powers of x whose products with the monomial of `column` are independent on the points.
+    fn depth(&self, column: u32) -> usize {
+        if (column as usize) < self.narrow { self.fibres } else { self.split }
+    }
+
+    /// The genus of the curve that has these pole orders.
+    pub fn genus(&self) -> i64 {
+        let m = self.count();
+        (self.functions[m - 1].order + 1 - m as i64) / 2
+    }
+
+    /// The highest pole order in the code of `staircase`.
+    pub fn top(&self, staircase: &Staircase) -> i64 {
+        let mut top = 0;
+        for function in &self.functions {
+            if let Some(power) = staircase.heights[function.column as usize].checked_sub(1) {
+                top = top.max(function.order + i64::from(power) * self.count() as i64);
+            }
+        }
+        top
+    }
+
+    /// How many x^u b are independent on the points, and have a pole order of at most `order`.
+    pub fn independent_to(&self, order: i64) -> usize {
+        let powers = |function: &Function| {
+            self.depth(function.column).min((order - function.order) as usize / self.count() + 1)
+        };
+        self.functions[..self.functions_to(order)].iter().map(powers).sum()
     }
 
     /// How many have a pole order of at most `order`.
@@ -116,11 +169,13 @@ impl Columns {
         self.digits.iter().map(|digit| digit.weight).fold(self.count() as i64, i64::max)
     }
 
-    /// The function x^u b of pole order `order`, as b's column and u.
+    /// The function x^u b of pole order `order`, as b's column and u. `None` if there is none, or
+    /// if lower ones have the same values at the points.
     pub fn monomial(&self, order: i64) -> Option<(usize, u64)> {
         let m = self.count() as i64;
         let below = &self.functions[..self.functions_to(order)];
         let function = below.iter().find(|function| (order - function.order) % m == 0)?;
-        Some((function.column as usize, ((order - function.order) / m) as u64))
+        let power = ((order - function.order) / m) as u64;
+        (power < self.depth(function.column) as u64).then_some((function.column as usize, power))
     }
 }

@@ -65,6 +65,7 @@ impl Dense {
     pub fn new(calc: Calculator, code: Checks, lost: &[u32]) -> Result<Option<Self>> {
         let mut sorted = collect(lost.iter().copied())?;
         sorted.sort_unstable();
+        // The largest shift that leaves no two of them in one aligned run.
         let apart = sorted.windows(2).map(|pair| (pair[0] ^ pair[1]).ilog2()).min();
         let apart = apart.unwrap_or(code.network.layers() as u32);
         // On a curve, some checks may depend on earlier ones at the lost positions.
@@ -73,12 +74,16 @@ impl Dense {
         let ample = lost.len() + (lost.len() / 2 + code.fibre + 1) * on_a_curve;
         let widest = (1..=apart).rev().find(|&shift| code.spaced(shift).nth(needed - 1).is_some());
 
-        let mut tried = 0;
+        let mut unspaced = 0;
         let wide = widest.map(|shift| (shift, ample));
         for (shift, count) in wide.into_iter().chain([(0, ample), (0, usize::MAX)]) {
             let checks = collect(code.spaced(shift).take(count))?;
-            if shift == 0 && std::mem::replace(&mut tried, checks.len()) == checks.len() {
-                break;
+            if shift == 0 {
+                // The code may have no more checks than were just tried.
+                if checks.len() == unspaced {
+                    break;
+                }
+                unspaced = checks.len();
             }
             if let Some(dense) = Self::from_checks(calc, code, lost, &checks)? {
                 return Ok(Some(dense));

@@ -22,8 +22,13 @@ const RUN_PRODUCTS: u64 = 8;
 /// Its scalar work for each slot, and its work for any frame.
 const TO_PLAN_A_SLOT: u64 = 2_000;
 const TO_PLAN_AT_ALL: u64 = 2_000_000;
+/// The triangular route's tables may be larger than Forney's, up to so many symbols.
+const SMALL_TABLES: u64 = 1 << 22;
 
 enum Route {
+    NoPoints,
+    /// A short code on a line, whose erasures are found with its errors: see [`recurrence`].
+    Recurrence,
     Triangular(Triangular),
     Forney(Forney),
 }
@@ -31,9 +36,7 @@ enum Route {
 pub(crate) struct Erasures {
     /// In order, with the frame's dropped points among them.
     pub(super) points: Vec<Point>,
-    /// `None` where there are no points, or where the code takes a [`recurrence`] and needs no
-    /// plan.
-    route: Option<Route>,
+    route: Route,
 }
 
 /// The multiplications, and the symbols of memory, that a route takes.
@@ -44,7 +47,7 @@ struct Cost {
 
 impl Cost {
     fn triangular(frame: &Frame, points: usize, checks: usize) -> Self {
-        let length = (frame.slots() * frame.fibres()) as u64;
+        let length = frame.all_slots() as u64;
         Self {
             work: Koetter::work(checks, points).saturating_add(length * checks as u64),
             memory: (points as u64 / 2 + 2 * checks as u64) * points as u64,
@@ -74,22 +77,24 @@ fn forney_pays(frame: &Frame, points: usize, words: usize) -> bool {
         return false;
     }
     let triangular = Cost::triangular(frame, points, Triangular::classes(frame, points));
-    if !triangular.is_within_limits() || triangular.memory > forney.memory.max(1 << 22) {
+    if !triangular.is_within_limits() || triangular.memory > forney.memory.max(SMALL_TABLES) {
         return true;
     }
     let count = points as u64;
-    let length = (frame.slots() * frame.fibres()) as u64;
+    let length = frame.all_slots() as u64;
     let each_triangular = count * TO_SOLVE_A_POINT + 2 * count * count;
     let each_forney = length * frame.slots() as u64 * RUN_PRODUCTS
         + frame.base.work(frame.slots(), usize::MAX) * RUN_PRODUCTS;
     let stepwise = count * TO_PLAN_A_POINT;
-    let plan_forney = forney.work
-        + length * TO_PLAN_A_SLOT
-        + TO_PLAN_AT_ALL
-        + if frame.slots() > 1 { stepwise } else { 0 };
+    let plan_triangular = triangular.work + stepwise;
+    let mut plan_forney = forney.work + length * TO_PLAN_A_SLOT + TO_PLAN_AT_ALL;
+    if frame.slots() > 1 {
+        // Its module takes Kötter's steps too.
+        plan_forney += stepwise;
+    }
     let words = words as u64;
     plan_forney.saturating_add(words.saturating_mul(each_forney))
-        < (triangular.work + stepwise).saturating_add(words.saturating_mul(each_triangular))
+        < plan_triangular.saturating_add(words.saturating_mul(each_triangular))
 }
 
 /// Goes through `points` from the last, and keeps each one that can be erased with those kept so
@@ -125,8 +130,11 @@ impl Erasures {
         if count > frame.redundancy {
             return Ok(None);
         }
-        if count == 0 || recurrence::suits(frame) {
-            return Ok(Some(Self { points, route: None }));
+        if recurrence::suits(frame) {
+            return Ok(Some(Self { points, route: Route::Recurrence }));
+        }
+        if count == 0 {
+            return Ok(Some(Self { points, route: Route::NoPoints }));
         }
         let admit = |checks: usize| {
             if !Cost::triangular(frame, count, checks).is_within_limits() {
@@ -139,15 +147,16 @@ impl Erasures {
         } else {
             Triangular::new(calc, frame, &points, admit)?.map(Route::Triangular)
         };
-        Ok(route.map(|route| Self { points, route: Some(route) }))
+        Ok(route.map(|route| Self { points, route }))
     }
 
-    /// No check that vanishes at the points has a higher level.
-    pub(super) fn highest_level(&self, frame: &Frame) -> i64 {
+    /// No check that vanishes at the points has a higher level. `None` if there are no points.
+    pub(super) fn highest_level(&self) -> Option<i64> {
         match &self.route {
-            None => frame.columns.checks[0].level,
-            Some(Route::Triangular(plan)) => plan.highest,
-            Some(Route::Forney(plan)) => plan.highest,
+            Route::NoPoints => None,
+            Route::Recurrence => unreachable!("a recurrence needs no search"),
+            Route::Triangular(plan) => Some(plan.highest),
+            Route::Forney(plan) => Some(plan.highest),
         }
     }
 
@@ -159,9 +168,10 @@ impl Erasures {
         word: &Planes,
     ) -> Result<Vec<u32>> {
         match &self.route {
-            None => Ok(Vec::new()),
-            Some(Route::Triangular(plan)) => plan.errors(calc, frame, word),
-            Some(Route::Forney(plan)) => plan.errors(calc, frame, &self.points, word),
+            Route::NoPoints => Ok(Vec::new()),
+            Route::Recurrence => unreachable!("a recurrence finds these itself"),
+            Route::Triangular(plan) => plan.errors(calc, frame, word),
+            Route::Forney(plan) => plan.errors(calc, frame, &self.points, word),
         }
     }
 }

@@ -30,6 +30,13 @@ pub(crate) struct Point {
     pub slot: u32,
 }
 
+impl Point {
+    /// The one at `slot`, numbered fibre by fibre, where a fibre has `m`.
+    fn at(slot: u32, m: usize) -> Self {
+        Self { fibre: slot / m as u32, slot: slot % m as u32 }
+    }
+}
+
 /// Where a word's symbols lie among the slots, numbered fibre by fibre, and back.
 struct Placement {
     slots: Vec<u32>,
@@ -50,7 +57,7 @@ pub(crate) struct Frame {
     pub(super) split: usize,
     /// The highest pole order in the code.
     pub(super) top: i64,
-    pub(super) genus: i64,
+    pub(super) dimension: usize,
     /// Its points, dropped ones included, less its dimension.
     pub(super) redundancy: usize,
     pub(super) dropped: Vec<Point>,
@@ -116,6 +123,7 @@ fn weights(calc: Calculator, curve: &Curve, base: &Base, split: usize) -> Result
     Ok(weights)
 }
 
+/// The coordinates in the first `count` fibres, with a row for each slot and a column for each digit.
 fn coordinates(calc: Calculator, curve: &Curve, columns: &Columns, count: usize) -> Result<Planes> {
     let fibres = Fibres::of(curve);
     let mut planes = Planes::zeroed(calc, fibres.m, columns.digits.len(), count)?;
@@ -162,10 +170,7 @@ impl Frame {
             }
             for slot in (0..fibres.points(count)).map(|position| fibres.slot(position)) {
                 if positions[slot] == NOWHERE {
-                    push(
-                        &mut dropped,
-                        Point { fibre: (slot / m) as u32, slot: (slot % m) as u32 },
-                    )?;
+                    push(&mut dropped, Point::at(slot as u32, m))?;
                 }
             }
             placement = Some(Placement { slots, positions });
@@ -181,10 +186,21 @@ impl Frame {
         if (m * m).saturating_mul(sheet.weights.pitch) <= CHUNK {
             kept = Some(sheet.values(calc, &columns, 0..m, Counts { functions: m, checks: m })?);
         }
-        let top = staircase.top as i64;
-        let redundancy = fibres.points(count) - staircase.dimension;
-        let genus = curve.genus() as i64;
-        Ok(Self { base, columns, split, top, genus, redundancy, dropped, sheet, kept, placement })
+        let top = columns.top(staircase);
+        let dimension = staircase.dimension;
+        let redundancy = fibres.points(count) - dimension;
+        Ok(Self {
+            base,
+            columns,
+            split,
+            top,
+            dimension,
+            redundancy,
+            dropped,
+            sheet,
+            kept,
+            placement,
+        })
     }
 
     /// m.
@@ -202,8 +218,7 @@ impl Frame {
             Some(placement) => placement.slots[position],
             None => position as u32,
         };
-        let m = self.slots() as u32;
-        Point { fibre: slot / m, slot: slot % m }
+        Point::at(slot, self.slots())
     }
 
     /// The inverse of [`Self::point`], unless the slot is empty or its point dropped.
@@ -235,7 +250,7 @@ impl Frame {
         }
         let mut placed;
         if let Some(Placement { slots, .. }) = &self.placement {
-            placed = Buffer::zeroed(self.fibres() * m * element)?;
+            placed = Buffer::zeroed(self.all_slots() * element)?;
             let moves = slots.iter().enumerate();
             let moves = moves.map(|(i, &slot)| (slot as usize * element, i * element));
             copy_rows(&mut placed, elements, element, moves);
@@ -245,6 +260,16 @@ impl Frame {
         let shape = Shape { rows: self.fibres(), columns: m, pitch: m * element };
         calc.ops.transpose(shape, elements, &mut planes.bytes, planes.pitch);
         Ok(planes)
+    }
+
+    /// The slots in all the fibres, empty ones included.
+    pub(super) fn all_slots(&self) -> usize {
+        self.slots() * self.fibres()
+    }
+
+    /// n, the symbols in a word.
+    pub(super) fn length(&self) -> usize {
+        self.dimension + self.redundancy - self.dropped.len()
     }
 
     /// The function x^`power` times the monomial of `column`, as [`Self::load`] would give it.
@@ -301,8 +326,8 @@ impl Frame {
         points: &[Point],
         count: usize,
     ) -> Result<Planes> {
-        let pick = |to: &mut [u8], from: &Planes, column: usize, by_slot: bool| {
-            let down = if by_slot { from.columns * from.pitch } else { 0 };
+        // From one column of `from`, whose planes for successive slots lie `down` bytes apart.
+        let pick = |to: &mut [u8], from: &Planes, column: usize, down: usize| {
             let moves = points.iter().enumerate().map(|(i, point)| {
                 let plane = point.slot as usize * down + column * from.pitch;
                 (i * calc.element, plane + point.fibre as usize * calc.element)
@@ -311,12 +336,13 @@ impl Frame {
         };
         let digits = self.columns.digits.len();
         let mut coordinates = Planes::zeroed(calc, 1, digits, points.len())?;
+        let down = self.sheet.coordinates.all().down;
         for number in 0..digits {
-            pick(coordinates.plane_mut(0, number), &self.sheet.coordinates, number, true);
+            pick(coordinates.plane_mut(0, number), &self.sheet.coordinates, number, down);
         }
         let mut weights = Planes::zeroed(calc, 2, 1, points.len())?;
         for kind in 0..2 {
-            pick(weights.plane_mut(kind, 0), &self.sheet.weights, kind, false);
+            pick(weights.plane_mut(kind, 0), &self.sheet.weights, kind, 0);
         }
         let counts = Counts { functions: 1, checks: count };
         Ok(Sheet { coordinates, weights }.values(calc, &self.columns, 0..1, counts)?.checks)

@@ -20,7 +20,7 @@ const FEWEST_LANES: usize = 16;
 pub(crate) struct SideBySide<'a> {
     calc: Calculator<'a>,
     radius: usize,
-    /// The positions that are not erased, and the number that are.
+    /// The positions that are not erased, and how many are erased.
     survivors: Vec<u32>,
     erased: usize,
     /// The survivor at x = 0, with the weight of its first check. A locator's own zeros miss it.
@@ -222,12 +222,8 @@ impl<'a> SideBySide<'a> {
                 // With the new locator, this leaves the old one over its discrepancy.
                 calc.field.invert_all(&mut symbols)?;
                 calc.ops.write(&symbols, &mut inverses.bytes);
-                witness.add_product_at(
-                    calc,
-                    (start, 0),
-                    locator.part(0..used, 0..1),
-                    inverses.all(),
-                );
+                let grown = locator.part(0..used, 0..1);
+                witness.add_product_at(calc, (start, 0), grown, inverses.all());
             }
         }
         Ok((locator, lengths))

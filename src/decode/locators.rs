@@ -201,9 +201,8 @@ impl<'a> Locators<'a> {
             if squares.footprint > 0 {
                 self.reach = self.checks_within(squares.deepest as i64);
                 let degrees = squares.candidates.iter().map(|candidate| candidate.degree);
-                if self.passed(&squares, degrees.fold(usize::MAX, usize::min))
-                    >= self.reach + margin
-                {
+                let least = degrees.fold(usize::MAX, usize::min);
+                if self.passed(&squares, least) >= self.reach + margin {
                     break;
                 }
             }

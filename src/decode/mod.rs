@@ -5,6 +5,7 @@
 
 mod base;
 mod block;
+mod budget;
 mod calculator;
 mod columns;
 mod dense;
@@ -41,8 +42,5 @@ pub(crate) use planes::Planes;
 pub(crate) use span::Span;
 pub(crate) use word::{Corrected, Received, correct};
 
-/// For the test of the table in `docs/decoding.md`.
 #[cfg(test)]
-pub(crate) fn safe_radius(frame: &Frame) -> usize {
-    schedule::Schedule::safe_radius(frame)
-}
+pub(crate) mod testing;

@@ -3,19 +3,20 @@
 //! An attempt takes the pairs of a function and a check down to some *span* of levels below the
 //! highest. Few errors need few monomials, so each attempt has twice as many as the one before.
 
+use super::budget::{Budget, FIRST_MONOMIALS};
 use super::frame::Frame;
 use super::sheet::Counts;
 use super::syndromes::Wanted;
+use crate::field::Field;
 use crate::support::limits;
 
-/// The monomials of the first attempt. On a plane curve they find a dozen errors or more.
-const FIRST_MONOMIALS: usize = 8;
 /// The powers of x in a probe beyond twice its reach, and the fewest checks that it must spare.
 const PROBE_MARGIN: usize = 16;
 const PROBE_CHECKS: usize = 8;
 
 #[derive(Clone, Copy)]
 pub(super) struct Attempt {
+    /// The level of its last pairs.
     pub lowest: i64,
     pub counts: Counts,
     /// The powers of x.
@@ -37,17 +38,25 @@ impl Attempt {
         Wanted { counts: self.counts, rows: self.rows, module: None }.work(frame)
     }
 
-    fn is_within_limits(&self, frame: &Frame) -> bool {
-        let functions = self.counts.functions as u64;
-        let checks = self.counts.checks as u64;
-        let rows = self.rows as u64;
-        // Every function may meet every check, and is then half its final length on average.
-        let pairs = functions.saturating_mul(checks).saturating_mul(rows);
-        let trials = pairs.saturating_mul(functions.saturating_mul(rows)) / 2;
-        let tables = (functions.max(checks) * checks).saturating_mul(frame.fibres() as u64);
-        trials <= limits::DECODING_WORK
-            && self.table_work(frame) <= limits::DECODING_WORK
-            && tables.max(pairs) <= limits::DECODING_MEMORY
+    /// The pairs of a function and a check, if each may meet every other.
+    fn pairs(&self) -> u64 {
+        let Counts { functions, checks } = self.counts;
+        (functions as u64 * checks as u64).saturating_mul(self.rows as u64)
+    }
+
+    /// The most multiplications in its locators, which are half their final length on average.
+    pub fn trial_work(&self) -> u64 {
+        let length = (self.counts.functions as u64).saturating_mul(self.rows as u64);
+        self.pairs().saturating_mul(length) / 2
+    }
+
+    fn fits(&self, frame: &Frame, budget: Budget) -> bool {
+        let Counts { functions, checks } = self.counts;
+        let planes = functions.max(checks) as u64 * checks as u64;
+        let memory = planes.saturating_mul(frame.fibres() as u64).max(self.pairs());
+        self.trial_work() <= budget.trials
+            && self.table_work(frame) <= budget.sums
+            && memory <= limits::DECODING_MEMORY
     }
 }
 
@@ -74,10 +83,30 @@ pub(super) struct Probe {
     pub reach: usize,
 }
 
-/// The attempts that are within the limits, in order.
+/// The span at which every pattern of `radius` errors is found.
+fn needed_span(frame: &Frame, has_erasures: bool, radius: usize) -> i64 {
+    let columns = &frame.columns;
+    // Functions of pole order up to `apart` take any values at t points: by Riemann-Roch, or as
+    // products of t - 1 coordinates less constants.
+    let others = radius as i64 - 1;
+    let by_genus = others + 2 * columns.genus();
+    let apart = by_genus.min(others.saturating_mul(columns.heaviest()));
+    // So do the checks, as multiples of one that vanishes nowhere.
+    let checks_apart = match columns.checks.iter().find(|check| check.column == 0) {
+        Some(constant) if !has_erasures => {
+            by_genus.min(columns.checks[0].level - constant.level + apart)
+        }
+        _ => by_genus,
+    };
+    // A locator is at most one coordinate past those functions.
+    apart + columns.heaviest() + checks_apart
+}
+
+/// The attempts that are within a budget, in order.
 #[derive(Clone)]
 pub(super) struct Schedule<'a> {
     frame: &'a Frame,
+    pub budget: Budget,
     highest: i64,
     /// The span at which every pattern within the radius is found, and that of the last attempt.
     needed: i64,
@@ -88,23 +117,32 @@ pub(super) struct Schedule<'a> {
 impl<'a> Schedule<'a> {
     /// For up to `radius` errors. `highest` is the top level of the checks that are left, if some
     /// points are erased.
-    pub fn new(frame: &'a Frame, highest: Option<i64>, radius: usize) -> Self {
-        // Functions of pole order up to `apart` take any values at t points: by Riemann-Roch, or as
-        // products of t - 1 coordinates less constants.
-        let heaviest = frame.columns.heaviest();
-        let others = radius as i64 - 1;
-        let by_genus = others + 2 * frame.genus;
-        let apart = by_genus.min(others.saturating_mul(heaviest));
-        // So do the checks, as multiples of one that vanishes nowhere.
-        let first = frame.columns.checks[0].level;
-        let constant = frame.columns.checks.iter().find(|check| check.column == 0);
-        let checks_apart = match (highest, constant) {
-            (None, Some(constant)) => by_genus.min(first - constant.level + apart),
-            _ => by_genus,
+    pub fn new(field: &Field, frame: &'a Frame, highest: Option<i64>, radius: usize) -> Self {
+        let unpriced = Self {
+            frame,
+            budget: Budget::UNPRICED,
+            highest: highest.unwrap_or(frame.columns.checks[0].level),
+            needed: needed_span(frame, highest.is_some(), radius),
+            reached: -1,
+            monomials: FIRST_MONOMIALS,
         };
-        let needed = apart + heaviest + checks_apart;
-        let highest = highest.unwrap_or(first);
-        Self { frame, highest, needed, reached: -1, monomials: FIRST_MONOMIALS }
+        // On a short code, reaching the radius is worth a slower refusal.
+        if frame.length() <= limits::UNPRICED_LENGTH && unpriced.finished().reach() >= radius {
+            return unpriced;
+        }
+        Self { budget: Budget::priced(field, frame), ..unpriced }
+    }
+
+    /// As it will be after its last attempt.
+    fn finished(&self) -> Self {
+        let mut rest = self.clone();
+        while rest.next().is_some() {}
+        rest
+    }
+
+    /// The most errors that the attempts so far can find, as the footprint lies within their span.
+    fn reach(&self) -> usize {
+        self.frame.columns.independent_to(self.reached)
     }
 
     /// Whether the attempts so far find every pattern within the radius.
@@ -112,35 +150,38 @@ impl<'a> Schedule<'a> {
         self.reached == self.needed
     }
 
-    /// `None` unless the limits cut the attempts short, and a probe is cheaper than the last one.
+    /// `None` unless the budget cuts the attempts short, and a probe is cheaper than the last one.
     pub fn probe(&self) -> Option<Probe> {
-        let mut rest = self.clone();
-        let last = rest.by_ref().last()?;
-        if rest.is_complete() {
+        let frame = self.frame;
+        let finished = self.finished();
+        if finished.is_complete() {
             return None;
         }
-        // The footprint lies among the attempt's monomials, of which each has a row to spare.
-        let reach = last.counts.functions * (last.rows + 1);
+        let reach = finished.reach();
         let rows = 2 * reach + PROBE_MARGIN;
-        let lowest = self.highest - ((rows - 1) * self.frame.slots()) as i64;
+        let lowest = self.highest - ((rows - 1) * frame.slots()) as i64;
         let attempt = Attempt { lowest, counts: Counts { functions: 1, checks: 1 }, rows };
-        let pays = last.counts.checks >= PROBE_CHECKS && attempt.is_within_limits(self.frame);
+        let spared = frame.columns.checks_from(self.highest - finished.reached);
+        let pays = reach > 0 && spared >= PROBE_CHECKS && attempt.fits(frame, self.budget);
         // Below the code's own checks, the sums would hold the message too.
-        (pays && lowest > self.frame.top).then_some(Probe { attempt, reach })
+        (pays && lowest > frame.top).then_some(Probe { attempt, reach })
     }
 
     /// The largest radius at which no word without erasures meets the limits.
-    pub fn safe_radius(frame: &Frame) -> usize {
+    pub fn safe_radius(field: &Field, frame: &Frame) -> usize {
+        let dropped = frame.dropped.len() as i64;
+        let highest = (dropped > 0).then(|| frame.columns.checks[0].level - dropped);
         let is_safe = |radius: i64| {
-            let highest = (!frame.dropped.is_empty())
-                .then(|| frame.columns.checks[0].level - frame.dropped.len() as i64);
-            let mut schedule = Schedule::new(frame, highest, radius as usize);
-            let mut work = 0u64;
+            let mut schedule = Schedule::new(field, frame, highest, radius as usize);
+            let mut budget = schedule.budget;
             for attempt in &mut schedule {
-                let votes = (frame.top + 1 - attempt.lowest.max(0)).max(0) as u64;
-                work = work.saturating_add(attempt.table_work(frame).saturating_mul(1 + votes));
+                let levels = (frame.top + 1 - attempt.lowest.max(0)).max(0) as u64;
+                let votes = levels.min(frame.dimension as u64);
+                if !budget.spend_on_sums(attempt.table_work(frame).saturating_mul(1 + votes)) {
+                    return false;
+                }
             }
-            schedule.is_complete() && work <= limits::DECODING_WORK
+            schedule.is_complete()
         };
         last_that(1..=frame.redundancy as i64 / 2, is_safe).unwrap_or(0) as usize
     }
@@ -154,9 +195,9 @@ impl Iterator for Schedule<'_> {
         let next = frame.columns.functions.get(self.monomials);
         let mut span = next.map_or(self.needed, |function| self.needed.min(function.order - 1));
         self.monomials = self.monomials.saturating_mul(2);
-        let fits = |span: i64| Attempt::new(frame, self.highest, span).is_within_limits(frame);
+        let fits = |span: i64| Attempt::new(frame, self.highest, span).fits(frame, self.budget);
         if !fits(span) {
-            // A longer attempt on no more monomials is cheap to start.
+            // The longest that fits is worth its sums only if it has all the monomials wanted.
             let functions = frame.columns.functions_to(span);
             span = last_that(0..=span, fits)
                 .filter(|&span| frame.columns.functions_to(span) == functions)?;

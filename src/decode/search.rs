@@ -4,6 +4,7 @@
 //! common zeros are then solved as erasures, and the result is tested. Below the code's own checks
 //! the word's sums hold the message too, and majority voting takes it out, a coefficient at a time.
 
+use super::budget::Budget;
 use super::calculator::Calculator;
 use super::erasures::Erasures;
 use super::frame::{Frame, Point};
@@ -16,7 +17,7 @@ use super::syndromes::{Syndromes, Wanted};
 use super::zeros::{Basis, common_zeros};
 use crate::support::error::Result;
 use crate::support::memory::reserve;
-use crate::support::{limits, refuse};
+use crate::support::refuse;
 
 /// A wrong function passes the margin of checks with a chance of about one in 2^this.
 const MARGIN_BITS: u32 = 14;
@@ -24,6 +25,8 @@ const MARGIN_BITS: u32 = 14;
 /// functions at little cost, and when it would not.
 const FEW_EXTRA_ZEROS: usize = 64;
 const MANY_EXTRA_ZEROS: usize = 4096;
+/// Where some functions have too many common zeros, so many times more of them are taken.
+const MORE_FUNCTIONS: usize = 4;
 
 /// Takes the error at each of some points, and says whether the word less those is a codeword.
 pub(super) type Test<'a> = &'a mut dyn FnMut(&[Point], &[u32]) -> Result<bool>;
@@ -43,15 +46,15 @@ pub(super) struct Search<'a> {
     pub radius: usize,
     pub test: Test<'a>,
     pub steps: Steps,
-    /// The multiplications spent on sums over words.
-    pub work: u64,
 }
 
 /// How an attempt ends.
 #[derive(PartialEq)]
 enum Ending {
     Corrected,
+    /// No codeword lies within the radius.
     TooManyErrors,
+    /// It found nothing, and a longer attempt might.
     OutOfLevels,
     OutOfWork,
 }
@@ -67,33 +70,27 @@ struct Tried {
 impl Search<'_> {
     /// Whether a codeword lies within the radius. If so, `test` has just accepted it.
     pub fn run(&mut self) -> Result<bool> {
-        let frame = self.frame;
-        let erased = !self.erasures.points.is_empty();
-        let highest = erased.then(|| self.erasures.highest_level(frame));
-        let mut schedule = Schedule::new(frame, highest, self.radius);
+        let Self { calc, frame, .. } = *self;
+        let highest = self.erasures.highest_level();
+        let mut schedule = Schedule::new(calc.field, frame, highest, self.radius);
+        let mut budget = schedule.budget;
         let mut ending = Ending::OutOfLevels;
         if let Some(probe) = schedule.probe() {
-            ending = self.probe(probe)?;
+            ending = self.probe(probe, budget)?;
         }
         while ending == Ending::OutOfLevels {
             let Some(attempt) = schedule.next() else { break };
-            ending = self.attempt(attempt)?;
+            ending = self.attempt(attempt, &mut budget)?;
         }
         if ending == Ending::OutOfWork || ending == Ending::OutOfLevels && !schedule.is_complete() {
             refuse!(
                 Limit,
                 "finding this word's errors is past the limit on decoding work: without erasures, \
                  a max_errors of {} keeps within it",
-                Schedule::safe_radius(frame)
+                Schedule::safe_radius(calc.field, frame)
             );
         }
         Ok(ending == Ending::Corrected)
-    }
-
-    /// Counts `work`, and says whether it is within the limit.
-    fn spend(&mut self, work: u64) -> bool {
-        self.work = self.work.saturating_add(work);
-        self.work <= limits::DECODING_WORK
     }
 
     /// The levels of an attempt's checks that vanish at the erasures. If there are erasures, also
@@ -109,16 +106,17 @@ impl Search<'_> {
         Ok((module.levels, Some(module.matrix)))
     }
 
-    fn can_start(&self, attempt: Attempt) -> bool {
+    /// Whether [`Self::checks`] is within the budget.
+    fn can_start(&self, attempt: Attempt, budget: Budget) -> bool {
         let erased = self.erasures.points.len();
-        Module::work(self.frame, attempt.counts.checks, erased) <= limits::DECODING_WORK
+        Module::work(self.frame, attempt.counts.checks, erased) <= budget.trials
     }
 
     /// Ends as an attempt would, but never corrects.
-    fn probe(&self, probe: Probe) -> Result<Ending> {
+    fn probe(&self, probe: Probe, budget: Budget) -> Result<Ending> {
         let Self { calc, frame, .. } = *self;
         let Attempt { lowest, counts, rows } = probe.attempt;
-        if !self.can_start(probe.attempt) {
+        if !self.can_start(probe.attempt, budget) {
             return Ok(Ending::OutOfWork);
         }
         let (levels, module) = self.checks(probe.attempt)?;
@@ -136,10 +134,10 @@ impl Search<'_> {
         })
     }
 
-    fn attempt(&mut self, attempt: Attempt) -> Result<Ending> {
+    fn attempt(&mut self, attempt: Attempt, budget: &mut Budget) -> Result<Ending> {
         let Self { calc, frame, .. } = *self;
         let Attempt { lowest, counts, rows } = attempt;
-        if !self.can_start(attempt) || !self.spend(attempt.table_work(frame)) {
+        if !self.can_start(attempt, *budget) || !budget.spend_on_sums(attempt.table_work(frame)) {
             return Ok(Ending::OutOfWork);
         }
         let (levels, module) = self.checks(attempt)?;
@@ -166,7 +164,7 @@ impl Search<'_> {
                 if is_due && self.try_zeros(&locators, 0, MANY_EXTRA_ZEROS, &mut tried)? {
                     return Ok(Ending::Corrected);
                 }
-                if !self.spend(attempt.table_work(frame)) {
+                if !budget.spend_on_sums(attempt.table_work(frame)) {
                     return Ok(Ending::OutOfWork);
                 }
                 let codeword = frame.monomial(calc, column, power)?;
@@ -213,7 +211,8 @@ impl Search<'_> {
             let is_last = count == trusted;
             let most = locators.footprint + if is_last { extra_zeros } else { FEW_EXTRA_ZEROS };
             if let Some(zeros) = self.zeros(locators, count, most)? {
-                if zeros.is_empty() {
+                // There are at least as many errors as the footprint.
+                if zeros.len() < locators.footprint {
                     return Ok(false);
                 }
                 if self.solve(zeros)? {
@@ -227,7 +226,7 @@ impl Search<'_> {
             } else if is_last {
                 return Ok(false);
             } else {
-                count = trusted.min(4 * count);
+                count = trusted.min(MORE_FUNCTIONS * count);
             }
         }
     }

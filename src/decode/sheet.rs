@@ -69,12 +69,8 @@ impl Sheet {
             let rank = columns.ranks[check.column as usize] as usize;
             let kind = usize::from(check.column as usize >= columns.narrow);
             let monomial = functions.part(0..rows.len(), rank..rank + 1);
-            checks.add_product_at(
-                calc,
-                (0, place),
-                monomial,
-                self.weights.part(kind..kind + 1, 0..1),
-            );
+            let weight = self.weights.part(kind..kind + 1, 0..1);
+            checks.add_product_at(calc, (0, place), monomial, weight);
         }
         Ok(Values { functions, checks })
     }

@@ -97,6 +97,7 @@ impl<'a> Span<'a> {
             len,
         };
         calc.ops.combine(&mut row, &job);
+        // What is left of it is a new row of the basis, whose pivot the other rows then lose.
         let Some(pivot) = (0..self.checks.len()).find(|&i| calc.raw(&row, i) != 0) else {
             return Ok(false);
         };

@@ -33,7 +33,7 @@ impl Wanted<'_> {
     /// About the multiplications that they take.
     pub fn work(&self, frame: &Frame) -> u64 {
         let pairs = self.counts.functions * self.counts.checks;
-        let points = (frame.slots() * frame.fibres()) as u64;
+        let points = frame.all_slots() as u64;
         points.saturating_mul(pairs as u64).saturating_add(frame.base.work(pairs, self.rows))
     }
 }

@@ -5,6 +5,7 @@ use super::erasures::Erasures;
 use super::frame::{Frame, Point};
 use super::recurrence;
 use super::search::{Search, Steps};
+use crate::field::Field;
 use crate::support::copy::{copy, read_symbol};
 use crate::support::error::Result;
 use crate::support::memory::with_capacity;
@@ -27,20 +28,26 @@ pub(crate) struct Corrected {
     pub steps: Steps,
 }
 
-/// Takes each error out of the symbol at its point, or with `undo` puts it back.
-fn apply(calc: Calculator, frame: &Frame, word: &mut [u8], errors: (&[Point], &[u32]), undo: bool) {
+/// Replaces the symbol at each of `points` by what `change` makes of it and of the error there.
+fn apply(
+    calc: Calculator,
+    frame: &Frame,
+    word: &mut [u8],
+    points: &[Point],
+    errors: &[u32],
+    change: impl Fn(&Field, u32, u32) -> u32,
+) {
     let width = calc.field.symbol_bytes();
-    for (&point, &error) in errors.0.iter().zip(errors.1) {
+    for (&point, &error) in points.iter().zip(errors) {
         let Some(position) = frame.position(point) else { continue };
         let symbol = &mut word[position * width..][..width];
-        let before = read_symbol(symbol);
-        let after = calc.field.add(before, if undo { error } else { calc.field.neg(error) });
-        copy(symbol, &after.to_le_bytes()[..width]);
+        let changed = change(calc.field, read_symbol(symbol), error);
+        copy(symbol, &changed.to_le_bytes()[..width]);
     }
 }
 
 /// Turns the word into the codeword within the radius, if there is one. Otherwise, and after an
-/// error, what the word holds is unspecified. `is_codeword` has the last word on every result.
+/// error, what the word holds is unspecified. No result stands unless `is_codeword` accepts it.
 pub(crate) fn correct(
     calc: Calculator,
     frame: &Frame,
@@ -50,10 +57,11 @@ pub(crate) fn correct(
     let Received { word, erasures, radius, has_errors } = received;
     let planes = frame.load(calc, word)?;
     let mut wrong = Vec::new();
+    // Takes the errors out, and puts them back unless that leaves a codeword.
     let mut test = |points: &[Point], errors: &[u32]| {
-        apply(calc, frame, word, (points, errors), false);
+        apply(calc, frame, word, points, errors, Field::sub);
         if !is_codeword(word)? {
-            apply(calc, frame, word, (points, errors), true);
+            apply(calc, frame, word, points, errors, Field::add);
             return Ok(false);
         }
         wrong = with_capacity(points.len() - erasures.points.len())?;
@@ -75,8 +83,7 @@ pub(crate) fn correct(
         true
     } else {
         let test = &mut test;
-        let mut search =
-            Search { calc, frame, word: &planes, erasures, radius, test, steps, work: 0 };
+        let mut search = Search { calc, frame, word: &planes, erasures, radius, test, steps };
         let is_corrected = radius > 0 && search.run()?;
         steps = search.steps;
         is_corrected

@@ -12,7 +12,7 @@
 //! - At a radius of 0, a call succeeds whenever the other symbols determine a codeword.
 //! - Otherwise it returns AGC_ERR_UNRECOVERABLE. A success is always a codeword.
 //! - The work follows the errors that a word has, not the radius. Where it would pass the limit on
-//!   decoding work, which takes a long code, the call returns AGC_ERR_LIMIT.
+//!   decoding work, which takes a long code or a huge genus, the call returns AGC_ERR_LIMIT.
 
 use std::ffi::c_void;
 

@@ -30,6 +30,8 @@ pub(crate) const COUNTING_WORK: u64 = 1 << 25;
 /// Multiplications in each stage of decoding one word, and symbols in its tables.
 pub(crate) const DECODING_WORK: u64 = 1 << 35;
 pub(crate) const DECODING_MEMORY: u64 = 1 << 28;
+/// Symbols in a word whose search for errors may count every product as one, whatever the field.
+pub(crate) const UNPRICED_LENGTH: usize = 1 << 16;
 /// The cube of the parity count, where shards are searched for garbage: 4,096 parity shards.
 pub(crate) const SPAN_WORK: u64 = 1 << 36;
 /// Shards of the curve kind.

@@ -30,7 +30,10 @@ fn any_code(rng: &mut Rng) -> Option<(Params, Reference)> {
     const LARGE_FIELDS: [u64; 10] =
         [512, 625, 729, 961, 2187, 4096, 36481, 65521, 65537, 2013265921];
     let q = rng.pick(&[&SMALL_FIELDS[..], &LARGE_FIELDS].concat());
-    let (mut params, reference) = generate::curve(rng.pick(&KINDS), q, 100, rng)?;
+    let kind = rng.pick(&KINDS);
+    // A line of a few hundred points is long enough to be decoded as the curves are.
+    let length = if kind == generate::Kind::Line && rng.one_in(4) { 512 } else { 100 };
+    let (mut params, reference) = generate::curve(kind, q, length, rng)?;
     params.size = generate::size(&reference, rng);
     params.basis = rng.pick(&[Basis::Fft, Basis::Monomial]);
     Some((params, reference))
@@ -75,7 +78,9 @@ pub fn decode(bytes: &[u8]) {
         (params, reference) = generate::reshaped(&params, &reference, rng);
     }
     let word = compare::random_codeword(&params, &reference, &mut rng.fork());
-    let lanes = if rng.one_in(8) { rng.between(1, 70) } else { 2 };
+    // Only on a line are many lanes decoded side by side.
+    let is_wide = rng.one_in(if params.family == agcfft::Family::ReedSolomon { 2 } else { 8 });
+    let lanes = if is_wide { rng.between(1, 70) } else { 2 };
     let max_errors = rng.one_in(3).then(|| rng.between(0, word.len() / 4));
     let codes = Vec::from_iter(each_kernel(1).map(|options| codes::build(&params, options)));
     let received = damaged(&codes[0], &word, rng);

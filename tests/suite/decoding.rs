@@ -6,7 +6,8 @@ use crate::reference::{Reference, linear};
 use crate::support::decoding::{self, Received};
 use crate::support::{Rng, codes, failure};
 
-/// Every family, with additive, Kummer, mixed and ramified fibres, a sparse base and left-out points.
+/// Every family, with additive, Kummer, mixed and ramified fibres, a sparse base, left-out points,
+/// and a u(x) whose degree is past the length.
 const TINY_CURVES: &[&str] = &[
     "reed-solomon q=4",
     "reed-solomon q=5",
@@ -22,6 +23,8 @@ const TINY_CURVES: &[&str] = &[
     "plane q=5 a=y^2 u=x^3-x",
     "plane q=7 a=y^3 u=x^2+6",
     "plane q=7 a=y^2+y u=x^5+x points=split",
+    "plane q=5 a=y^2 u=x^11+x+1",
+    "plane q=4 a=y^2+y u=x^9",
     "tower q=4 levels=3 form=artin-schreier",
     "tower q=4 levels=3 form=kummer",
     "tower q=4 levels=3 form=kummer n=13 layout=systematic",
@@ -37,6 +40,8 @@ const SMALL_CURVES: &[&str] = &[
     "norm-trace q=27 kappa=3 domain=9",
     "plane q=16 a=y^12+y^9+y^6+y^3 u=x^5+9x^4+10x^3+14x+15",
     "plane q=31 a=y^3 u=x^5-x^4+x basis=monomial",
+    "plane q=16 a=y^12+y^9+y^6+y^3 u=x^211+x^196+x^5+9x^4+10x^3+14x+15",
+    "plane q=31 a=y^3 u=x^100-x^70+x^5-x^4+x",
     "plane q=256 a=y^17 u=x^2+x+7",
     "tower q=4 levels=5",
     "tower q=9 levels=3 form=kummer",
@@ -272,6 +277,21 @@ fn the_main_codes_reach_their_radius() {
         let most = code.length() - code.dimension() - 4;
         let received = Received::random(&code, &word, 0, most, rng);
         assert_eq!(decoding::correct(&code, &received, None), Some(word), "{spec}");
+    }
+}
+
+/// Their genus is thousands of times their length, or their fibres are few and wide.
+#[test]
+fn short_norm_trace_codes_over_large_fields_reach_their_radius() {
+    let rng = &mut Rng::new(7);
+    for spec in [
+        "norm-trace q=531441 kappa=3 form=kummer e=5 domain=16 k=5",
+        "norm-trace q=1048576 kappa=2 form=kummer e=3 domain=32 k=10",
+        "norm-trace q=6561 kappa=3 form=kummer e=10 domain=16 k=40",
+        "norm-trace q=243 kappa=3 domain=2 k=60",
+    ] {
+        let code = codes::from_spec(spec);
+        decoding::check_around_the_radius(&code, &random_codeword(&code, rng), rng);
     }
 }
 

@@ -49,6 +49,19 @@ fn decoding_a_word_of_2_to_the_24() {
     assert!(word == noise);
 }
 
+/// Noise meets the limit on a line too, and not with the `max_errors` that the refusal names.
+#[test]
+fn the_limit_on_a_long_line() {
+    let code = codes::from_spec("reed-solomon q=2013265921 domain=262144 k=65536");
+    let noise = codes::to_bytes(&code, &Rng::new(43).symbols(code.field_order(), code.length()));
+    let mut word = noise.clone();
+    let refusal = code.correct(&mut word, None, None).unwrap_err();
+    assert_eq!(refusal.kind(), ErrorKind::Limit);
+    let safe = refusal.to_string().split(' ').find_map(|word| word.parse().ok());
+    assert_eq!(failure(code.correct(&mut word, None, safe)), Some(ErrorKind::Unrecoverable));
+    assert!(word == noise);
+}
+
 #[test]
 fn hermitian_over_16129() {
     round_trip("hermitian q=16129 k=1000000", 127usize.pow(3), &RUNS[..2]);

@@ -1,10 +1,11 @@
 //! Seeded property tests: random curves of each kind, over each kind of field.
 
-use agcfft::{Basis, Params, Size};
+use agcfft::{Basis, Options, Params, Size};
 
 use crate::properties::compare;
 use crate::properties::generate::{self, KINDS, Kind, SMALL_FIELDS};
 use crate::reference::Reference;
+use crate::support::decoding::{self, Received};
 use crate::support::{Rng, codes, each_kernel};
 
 const BASES: [Basis; 2] = [Basis::Fft, Basis::Monomial];
@@ -14,16 +15,22 @@ const DECODED_ONE_IN: usize = 3;
 /// Past this field order a curve is dear to set up as well, so fewer are decoded.
 const LARGE_FIELD: u64 = 1 << 12;
 const LARGE_DECODED_ONE_IN: usize = 9;
-/// A norm-trace curve has fibres of up to q / kappa points. With wider ones, even a short word can
-/// take minutes to decode.
-const WIDEST_DECODED_TRACE: u64 = 32;
+/// A norm-trace curve has fibres of up to q / kappa points, and a genus to match. Past this, every
+/// vote is dear, so it gets one word at the radius, on the fastest kernel.
+const WIDE_TRACE: u64 = 32;
 
 fn decode_on(mut params: Params, mut reference: Reference, rng: &mut Rng) {
     params.basis = rng.pick(&BASES);
     if rng.one_in(2) {
         (params, reference) = generate::reshaped(&params, &reference, rng);
     }
-    compare::decoded(&params, &reference, rng);
+    if params.kappa.is_none_or(|kappa| params.q / kappa <= WIDE_TRACE) {
+        return compare::decoded(&params, &reference, rng);
+    }
+    let word = compare::random_codeword(&params, &reference, rng);
+    let code = codes::build(&params, Options::default());
+    let received = Received::random(&code, &word, decoding::radius(&code, 0), 0, rng);
+    decoding::check(&code, &word, &received);
 }
 
 /// A curve of each kind over each field, `rounds` times.
@@ -56,9 +63,8 @@ impl Sweep<'_> {
                     params.basis = basis;
                     compare::fully(&params, &reference, rng);
                 }
-                let is_quick = params.kappa.is_none_or(|kappa| q / kappa <= WIDEST_DECODED_TRACE);
                 let one_in = if q > LARGE_FIELD { LARGE_DECODED_ONE_IN } else { DECODED_ONE_IN };
-                if is_quick && curves.is_multiple_of(one_in) {
+                if curves.is_multiple_of(one_in) {
                     decode_on(params, reference, &mut Rng::new(seed << 16 | curves as u64));
                 }
                 curves += 1;

@@ -95,12 +95,22 @@ impl Butterfly {
     }
 }
 
+/// The sum over the layers of a transform of what `cost` gives for a butterfly and their number.
+fn over_layers(field: &Field, order: u32, cost: impl Fn(Butterfly, u64) -> u64) -> u64 {
+    let layer = |radix: u32| cost(Butterfly::new(field, radix as usize), (order / radix).into());
+    prime_factors(order).map(layer).sum()
+}
+
 /// The multiplications in one transform on a group of this order, with no coefficient left out.
 pub(crate) fn transform_multiplications(field: &Field, order: u32) -> u64 {
-    let mut total = 0;
-    for radix in prime_factors(order) {
-        let butterfly = Butterfly::new(field, radix as usize);
-        total += u64::from(order / radix) * butterfly.multiplications(radix as usize);
-    }
-    total
+    over_layers(field, order, |butterfly, count| count * butterfly.multiplications(butterfly.radix))
+}
+
+/// The multiplications, in full vectors, that would take as long as that transform does on `ops`.
+pub(crate) fn transform_time(field: &Field, ops: &dyn Layers, order: u32) -> u64 {
+    over_layers(field, order, |butterfly, count| {
+        let vectors = butterfly.convolved_time(ops, count as usize) / ops.product_cost() as u64;
+        let convolved = vectors.saturating_mul(ops.vector_elements() as u64);
+        convolved.min(count * butterfly.direct(butterfly.radix))
+    })
 }

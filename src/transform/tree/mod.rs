@@ -17,7 +17,7 @@ mod tests;
 
 use std::ops::Range;
 
-pub(crate) use cost::transform_multiplications;
+pub(crate) use cost::{transform_multiplications, transform_time};
 pub(super) use roots::with_roots;
 
 use super::context::{Context, Setup};
