@@ -17,14 +17,13 @@ import (
 	"agcfft"
 )
 
-// A row is one job on one shape of shards, and the ratio it must reach.
+// A row is one job on one shape of shards.
 type row struct {
 	kind                agcfft.ShardKind
 	data, parity, width int
 	job                 string
 	// The shards to recover. With none, the job is encoding.
-	lost   int
-	target float64
+	lost int
 	// Whether every call loses the same shards, so that a library may remember the pattern.
 	repeated bool
 }
@@ -53,36 +52,34 @@ const (
 type counts struct{ data, parity int }
 
 // encoding returns the row that encodes the shards of r.
-func (r row) encoding(target float64) row {
+func (r row) encoding() row {
 	r.job = "encode"
-	r.target = target
 	return r
 }
 
 // recovery returns the row that rebuilds lost shards of r. The label describes their number.
-func (r row) recovery(label string, lost int, target float64) row {
+func (r row) recovery(label string, lost int) row {
 	r.job = "recover " + label
 	r.lost = lost
-	r.target = target
 	return r
 }
 
 func allRows() []row {
 	var rows []row
-	encodingTargets := map[int]float64{narrow: 2, wide: 1.5}
 	for _, c := range []counts{{768, 256}, {2048, 2048}, {3072, 1024}, {3584, 512}} {
 		onePercent := (c.data + c.parity + 50) / 100
 		for _, width := range []int{narrow, wide} {
 			shape := row{kind: agcfft.ShardsCurve, data: c.data, parity: c.parity, width: width}
 			rows = append(rows,
-				shape.encoding(encodingTargets[width]),
-				shape.recovery("1%", onePercent, 3),
-				shape.recovery("parity-4", c.parity-4, 1.5))
+				shape.encoding(),
+				shape.recovery("1%", onePercent),
+				shape.recovery("parity/3", c.parity/3),
+				shape.recovery("parity-4", c.parity-4))
 		}
 	}
 	for _, c := range []counts{{200, 56}, {3072, 1024}, {32768, 32768}} {
 		shape := row{kind: agcfft.ShardsMDS, data: c.data, parity: c.parity, width: narrow}
-		rows = append(rows, shape.encoding(1.1), shape.recovery("parity", c.parity, 1.1))
+		rows = append(rows, shape.encoding(), shape.recovery("parity", c.parity))
 	}
 	for _, c := range []counts{{4, 2}, {10, 4}, {17, 3}, {29, 51}, {50, 20}, {200, 56}} {
 		rows = append(rows, everydayRows(c, 64<<10)...)
@@ -96,14 +93,14 @@ func everydayRows(c counts, width int) []row {
 	shape := row{kind: agcfft.ShardsMDS, data: c.data, parity: c.parity, width: width}
 	shape.repeated = true
 	return []row{
-		shape.encoding(1),
-		shape.recovery("one, repeated", 1, 1),
-		shape.recovery("parity, repeated", c.parity, 1),
+		shape.encoding(),
+		shape.recovery("one, repeated", 1),
+		shape.recovery("parity, repeated", c.parity),
 	}
 }
 
-// measure prints the row's line, and reports whether its target is met.
-func (r row) measure(p pace) bool {
+// measure prints the row's line.
+func (r row) measure(p pace) {
 	code, err := agcfft.NewShards(r.kind, r.data, r.parity)
 	must(err)
 	defer func() { must(code.Close()) }()
@@ -113,15 +110,9 @@ func (r row) measure(p pace) bool {
 	runtime.GC()
 	peer := race(ours, field, p)
 	ratio := peer.median() / ours.median()
-	met := ratio >= r.target
-	verdict := "short"
-	if met {
-		verdict = "met"
-	}
-	fmt.Printf("| %v | %s | %s | %.2f (%.2f) | ≥ %g | %s | %.2f | %v | %s |\n",
-		r, ours.times(), peer.times(), ratio, peer.best()/ours.best(), r.target, verdict,
+	fmt.Printf("| %v | %s | %s | %.2f (%.2f) | %.2f | %v | %s |\n",
+		r, ours.times(), peer.times(), ratio, peer.best()/ours.best(),
 		float64(r.data*r.width)/ours.median()/1e9, code.Kernel(), peer.label)
-	return met
 }
 
 func main() {
@@ -142,13 +133,9 @@ func main() {
 		fmt.Println("No row matches.")
 		return
 	}
-	fmt.Println("| Work | Ours | Rival | Ratio | Target | Verdict | GB/s | Kernel | Against |")
-	fmt.Println(strings.Repeat("| --- ", 9) + "|")
-	met := 0
+	fmt.Println("| Work | Ours | Rival | Ratio | GB/s | Kernel | Against |")
+	fmt.Println(strings.Repeat("| --- ", 7) + "|")
 	for _, r := range rows {
-		if r.measure(p) {
-			met++
-		}
+		r.measure(p)
 	}
-	fmt.Printf("\nTargets: %d met, %d short.\n", met, len(rows)-met)
 }

@@ -71,7 +71,7 @@ fn batches(criterion: &mut Criterion) {
 
 fn corrections(criterion: &mut Criterion) {
     let mut group = group(criterion, "correct");
-    for (Correction { spec, lanes, errors }, _) in CORRECTIONS {
+    for Correction { spec, lanes, errors } in CORRECTIONS {
         let dimension = jobs::code(spec, Options::default()).dimension();
         group.throughput(Throughput::BytesDecimal((dimension * lanes) as u64));
         let mut damages = vec![Damage { errors, erasures: 0 }];

@@ -232,7 +232,7 @@ impl Word<'_> {
     }
 
     /// Returns false, with nothing written, for a word outside the code.
-    #[inline]
+    #[inline(always)]
     pub fn run(&self, from: &[u8], to: &mut [u8], space: &mut [u8]) -> bool {
         let Self { direct, route, ops, threads } = *self;
         let (temp, space) = space.split_at_mut(threads.count() * direct.temp);

@@ -43,7 +43,7 @@ pub fn all() -> Vec<String> {
     for (spec, most_lanes) in CODES {
         add_words(&mut rows, spec, most_lanes);
     }
-    for (Correction { spec, lanes, errors }, _) in CORRECTIONS {
+    for Correction { spec, lanes, errors } in CORRECTIONS {
         let work = format!("correct {spec} lanes={lanes}");
         add(&mut rows, format!("{work} errors={errors} erasures=0"));
         add(&mut rows, format!("{work} errors={} erasures={errors}", errors / 2));

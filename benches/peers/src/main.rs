@@ -19,7 +19,7 @@ usage: agcfft-peers [--quick] [--list] [--csv FILE] [FILTER]...
   --list      name the rows, and run none
   --csv FILE  write the figures there too
 
-A missed target is reported, and is no failure. A wrong result is.";
+A wrong result is a failure.";
 
 #[derive(Default)]
 struct Arguments {
@@ -89,8 +89,6 @@ fn report(rows: &[Row], pace: Pace, out: &mut dyn Write, csv: &mut dyn Write) ->
     writeln!(out, "CPU: {cpu}, {cores} cores. Kernel: {kernel}.\n\n{LEGEND}")?;
     writeln!(csv, "{CSV_HEADER}")?;
     let mut section = "";
-    let mut met = 0;
-    let mut short = 0;
     let mut failed = 0;
     for row in rows {
         let Ok(outcome) = catch_unwind(AssertUnwindSafe(|| (row.measure)(pace))) else {
@@ -98,18 +96,15 @@ fn report(rows: &[Row], pace: Pace, out: &mut dyn Write, csv: &mut dyn Write) ->
             failed += 1;
             continue;
         };
-        let (headings, cells): (Vec<_>, Vec<_>) = outcome.columns(row.target).into_iter().unzip();
+        let (headings, cells): (Vec<_>, Vec<_>) = outcome.columns(row.ratio).into_iter().unzip();
         if section != row.section {
             section = row.section;
             writeln!(out, "\n## {section}\n\n| Work | {} |", headings.join(" | "))?;
             writeln!(out, "| --- |{}", " --- |".repeat(headings.len()))?;
         }
         writeln!(out, "| {} | {} |", row.name, cells.join(" | "))?;
-        writeln!(csv, "{}", outcome.csv([&cpu, kernel, section, &row.name], row.target))?;
-        met += usize::from(outcome.meets(row.target) == Some(true));
-        short += usize::from(outcome.meets(row.target) == Some(false));
+        writeln!(csv, "{}", outcome.csv([&cpu, kernel, section, &row.name], row.ratio))?;
     }
-    writeln!(out, "\nTargets: {met} met, {short} short.")?;
     Ok(failed)
 }
 

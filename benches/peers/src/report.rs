@@ -1,58 +1,30 @@
-//! Outcomes, their verdicts, and their lines in Markdown and CSV.
+//! Outcomes, and their lines in Markdown and CSV.
 
-use std::fmt::{self, Display};
+use std::fmt::Display;
 
 use crate::race::Figure;
 
-/// The ratio that a row must reach, between medians.
+/// Which way round a row's ratio is taken.
 #[derive(Clone, Copy)]
-pub enum Target {
-    /// The rival's figure over ours.
-    Faster {
-        /// The least that meets the target.
-        ratio: f64,
-        /// A lower ratio that is required where the target is missed.
-        floor: Option<f64>,
-    },
-    /// The most that our figure may be, over the rival's.
-    Within(f64),
+pub enum Ratio {
+    /// The rival's figure over ours, where it does the same work.
+    SpeedUp,
+    /// Our figure over the rival's, where that is only a yardstick.
+    Cost,
 }
 
-impl Target {
-    /// At least `ratio` times as fast.
-    pub fn faster(ratio: f64) -> Self {
-        Self::Faster { ratio, floor: None }
-    }
-
-    fn ratio(self, ours: f64, rival: f64) -> f64 {
+impl Ratio {
+    fn of(self, ours: f64, rival: f64) -> f64 {
         match self {
-            Self::Faster { .. } => rival / ours,
-            Self::Within(_) => ours / rival,
+            Self::SpeedUp => rival / ours,
+            Self::Cost => ours / rival,
         }
     }
 
-    fn is_met(self, measured: f64) -> bool {
+    fn name(self) -> &'static str {
         match self {
-            Self::Faster { ratio, .. } => measured >= ratio,
-            Self::Within(ratio) => measured <= ratio,
-        }
-    }
-
-    fn verdict(self, measured: f64) -> &'static str {
-        match self {
-            _ if self.is_met(measured) => "met",
-            Self::Faster { floor: Some(floor), .. } if measured >= floor => "short (floor met)",
-            _ => "short",
-        }
-    }
-}
-
-impl Display for Target {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        match self {
-            Self::Faster { ratio, floor: None } => write!(f, "≥ {ratio}"),
-            Self::Faster { ratio, floor: Some(floor) } => write!(f, "≥ {ratio} (floor {floor})"),
-            Self::Within(ratio) => write!(f, "≤ {ratio}"),
+            Self::SpeedUp => "speed-up",
+            Self::Cost => "cost",
         }
     }
 }
@@ -115,14 +87,14 @@ pub struct Outcome {
 /// The first line of the CSV.
 pub const CSV_HEADER: &str = "\
     cpu,kernel,section,work,unit,ours_median,ours_best,rival,rival_median,rival_best,ratio,\
-    target,verdict,bytes,copy_limit,instruction_limit,length,multiplications_per_n_log_n";
+    kind,bytes,copy_limit,instruction_limit,length,multiplications_per_n_log_n";
 
 /// What the columns mean.
 pub const LEGEND: &str = "\
-Times are median (best). With a target of ≥, the ratio is the rival's median over ours. With ≤,
-it is ours over the rival's. The ratio of the bests is in brackets. Copy and Instr. are the shares
-reached of two limits: the time to read the input and write the output, and the time to do the
-code's multiplications as butterflies in registers.";
+Times are median (best). A speed-up is the rival's median over ours, and a cost is ours over the
+rival's. The ratio of the bests is in brackets. Copy and Instr. are the shares reached of two
+limits: the time to read the input and write the output, and the time to do the code's
+multiplications as butterflies in registers.";
 
 fn cell(value: Option<impl Display>) -> String {
     value.map_or_else(String::new, |value| value.to_string())
@@ -142,36 +114,25 @@ impl Outcome {
         }
     }
 
-    fn ratio(&self, target: Option<Target>) -> Option<(Target, f64)> {
-        let (target, (rival, _)) = target.zip(self.rival.as_ref())?;
-        Some((target, target.ratio(self.ours.median, rival.median)))
-    }
-
-    /// Whether the target is met, if there is one.
-    pub fn meets(&self, target: Option<Target>) -> Option<bool> {
-        self.ratio(target).map(|(target, ratio)| target.is_met(ratio))
-    }
-
     /// The headings and cells of its line in a table.
-    pub fn columns(&self, target: Option<Target>) -> Vec<(&'static str, String)> {
+    pub fn columns(&self, kind: Ratio) -> Vec<(&'static str, String)> {
         let ours = self.unit.show(self.ours);
-        let Some(((target, ratio), (rival, label))) = self.ratio(target).zip(self.rival.as_ref())
-        else {
+        let Some((rival, label)) = &self.rival else {
             return vec![
                 ("n", cell(self.growth.map(|(n, _)| n))),
                 ("Time / (n log2 n)", ours),
                 ("Multiplications / (n log2 n)", cell(self.growth.map(|(_, cost)| rounded(cost)))),
             ];
         };
-        let of_bests = target.ratio(self.ours.best, rival.best);
+        let ratio = kind.of(self.ours.median, rival.median);
+        let of_bests = kind.of(self.ours.best, rival.best);
         let share =
             |limit: Option<f64>| cell(limit.map(|l| format!("{:.0}%", 100.0 * l / self.ours.best)));
         vec![
             ("Ours", ours),
             ("Rival", self.unit.show(*rival)),
             ("Ratio", format!("{} ({})", rounded(ratio), rounded(of_bests))),
-            ("Target", target.to_string()),
-            ("Verdict", target.verdict(ratio).into()),
+            ("Kind", kind.name().into()),
             ("GB/s", cell(self.bytes.map(|bytes| rounded(bytes as f64 / self.ours.median / 1e9)))),
             ("Copy", share(self.copy_limit)),
             ("Instr.", share(self.instruction_limit)),
@@ -180,10 +141,9 @@ impl Outcome {
     }
 
     /// Its line of the CSV, which starts with the cells of `key`.
-    pub fn csv(&self, key: [&str; 4], target: Option<Target>) -> String {
+    pub fn csv(&self, key: [&str; 4], kind: Ratio) -> String {
         let number = |value: Option<f64>| cell(value.map(|value| format!("{value:.4e}")));
         let rival = self.rival.as_ref();
-        let ratio = self.ratio(target);
         let cells = [
             self.unit.name().into(),
             number(Some(self.ours.median)),
@@ -191,9 +151,8 @@ impl Outcome {
             cell(rival.map(|(_, label)| label)),
             number(rival.map(|(figure, _)| figure.median)),
             number(rival.map(|(figure, _)| figure.best)),
-            cell(ratio.map(|(_, ratio)| rounded(ratio))),
-            cell(target),
-            cell(ratio.map(|(target, ratio)| target.verdict(ratio))),
+            cell(rival.map(|(figure, _)| rounded(kind.of(self.ours.median, figure.median)))),
+            cell(rival.map(|_| kind.name())),
             cell(self.bytes),
             number(self.copy_limit),
             number(self.instruction_limit),

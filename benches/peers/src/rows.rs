@@ -1,4 +1,4 @@
-//! Every row of the report, with its target.
+//! Every row of the report.
 
 use agcfft::{Kernel, Options, ShardKind};
 
@@ -6,7 +6,7 @@ use crate::contest::{self, Contest, Decoder};
 use crate::peer::ntt::FASTEST_PRIME;
 use crate::peer::reed_solomon::{Commonware, Library, Simd};
 use crate::race::Pace;
-use crate::report::{Outcome, Target};
+use crate::report::{Outcome, Ratio};
 use crate::workload::data::Shape;
 use crate::workload::series;
 use crate::workload::sizes::{
@@ -23,8 +23,8 @@ pub struct Row {
     pub section: &'static str,
     /// The work.
     pub name: String,
-    /// The ratio to reach, if it has a rival.
-    pub target: Option<Target>,
+    /// How it is compared, if it has a rival.
+    pub ratio: Ratio,
     /// Checks the results, and measures.
     pub measure: Box<dyn Fn(Pace) -> Outcome>,
 }
@@ -68,22 +68,17 @@ struct Rows {
 }
 
 impl Rows {
-    fn add(
-        &mut self,
-        name: String,
-        target: Option<Target>,
-        measure: impl Fn(Pace) -> Outcome + 'static,
-    ) {
-        self.list.push(Row { section: self.section, name, target, measure: Box::new(measure) });
+    fn add(&mut self, name: String, ratio: Ratio, measure: impl Fn(Pace) -> Outcome + 'static) {
+        self.list.push(Row { section: self.section, name, ratio, measure: Box::new(measure) });
     }
 
-    fn race(&mut self, name: String, target: Target, contest: impl Fn() -> Contest + 'static) {
-        self.add(name, Some(target), move |pace| contest().run(pace));
+    fn race(&mut self, name: String, ratio: Ratio, contest: impl Fn() -> Contest + 'static) {
+        self.add(name, ratio, move |pace| contest().run(pace));
     }
 
-    fn batch<L: Library>(&mut self, lanes: usize, target: Target, options: Options) {
+    fn batch<L: Library>(&mut self, lanes: usize, options: Options) {
         let name = format!("{HERMITIAN} encode, {}", batch_name(lanes));
-        self.race(name, target, move || contest::batch::<L>(lanes, options));
+        self.race(name, Ratio::SpeedUp, move || contest::batch::<L>(lanes, options));
     }
 
     fn shard<L: Library>(
@@ -91,54 +86,47 @@ impl Rows {
         kind: ShardKind,
         shape: Shape,
         lost: Option<usize>,
-        ratio: f64,
         options: Options,
     ) {
         let contest = move || contest::shards::<L>(kind, shape, lost, options);
-        self.race(shard_name(kind, shape, lost), Target::faster(ratio), contest);
+        self.race(shard_name(kind, shape, lost), Ratio::SpeedUp, contest);
     }
 
     fn words(&mut self) {
         self.section = "words";
         let options = Options::default();
-        self.batch::<Commonware>(NARROW, Target::Faster { ratio: 2.0, floor: Some(1.0) }, options);
-        self.batch::<Commonware>(WIDE, Target::faster(1.5), options);
-        let target = Target::Faster { ratio: 250.0, floor: Some(100.0) };
-        self.race(format!("{HERMITIAN} encode, one word"), target, contest::word);
+        self.batch::<Commonware>(NARROW, options);
+        self.batch::<Commonware>(WIDE, options);
+        self.race(format!("{HERMITIAN} encode, one word"), Ratio::SpeedUp, contest::word);
         for lanes in [1, NARROW, WIDE] {
             let name = format!("{HERMITIAN} unencode, {}", batch_name(lanes));
-            self.race(name, Target::Within(1.5), move || contest::unencoding(lanes));
+            self.race(name, Ratio::Cost, move || contest::unencoding(lanes));
         }
-        for (spec, points, prime, target) in [
-            (
-                "reed-solomon q=2013265921 domain=65536 k=32768",
-                65536,
-                2013265921,
-                Target::faster(1.0),
-            ),
-            ("plane q=65537 a=y^2 u=x^3+7 k=32768", 65536, FASTEST_PRIME, Target::Within(3.0)),
-            ("hermitian q=961 k=15000", 32768, FASTEST_PRIME, Target::Within(8.0)),
+        for (spec, points, prime, ratio) in [
+            ("reed-solomon q=2013265921 domain=65536 k=32768", 65536, 2013265921, Ratio::SpeedUp),
+            ("plane q=65537 a=y^2 u=x^3+7 k=32768", 65536, FASTEST_PRIME, Ratio::Cost),
+            ("hermitian q=961 k=15000", 32768, FASTEST_PRIME, Ratio::Cost),
         ] {
             let name = format!("{spec} encode, one word");
-            self.race(name, target, move || contest::transform(spec, points, prime));
+            self.race(name, ratio, move || contest::transform(spec, points, prime));
         }
     }
 
     fn decoding(&mut self) {
         self.section = "decoding";
-        for (work, ratio) in CORRECTIONS {
+        for work in CORRECTIONS {
             let Correction { spec, lanes, errors } = work;
             let name = format!("{spec} correct {errors} errors, {}", batch_name(lanes));
             let against_libfec = move || contest::correcting(work, Decoder::Libfec);
-            self.race(name.clone(), Target::faster(ratio), against_libfec);
+            self.race(name.clone(), Ratio::SpeedUp, against_libfec);
             if spec == CLASSIC && lanes == 1 {
                 let against_fec = move || contest::correcting(work, Decoder::Fec);
-                self.race(format!("{name}, against the crate"), Target::faster(1.0), against_fec);
+                self.race(format!("{name}, against the crate"), Ratio::SpeedUp, against_fec);
             }
         }
         for lanes in [1, NARROW, WIDE] {
             let name = format!("{SYSTEMATIC} encode, {}", batch_name(lanes));
-            self.race(name, Target::Within(2.0), move || contest::systematic(lanes));
+            self.race(name, Ratio::Cost, move || contest::systematic(lanes));
         }
     }
 
@@ -146,28 +134,27 @@ impl Rows {
         self.section = "shards";
         let options = Options::default();
         for (data, parity) in CURVE_COUNTS {
-            for (width, encoding, heavy) in [(NARROW, 2.0, 1.5), (WIDE, 1.5, 2.0)] {
+            for width in [NARROW, WIDE] {
                 let shape = Shape { data, parity, width };
                 let few = Some(shape.one_percent());
                 let many = Some(parity - 4);
                 let third = Some(parity / 3);
-                for (lost, ratio) in [(None, encoding), (few, 3.0), (third, 1.5), (many, heavy)] {
-                    self.shard::<Commonware>(ShardKind::Curve, shape, lost, ratio, options);
+                for lost in [None, few, third, many] {
+                    self.shard::<Commonware>(ShardKind::Curve, shape, lost, options);
                 }
             }
         }
         for (data, parity) in MDS_COUNTS {
             let shape = Shape { data, parity, width: NARROW };
             for lost in [None, Some(parity)] {
-                self.shard::<Commonware>(ShardKind::Mds, shape, lost, 1.1, options);
+                self.shard::<Commonware>(ShardKind::Mds, shape, lost, options);
             }
         }
         let Shape { data, parity, width } = CORRECTED;
         for garbage in [0].into_iter().chain(GARBAGE_COUNTS) {
             let name = format!("mds {data}+{parity} correct {garbage} garbage, {}KiB", width >> 10);
-            let ratio = if garbage == 0 { 1.2 } else { 3.0 };
             let contest = move || contest::correcting_shards(CORRECTED, garbage);
-            self.race(name, Target::Within(ratio), contest);
+            self.race(name, Ratio::Cost, contest);
         }
     }
 
@@ -177,37 +164,30 @@ impl Rows {
             [(LONGEST, "hermitian q=1024 k=16384"), (TOWER, "tower q=256 levels=3 k=32768")]
         {
             let name = format!("{long} time per n log2 n");
-            self.add(name, Some(Target::Within(3.0)), |pace| contest::scaling(long, short, pace));
+            self.add(name, Ratio::Cost, |pace| contest::scaling(long, short, pace));
         }
-        self.race(format!("{LONGEST} set-up"), Target::Within(10.0), || contest::set_up(LONGEST));
+        self.race(format!("{LONGEST} set-up"), Ratio::Cost, || contest::set_up(LONGEST));
         let name = format!("{LONGEST} memory");
-        self.add(name, Some(Target::Within(1.5)), |_| contest::memory(LONGEST));
+        self.add(name, Ratio::Cost, |_| contest::memory(LONGEST));
     }
 
     fn threads(&mut self) {
         self.section = "threads";
-        let large = Target::faster(1.6);
-        // A small job must be no slower. Equal work times a few percent either way.
-        let small = Target::Within(1.05);
-        for (spec, lanes, target) in [
-            (HERMITIAN, WIDE, large),
-            (TOWER, 1, large),
-            (LONGEST, 1, large),
-            (HERMITIAN, 1, small),
-            (HERMITIAN, 64, small),
-        ] {
+        for (spec, lanes) in
+            [(HERMITIAN, WIDE), (TOWER, 1), (LONGEST, 1), (HERMITIAN, 1), (HERMITIAN, 64)]
+        {
             let name = format!("{spec} encode, {}", batch_name(lanes));
-            self.race(name, target, move || contest::threaded_words(spec, lanes));
+            self.race(name, Ratio::SpeedUp, move || contest::threaded_words(spec, lanes));
         }
         let wide = Shape { data: 3072, parity: 1024, width: WIDE };
-        for (shape, lost, target) in [
-            (wide, None, large),
-            (wide, Some(wide.one_percent()), large),
-            (wide, Some(wide.parity - 4), large),
-            (Shape { data: 200, parity: 56, width: NARROW }, None, small),
+        for (shape, lost) in [
+            (wide, None),
+            (wide, Some(wide.one_percent())),
+            (wide, Some(wide.parity - 4)),
+            (Shape { data: 200, parity: 56, width: NARROW }, None),
         ] {
             let name = shard_name(ShardKind::Curve, shape, lost);
-            self.race(name, target, move || contest::threaded_shards(shape, lost));
+            self.race(name, Ratio::SpeedUp, move || contest::threaded_shards(shape, lost));
         }
     }
 
@@ -215,10 +195,10 @@ impl Rows {
         self.section = "avx2";
         let options = Options::default().with_kernel(Kernel::Avx2);
         for width in [NARROW, WIDE] {
-            self.batch::<Simd>(width, Target::faster(1.5), options);
+            self.batch::<Simd>(width, options);
             let shape = Shape { data: 3072, parity: 1024, width };
             for lost in [None, Some(shape.one_percent()), Some(shape.parity - 4)] {
-                self.shard::<Simd>(ShardKind::Curve, shape, lost, 1.5, options);
+                self.shard::<Simd>(ShardKind::Curve, shape, lost, options);
             }
         }
     }
@@ -228,7 +208,7 @@ impl Rows {
         for series in series::all() {
             for spec in series.specs {
                 let name = format!("{}: {spec}", series.name);
-                self.add(name, None, move |pace| contest::growth(&spec, pace));
+                self.add(name, Ratio::Cost, move |pace| contest::growth(&spec, pace));
             }
         }
     }

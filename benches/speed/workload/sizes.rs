@@ -34,12 +34,12 @@ pub struct Correction {
     pub errors: usize,
 }
 
-/// The corrections that are timed, each with the speed-up over libfec that it aims at.
-pub const CORRECTIONS: [(Correction, f64); 6] = [
-    (Correction { spec: HIGH_RATE, lanes: 1, errors: 0 }, 1000.0),
-    (Correction { spec: HIGH_RATE, lanes: 1, errors: 10 }, 200.0),
-    (Correction { spec: HIGH_RATE, lanes: 1, errors: 450 }, 40.0),
-    (Correction { spec: HERMITIAN, lanes: 1, errors: 960 }, 40.0),
-    (Correction { spec: CLASSIC, lanes: 1, errors: 16 }, 4.0),
-    (Correction { spec: CLASSIC, lanes: NARROW, errors: 16 }, 25.0),
+/// The corrections that are timed.
+pub const CORRECTIONS: [Correction; 6] = [
+    Correction { spec: HIGH_RATE, lanes: 1, errors: 0 },
+    Correction { spec: HIGH_RATE, lanes: 1, errors: 10 },
+    Correction { spec: HIGH_RATE, lanes: 1, errors: 450 },
+    Correction { spec: HERMITIAN, lanes: 1, errors: 960 },
+    Correction { spec: CLASSIC, lanes: 1, errors: 16 },
+    Correction { spec: CLASSIC, lanes: NARROW, errors: 16 },
 ];
