@@ -2,18 +2,26 @@
 
 use std::num::NonZeroU32;
 
-use super::format::{Kind, Program};
+use super::format::{Kind, Op, Program};
 use crate::support::error::Result;
 use crate::support::memory::{filled, reserve};
 
 /// The most inputs that are fetched before they are needed: those of about one block of a
 /// transform.
 const LEAD: usize = 256;
+/// So many rows of scratch come from memory too. Tiles with no inputs left to fetch then fetch rows
+/// of the next operation.
+const UNCACHED_SCRATCH: usize = 1 << 14;
+
+/// Whether it is a tile large enough to fetch rows.
+fn is_tile(op: &Op) -> bool {
+    matches!(op.kind, Kind::Forward | Kind::Inverse) && op.outputs > 2
+}
 
 /// Has the tiles fetch the caller's inputs at an even pace. Memory is then read during all the
 /// arithmetic, and not only in the passes that need it.
 pub(super) fn pace_prefetching(program: &mut Program) -> Result<()> {
-    let Program { ops, slots, inputs, .. } = program;
+    let Program { ops, slots, inputs, scratch, .. } = program;
     // The inputs are listed after the operands, in the order of their first use.
     let mut next = slots.len();
     reserve(slots, *inputs)?;
@@ -32,10 +40,18 @@ pub(super) fn pace_prefetching(program: &mut Program) -> Result<()> {
     for (op, needed) in ops.iter_mut().zip(needed) {
         next = next.max(needed);
         let count = op.outputs as usize / 2;
-        let is_tile = matches!(op.kind, Kind::Forward | Kind::Inverse) && count > 1;
-        if is_tile && next < needed + LEAD && next + count <= slots.len() {
+        if is_tile(op) && next < needed + LEAD && next + count <= slots.len() {
             op.ahead = NonZeroU32::new(next as u32);
             next += count;
+        }
+    }
+    if *scratch >= UNCACHED_SCRATCH {
+        for index in 1..ops.len() {
+            let later = ops[index];
+            let op = &mut ops[index - 1];
+            if op.ahead.is_none() && is_tile(op) && later.inputs >= op.outputs {
+                op.ahead = NonZeroU32::new(later.slots);
+            }
         }
     }
     Ok(())
