@@ -29,6 +29,7 @@ fn batches_at_any_alignment() {
     for (spec, threads) in [
         ("hermitian q=256 k=2048", 1),
         ("hermitian q=256 k=3000", 2),
+        ("hermitian q=256 k=3072 layout=systematic", 1),
         ("reed-solomon q=65536 domain=2048 k=1024", 2),
     ] {
         let code = codes::build(&spec.parse().unwrap(), Options::default().with_threads(threads));

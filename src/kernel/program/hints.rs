@@ -57,7 +57,7 @@ pub(super) fn pace_prefetching(program: &mut Program) -> Result<()> {
     Ok(())
 }
 
-/// Marks the tiles that write some of the caller's rows, and none that is read again.
+/// Marks the operations that write some of the caller's rows, and none that is read again.
 pub(super) fn mark_final(program: &mut Program) -> Result<()> {
     let Program { ops, slots, inputs, outputs, scratch, .. } = program;
     let callers = *inputs + *outputs;

@@ -143,9 +143,15 @@ unsafe fn sum<A: Arith>(arith: &A, run: &Run) {
     each_op!(arith.simd(), run, |op| {
         let from = run.group::<2>(op, 0);
         let to = run.group::<1>(op, 2);
+        // A systematic word's message is copied by sums with zero.
+        let streams = const { A::Simd::STREAMS } && op.is_final && run.strip.streams;
         each_vector!(A, 0..run.strip.len, |column| {
             let [a, b] = from.load(arith, column);
-            to.store(arith, column, [arith.add(a, b)]);
+            if streams {
+                to.write::<A, true>(arith, column, [arith.add(a, b)]);
+            } else {
+                to.store(arith, column, [arith.add(a, b)]);
+            }
         })
     });
 }
