@@ -123,7 +123,7 @@ fn weights(calc: Calculator, curve: &Curve, base: &Base, split: usize) -> Result
     Ok(weights)
 }
 
-/// The coordinates in the first `count` fibres, with a row for each slot and a column for each digit.
+/// The coordinates in the first `count` fibres: a row for each slot, and a column for each digit.
 fn coordinates(calc: Calculator, curve: &Curve, columns: &Columns, count: usize) -> Result<Planes> {
     let fibres = Fibres::of(curve);
     let mut planes = Planes::zeroed(calc, fibres.m, columns.digits.len(), count)?;

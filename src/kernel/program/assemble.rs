@@ -4,6 +4,7 @@
 //! each pattern of losses.
 
 use std::num::NonZeroU32;
+use std::ops::Range;
 
 use super::cauchy::{Cauchy, Level};
 use super::format::{Kind, Op, Program, RESERVED};
@@ -11,7 +12,6 @@ use super::nodes::{nodes_without, zero_nodes};
 use crate::kernel::Shared;
 use crate::support::error::Result;
 use crate::support::memory::{push, reserve, with_capacity};
-use std::ops::Range;
 
 /// The most rows that one operation reads. The hardware follows few more streams.
 const STREAMS: usize = 20;

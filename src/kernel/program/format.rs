@@ -1,9 +1,9 @@
 //! What a program is: operations, and the slots and multipliers that they name.
 
-use crate::kernel::Shared;
 use std::num::NonZeroU32;
 
 use super::cauchy::Cauchy;
+use crate::kernel::Shared;
 
 /// The scratch rows that come first: the zeros, and the one that nobody reads.
 pub(super) const RESERVED: usize = 2;

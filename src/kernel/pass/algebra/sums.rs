@@ -34,8 +34,8 @@ struct Term {
     symbol: u32,
 }
 
-/// A row that is to gain `count` terms of an [`Update`]. Term j is source number `first_source` + j,
-/// times symbol number `first_symbol` + j × `stride`. A row may be its own only source.
+/// A row that is to gain `count` terms of an [`Update`]. Term j is source `first_source` + j,
+/// times symbol `first_symbol` + j × `stride`. A row may be its own only source.
 #[derive(Clone, Copy)]
 pub(crate) struct Sum {
     pub target: usize,
