@@ -19,7 +19,11 @@ fn spec() {
         "plane q=GF(2^4) k=5 y^2 + y = Z(2^4)^3*x^3 + (a^2+1)*x",
         "plane y² = x(x − 1)(x − 2) q=2^5-1 k=5",
         "plane q=9 modulus=x^2 + 1 k=5 x^{5} - y^2 + a = 0",
+        "plane y^2 = x\\left(x^2-2\\right) q=31 k=5",
     ];
+    for equation in equations {
+        fuzz::spec(equation.as_bytes());
+    }
     let pieces = [&pieces[..], &fields, &pasted].concat();
     let rng = &mut Rng::new(80);
     for _ in 0..7000 {

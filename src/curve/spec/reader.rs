@@ -25,13 +25,19 @@ pub(super) fn plain(c: char) -> char {
 /// What LaTeX has for spacing, for aligning, and for the size of a bracket.
 const LAYOUT_COMMANDS: [&str; 7] = ["\\,", "\\;", "\\!", "\\ ", "&", "\\left", "\\right"];
 
+/// What follows `token`, which is in lower case, if `text` starts with that.
+fn after<'a>(text: &'a str, token: &str) -> Option<&'a str> {
+    let mut rest = text.chars();
+    token.chars().all(|c| rest.next().map(plain) == Some(c)).then_some(rest.as_str())
+}
+
 /// `text` from its first token on.
 fn skip_blanks(mut text: &str) -> &str {
     // A web page's formulas hold zero-width spaces, word joiners and invisible multiplications.
     let is_blank = |c: char| c.is_whitespace() || matches!(c, '\u{200b}' | '\u{2060}' | '\u{2062}');
     loop {
         text = text.trim_start_matches(is_blank);
-        match LAYOUT_COMMANDS.iter().find_map(|command| text.strip_prefix(command)) {
+        match LAYOUT_COMMANDS.iter().find_map(|command| after(text, command)) {
             Some(rest) => text = rest,
             None => return text,
         }
@@ -92,12 +98,9 @@ impl<'a> Reader<'a> {
 
     /// Takes `token`, which is in lower case, if it comes next.
     pub fn take(&mut self, token: &str) -> bool {
-        let mut rest = self.rest.chars();
-        let found = token.chars().all(|c| rest.next().map(plain) == Some(c));
-        if found {
-            self.skip_to(rest.as_str());
-        }
-        found
+        let Some(rest) = after(self.rest, token) else { return false };
+        self.skip_to(rest);
+        true
     }
 
     pub fn expect(&mut self, token: &str) -> Result<()> {
