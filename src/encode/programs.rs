@@ -30,7 +30,7 @@ impl Recorder<'_> {
             (Direction::Encode, Layout::Systematic) => self.encode_systematic()?,
             (Direction::Unencode, _) => self.unencode()?,
         };
-        program.finish_streaming()
+        program.finish_to_keep()
     }
 
     /// For each index, whether it lies outside the staircase.

@@ -118,7 +118,7 @@ impl Codec {
             for &position in &layout.positions[layout.data..] {
                 program.output(word[position as usize])?;
             }
-            program.finish_streaming()
+            program.finish_to_keep()
         })
     }
 
@@ -127,7 +127,7 @@ impl Codec {
         &self,
         reach: Reach,
         each: fn(&mut Builder, Row) -> Result<()>,
-    ) -> Result<Program> {
+    ) -> Result<Builder> {
         let (mut program, mut word) = self.start(self.layout.positions.len())?;
         self.network(reach)?.transform_each(
             &mut program,
@@ -137,18 +137,20 @@ impl Codec {
                 if self.layout.is_check[at] { each(program, row) } else { Ok(()) }
             },
         )?;
-        program.finish()
+        Ok(program)
     }
 
     /// Expects every check of all the shards to be zero.
     pub fn verifier(&self, len: usize) -> Result<&Program> {
         let reach = self.reach(len);
-        lazily(&self.verifiers[reach as usize], || self.check_all(reach, Builder::expect_zero))
+        lazily(&self.verifiers[reach as usize], || {
+            self.check_all(reach, Builder::expect_zero)?.finish_to_keep()
+        })
     }
 
     /// From all the shards to a row for each check.
     pub fn syndromes(&self) -> Result<&Program> {
-        lazily(&self.syndromes, || self.check_all(Reach::Near, Builder::output))
+        lazily(&self.syndromes, || self.check_all(Reach::Near, Builder::output)?.finish())
     }
 
     pub fn check_count(&self, count: usize) -> Result<()> {

@@ -4,6 +4,7 @@
 //! outlast the library, or take locks that a forked child finds held for ever. Here a failed
 //! allocation is an error, and a call waits only for threads that are working on that call.
 
+mod cache;
 mod claim;
 mod crew;
 mod heap;
@@ -12,6 +13,7 @@ pub(crate) mod quiet;
 mod system;
 mod threads;
 
+pub(in crate::kernel) use cache::second_cache_bytes;
 pub(crate) use claim::{Claim, Held};
 pub(crate) use heap::{Shared, boxed};
 pub(crate) use lazy::{Lazy, lazily};

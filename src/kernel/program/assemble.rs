@@ -40,6 +40,7 @@ impl Assembler {
             outputs,
             scratch: RESERVED + scratch,
             cauchy: None,
+            widths: None,
         }))
     }
 

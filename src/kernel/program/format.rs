@@ -3,6 +3,7 @@
 use std::num::NonZeroU32;
 
 use super::cauchy::Cauchy;
+use super::widths::Widths;
 use crate::kernel::Shared;
 
 /// The scratch rows that come first: the zeros, and the one that nobody reads.
@@ -63,4 +64,6 @@ pub(crate) struct Program {
     pub(in crate::kernel) outputs: usize,
     pub(in crate::kernel) scratch: usize,
     pub(in crate::kernel) cauchy: Option<Shared<Cauchy>>,
+    /// A program that a handle keeps learns the width of its strips.
+    pub(in crate::kernel) widths: Option<Box<Widths>>,
 }

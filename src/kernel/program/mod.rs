@@ -12,3 +12,4 @@ pub(super) mod record;
 mod slots;
 #[cfg(test)]
 mod tests;
+pub(super) mod widths;

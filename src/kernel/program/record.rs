@@ -9,6 +9,8 @@ use super::format::{Kind, Op, Program};
 use super::hints::{mark_final, pace_prefetching};
 use super::nodes::{Half, bits, nodes_missing, nodes_without, zero_nodes};
 use super::slots::{UNUSED, allocate};
+use super::widths::Widths;
+use crate::kernel::host::boxed;
 use crate::kernel::pass::direction::Direction;
 use crate::support::error::Result;
 use crate::support::memory::{filled, push, reserve, with_capacity};
@@ -42,8 +44,16 @@ impl Builder {
         let ops = with_capacity(rows / ROWS_PER_OP)?;
         let slots = with_capacity(SLOTS_PER_ROW * rows)?;
         let multipliers = with_capacity(MULTIPLIERS_PER_ROW * rows)?;
-        let program =
-            Program { ops, slots, multipliers, inputs, outputs: 0, scratch: 0, cauchy: None };
+        let program = Program {
+            ops,
+            slots,
+            multipliers,
+            inputs,
+            outputs: 0,
+            scratch: 0,
+            cauchy: None,
+            widths: None,
+        };
         Ok(Self { program, rows: 1 + inputs as u32, outputs: Vec::new(), in_scratch: Vec::new() })
     }
 
@@ -180,10 +190,11 @@ impl Builder {
         push(&mut self.outputs, row)
     }
 
-    /// As `finish`, for a program whose outputs can be too large to be worth caching.
-    pub fn finish_streaming(self) -> Result<Program> {
+    /// As `finish`, for a program that a handle keeps. Its outputs may go past the caches.
+    pub fn finish_to_keep(self) -> Result<Program> {
         let mut program = self.finish()?;
         mark_final(&mut program)?;
+        program.widths = Some(boxed(Widths::default())?);
         Ok(program)
     }
 

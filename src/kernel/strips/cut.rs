@@ -1,40 +1,57 @@
 //! How the columns of a program's rows are cut into strips, and which of them are streamed.
 
-use std::ops::Range;
+use std::ops::{Range, RangeInclusive};
 
 use super::worker::COLD;
 use crate::kernel::Threads;
+use crate::kernel::host::second_cache_bytes;
 use crate::kernel::ops::Machine;
 use crate::kernel::program::cauchy::BYTE_STRIP;
 use crate::kernel::program::format::Program;
+use crate::kernel::program::widths::NARROWEST;
 use crate::support::memory::{ALIGN, PAGE};
 
 /// Outputs of this many bytes would only push the scratch out of the caches.
 const STREAMED: usize = 4 << 20;
 
-/// The bytes of scratch that a program may have. The rows of the block that it is working on then
-/// stay in a core's own cache, and the others need little of the last.
-const SCRATCH: usize = 9 << 18;
-/// The same, where it is the caller's rows that are waited for, which want a whole page each. That
-/// is so on vectors shorter than a line, and where so many rows are read for each that is written.
-const WIDE_SCRATCH: usize = 32 << 20;
+/// The least width for a scratch that outgrows a core's own cache. The rows of the block that a
+/// program is working on still fit that.
+const UNCACHED_WIDTH: usize = 1024;
+/// The bytes of scratch past which strips do not widen.
+const MOST_SCRATCH: usize = 32 << 20;
+/// Those for a recovery, which then needs little of the last cache.
+const RECOVERY_SCRATCH: usize = 9 << 18;
+/// Where so many rows are read for each that is written, it is the caller's rows that are waited
+/// for, and they want a whole page each. That is so on vectors shorter than a line too.
 const MOSTLY_READS: usize = 32;
-/// On a narrower strip, finding each operation's rows costs more than the caches save.
-const NARROWEST: usize = 1024;
 /// The bytes of outputs that a series of matrices adds to at a time.
 const SUMS: usize = 256 << 10;
 
-/// The widest strip for a program.
-fn widest(program: &Program, vector: usize) -> usize {
+/// The widest strip, up to a page, on which the scratch has at most `bytes`.
+fn fitting(program: &Program, bytes: usize) -> usize {
+    1 << (bytes / program.scratch).clamp(1, PAGE).ilog2()
+}
+
+/// The widths that a kept program tries on rows of `len` bytes. On the first its scratch is about
+/// the size of a core's own cache or less, if it can be.
+pub(super) fn tried_widths(program: &Program, len: usize) -> RangeInclusive<usize> {
+    let cache = second_cache_bytes();
+    // Some rows are used only for a moment, so the scratch may be a little larger.
+    let cached = fitting(program, cache + cache / 4);
+    let narrowest = if cached < NARROWEST { UNCACHED_WIDTH } else { cached };
+    narrowest..=fitting(program, MOST_SCRATCH).min(len.next_power_of_two())
+}
+
+/// The widest strip for any other program. Most of those run once, so they have no time to learn.
+pub(super) fn widest(program: &Program, vector: usize) -> usize {
     let mostly_reads = (1..=program.inputs / MOSTLY_READS).contains(&program.outputs);
-    let scratch = if vector < ALIGN || mostly_reads { WIDE_SCRATCH } else { SCRATCH };
-    let width = match &program.cauchy {
+    let scratch = if vector < ALIGN || mostly_reads { MOST_SCRATCH } else { RECOVERY_SCRATCH };
+    match &program.cauchy {
         Some(plan) if plan.has_fixed_pitch() => BYTE_STRIP,
-        _ if program.scratch > 0 => (scratch / program.scratch).clamp(NARROWEST, PAGE),
-        _ if program.ops.len() > 1 => (SUMS / program.outputs).max(PAGE),
+        _ if program.scratch > 0 => fitting(program, scratch).max(UNCACHED_WIDTH),
+        _ if program.ops.len() > 1 => 1 << (SUMS / program.outputs).max(PAGE).ilog2(),
         _ => COLD,
-    };
-    1 << width.ilog2()
+    }
 }
 
 /// How some columns are cut into strips: even ones, and a like number for each thread. The last
@@ -50,6 +67,7 @@ impl<'a> Cut<'a> {
     pub fn new(
         program: &Program,
         columns: Range<usize>,
+        widest: usize,
         vector: usize,
         threads: Threads<'a>,
     ) -> Self {
@@ -57,7 +75,7 @@ impl<'a> Cut<'a> {
         let line = vector.max(ALIGN);
         let work = (program.slots.len() + program.multipliers.len()) as u64 * len as u64 / 2;
         let threads = threads.worthwhile(work).at_most(len / line);
-        let least = len.div_ceil(widest(program, vector)).next_multiple_of(threads.count());
+        let least = len.div_ceil(widest).next_multiple_of(threads.count());
         let width = len.div_ceil(least).next_multiple_of(line);
         let count = if len % width < vector { len / width } else { len.div_ceil(width) };
         Self { columns, width, count, threads }

@@ -1,19 +1,18 @@
 //! Runs a [`Program`] over long rows, one strip of columns at a time, so that its scratch does
 //! not grow with the rows.
 
+mod call;
 mod cut;
 mod worker;
-
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use crate::kernel::Threads;
 use crate::kernel::buffer::Pool;
 use crate::kernel::ops::Machine;
 use crate::kernel::program::format::Program;
 use crate::support::error::Result;
-use crate::support::memory::{ALIGN, PAGE, carve, with_capacity};
-use cut::{Cut, streamed, strips};
-use worker::{Spacing, Worker, skew};
+use crate::support::memory::with_capacity;
+use call::Call;
+use worker::{Spacing, Worker};
 
 impl Program {
     /// Runs on rows of `len` bytes, and returns whether all that it expects to be zero is.
@@ -36,62 +35,9 @@ impl Program {
             if len < ops.vector_bytes() {
                 self.run_short(ops, &rows, len, pool)
             } else {
-                self.run_long(ops, &rows, len, threads, pool)
+                Call::new(self, ops, &rows, len, pool).run(threads)
             }
         }
-    }
-
-    /// # Safety
-    /// Each of `rows` has `len` bytes, at least a vector. Those of the outputs are writable, and
-    /// overlap no others.
-    unsafe fn run_long(
-        &self,
-        ops: &dyn Machine,
-        rows: &[*mut u8],
-        len: usize,
-        threads: Threads,
-        pool: &Pool,
-    ) -> Result<bool> {
-        let vector = ops.vector_bytes();
-        let streamed = streamed(self, &rows[self.inputs..], len, ops);
-        let streams = streamed.is_some();
-        let body = streamed.unwrap_or(0..len);
-        // Where a vector starts that covers what lies before the body, and after it.
-        let ends = [(body.start > 0).then_some(0), (body.end < len).then(|| len - vector)];
-        let cut = Cut::new(self, body, vector, threads);
-        let threads = cut.threads.count();
-        // An odd number of cache lines, or neighbouring rows would share a cache set.
-        let spacing = Spacing::new(self, cut.width | ALIGN);
-        let scratch = spacing.offset(self.scratch);
-        let slack = if self.scratch > 0 { PAGE } else { 0 };
-        pool.lend(threads * scratch + slack, |mut space| {
-            let skew = skew(rows[0], space).min(slack);
-            carve(&mut space, skew);
-            let mut workers = with_capacity(threads)?;
-            for _ in 0..threads {
-                let scratch = carve(&mut space, scratch);
-                workers.push(Worker::new(self, rows.iter().copied(), scratch, spacing, len)?);
-            }
-            let zero = AtomicBool::new(true);
-            let run = |worker: &mut Worker, columns, streams| {
-                // What a program writes after a failed expectation is of no use.
-                if !zero.load(Relaxed) {
-                    return;
-                }
-                // SAFETY: the caller's promise. Jobs do not overlap, and the ends come before them.
-                // Every strip of a streamed body is aligned, as the body is whole vectors.
-                zero.fetch_and(unsafe { worker.execute(ops, self, columns, streams) }, Relaxed);
-            };
-            for at in ends.into_iter().flatten() {
-                run(&mut workers[0], at..at + vector, false);
-            }
-            cut.threads.share(cut.jobs(), workers.iter_mut(), |job, worker| {
-                for columns in strips(job, cut.width, vector) {
-                    run(worker, columns, streams);
-                }
-            });
-            Ok(zero.into_inner())
-        })
     }
 
     /// Rows shorter than a vector go through padded copies.
