@@ -207,6 +207,27 @@ unsafe fn tile<A: Arith, const R: usize, const WAY: u8>(
     unrolled!(0..R, |i| unsafe { arith.store(own.add(i * stride), v[i]) });
 }
 
+/// Asks for what the tile at `own` will add from later columns. Those are too many streams for the
+/// hardware to follow.
+///
+/// # Safety
+/// The bits that the tiles lack are bits of some row's number.
+#[inline(always)]
+unsafe fn prefetch_terms<A: Arith, const R: usize>(
+    arith: &A,
+    tiles: &Tiles,
+    own: *const u8,
+    stride: usize,
+) {
+    let mut lacking = tiles.lacking;
+    while lacking != 0 {
+        // SAFETY: the caller's promise.
+        let other = own.wrapping_add(unsafe { tiles.distance(lacking & lacking.wrapping_neg()) });
+        unrolled!(0..R, |i| arith.simd().prefetch(other.wrapping_add(i * stride)));
+        lacking &= lacking - 1;
+    }
+}
+
 /// # Safety
 /// As for [`run`], and the tiles lie among the rows.
 unsafe fn sweep<A: Arith, const R: usize, const WAY: u8>(arith: &A, tiles: &Tiles) {
@@ -224,8 +245,12 @@ unsafe fn sweep<A: Arith, const R: usize, const WAY: u8>(arith: &A, tiles: &Tile
                 let lacking =
                     if WAY == TURN { tiles.lacking - number * step } else { tiles.lacking };
                 let twiddles = twiddles(arith, nodes);
+                let next = first + (number + 1).min(count - 1) * step;
                 // SAFETY: the caller's promise.
                 each_vector!(A, start..end, |column| unsafe {
+                    if WAY == DOWN {
+                        prefetch_terms::<A, R>(arith, &tiles, tiles.row(next).add(column), stride);
+                    }
                     let own = tiles.row(first + number * step).add(column);
                     let place = Place { own, stride, lacking };
                     tile::<A, R, WAY>(arith, &twiddles, place, |bit| tiles.distance(bit));
