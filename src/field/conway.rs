@@ -3,7 +3,7 @@
 //! The Conway polynomial of degree e is the first, in a signed lexicographic order, whose root α
 //! generates GF(p^e)* and has α^((p^e - 1)/(p^d - 1)) a root of that of degree d, for each d | e.
 
-use super::integer::{digits, prime_factors, split_order};
+use super::integer::{Base, prime_factors, split_order};
 use crate::support::error::Result;
 use crate::support::{limits, refuse};
 
@@ -59,23 +59,24 @@ impl Ring {
             }
             return sum;
         }
-        // p < 2^10 here, so the unreduced sums stay far below 2^32.
+        // p < 2^10 here, so the unreduced sums stay below 2^24.
+        let base = Base::new(p);
         let mut product = [0; 2 * MAX_DEGREE];
         let add_multiple = |product: &mut [u32], factor: u32, of: u32| {
             if factor != 0 {
-                for (sum, digit) in product[..e].iter_mut().zip(digits(of, p)) {
+                for (sum, digit) in product[..e].iter_mut().zip(base.digits(of)) {
                     *sum += factor * digit;
                 }
             }
         };
-        for (i, digit) in digits(b, p).take(e).enumerate() {
+        for (i, digit) in base.digits(b).take(e).enumerate() {
             add_multiple(&mut product[i..], digit, a);
         }
         for i in (0..e - 1).rev() {
-            let top = product[i + e] % p;
-            add_multiple(&mut product[i..], (p - top) % p, self.modulus);
+            let top = base.last_digit(product[i + e]);
+            add_multiple(&mut product[i..], base.last_digit(p - top), self.modulus);
         }
-        product[..e].iter().rev().fold(0, |sum, c| sum * p + c % p)
+        product[..e].iter().rev().fold(0, |sum, &c| sum * p + base.last_digit(c))
     }
 
     pub fn pow(self, base: u32, exponent: u64) -> u32 {
@@ -138,7 +139,7 @@ fn conway(p: u32, e: u32) -> u32 {
     for rank in 0..q / p {
         // The last digit is the norm of α, which the case d = 1 fixes.
         let mut modulus = q;
-        for (digit, i) in digits(rank * p + norm, p).zip(0..e) {
+        for (digit, i) in Base::new(p).digits(rank * p + norm).zip(0..e) {
             let signed = if (e - i) % 2 == 1 { (p - digit) % p } else { digit };
             modulus += signed * p.pow(i);
         }

@@ -28,13 +28,37 @@ pub(crate) fn exact_log(n: u64, base: u64) -> Option<u32> {
     n.checked_ilog(base).filter(|&j| base.pow(j) == n)
 }
 
-/// The digits of `n` from the lowest, and then zeros without end.
-pub(super) fn digits(mut n: u32, base: u32) -> impl Iterator<Item = u32> {
-    std::iter::repeat_with(move || {
-        let digit = n % base;
-        n /= base;
-        digit
-    })
+/// A base below 2^10 for the digits of integers below 2^24, found without dividing.
+#[derive(Clone, Copy)]
+pub(super) struct Base {
+    base: u32,
+    reciprocal: u64,
+}
+
+impl Base {
+    /// The reciprocal's bits after the point. An integer times the base must have no more.
+    const PRECISION: u32 = 36;
+
+    pub fn new(base: u32) -> Self {
+        Self { base, reciprocal: (1 << Self::PRECISION) / u64::from(base) + 1 }
+    }
+
+    fn quotient(self, n: u32) -> u32 {
+        ((u64::from(n) * self.reciprocal) >> Self::PRECISION) as u32
+    }
+
+    pub fn last_digit(self, n: u32) -> u32 {
+        n - self.quotient(n) * self.base
+    }
+
+    /// The digits of `n` from the lowest, and then zeros without end.
+    pub fn digits(self, mut n: u32) -> impl Iterator<Item = u32> {
+        std::iter::repeat_with(move || {
+            let digit = self.last_digit(n);
+            n = self.quotient(n);
+            digit
+        })
+    }
 }
 
 /// Splits q into (p, e), or says why there is no such field here.
@@ -54,4 +78,20 @@ pub(crate) fn split_order(q: u64) -> Result<(u32, u32)> {
         refuse!(Limit, "q={q} is past the field size limit of 2^20 for a field that is not prime");
     }
     Ok((p, e))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn digits_are_those_of_division() {
+        const END: u32 = 1 << 24;
+        for base in 2..1 << 10 {
+            for n in (0..base).chain(END - base..END) {
+                let digits = Vec::from_iter(Base::new(base).digits(n).take(2));
+                assert_eq!(digits, [n % base, n / base % base], "{n} in base {base}");
+            }
+        }
+    }
 }

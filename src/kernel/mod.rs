@@ -28,7 +28,7 @@ pub(crate) use pass::algebra::planes::Matrix;
 pub(crate) use pass::algebra::sums::{Column, Combination, Sum, Update};
 pub(crate) use pass::direction::Direction;
 pub(crate) use pass::head::Head;
-pub(crate) use pass::layer::{BINARY_TAIL_LAYERS, Layer, Pass, Plain, Table};
+pub(crate) use pass::layer::{BINARY_TAIL_LAYERS, Layer, Pass, Plain, Table, even_pass};
 pub(crate) use pass::masks::Marks;
 pub(crate) use pass::moves::{Action, Move, Moves};
 pub(crate) use pass::short::Short;

@@ -70,7 +70,7 @@ impl Sizes {
         let layout = &codec.layout;
         let ops = &codec.engine.ops;
         let product = ops.byte_product_cost() as f64;
-        let is_short = ops.vector_bytes() / ops.element_bytes() < ALIGN;
+        let is_short = ops.register_bytes() < ALIGN;
         Self {
             n: layout.len() as f64,
             m: layout.fibre as f64,
@@ -102,8 +102,7 @@ impl Sizes {
 
 /// The bytes that count as a vector in these times.
 fn vectors(codec: &Codec, len: usize) -> f64 {
-    let register = codec.engine.ops.vector_bytes() / codec.engine.ops.element_bytes();
-    len.div_ceil(register) as f64
+    len.div_ceil(codec.engine.ops.register_bytes()) as f64
 }
 
 pub(super) fn quickest(codec: &Codec, job: Job) -> Route {

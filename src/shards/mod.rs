@@ -208,7 +208,7 @@ impl Shards {
         let is_rebuilt = |i: usize| !present[i] && wanted.is_none_or(|wanted| wanted[i]);
         let wanted = collect((0..present.len()).map(is_rebuilt))?;
         let recovery = Recovery::new(&codec, present, count(&wanted), PLANNED_BYTES)?;
-        let program = recovery.compile(&codec, present, &wanted)?;
+        let program = recovery.compile(&codec, present, &wanted)?.kept()?;
         Ok(Repair { codec, recovery, program, present: collect(present.iter().copied())?, wanted })
     }
 

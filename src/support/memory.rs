@@ -10,6 +10,9 @@ pub(crate) const ALIGN: usize = 64;
 /// The span that the hardware prefetches within.
 pub(crate) const PAGE: usize = 4096;
 
+/// Rows of this many bytes in all come from memory.
+pub(crate) const COLD: usize = 16 << 20;
+
 /// `n` up to a multiple of the power of two `unit`, without dividing.
 #[inline]
 pub(crate) fn round_up(n: usize, unit: usize) -> usize {

@@ -46,8 +46,3 @@ pub(super) fn units_per_part(units: usize, threads: Threads) -> usize {
 pub(super) fn is_balanced(parts: usize, threads: Threads) -> bool {
     parts.is_multiple_of(threads.count()) || parts >= AMPLE_PARTS * threads.count()
 }
-
-/// The layers in the first pass, when `layers` are cut evenly into passes of at most `fused`.
-pub(super) fn even_pass(layers: usize, fused: usize) -> usize {
-    layers.div_ceil(layers.div_ceil(fused))
-}

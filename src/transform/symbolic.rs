@@ -10,7 +10,7 @@ use super::view::View;
 use crate::field::Field;
 use crate::kernel::{Builder, Cauchy, Direction, Layers, Row, TileLayers};
 use crate::support::error::Result;
-use crate::support::memory::{ALIGN, PAGE, collect, filled, push, with_capacity};
+use crate::support::memory::{ALIGN, COLD, PAGE, collect, filled, push, with_capacity};
 
 /// Runs `$body` with `$size` as the rows of a view of one tile. A recovery records thousands of
 /// tiles on each call, several times as fast for knowing their size.
@@ -52,9 +52,12 @@ impl Reach {
     pub fn of(ops: &dyn Layers, rows: usize, len: usize) -> Self {
         /// With fewer rows, the pass that narrow tiles add costs more than they save.
         const LEAST_ROWS: usize = 256;
-        const LEAST_BYTES: usize = 16 << 20;
-        let is_far = rows >= LEAST_ROWS && len >= (LEAST_BYTES / rows).max(PAGE / 2);
-        if is_far && ops.fused_narrow() < ops.fused_on_far_rows() { Self::Far } else { Self::Near }
+        let is_far = rows >= LEAST_ROWS && len >= (COLD / rows).max(PAGE / 2);
+        if is_far && ops.fused_narrow() < ops.fused_on_strided_rows() {
+            Self::Far
+        } else {
+            Self::Near
+        }
     }
 }
 
@@ -75,7 +78,7 @@ impl Network {
     ) -> Result<Self> {
         let mut twiddles = Vec::new();
         let fused = match reach {
-            Reach::Near => setup.ops.fused_on_far_rows(),
+            Reach::Near => setup.ops.fused_on_strided_rows(),
             Reach::Far => setup.ops.fused_narrow(),
         };
         let mut first_stage = None;
@@ -87,8 +90,7 @@ impl Network {
                 push(&mut twiddles, nodes.list(|node| node as u16)?)?;
             }
         }
-        let register = setup.ops.vector_bytes() / setup.ops.element_bytes();
-        let pays = register >= ALIGN;
+        let pays = setup.ops.register_bytes() >= ALIGN;
         let lagrange_layers = if pays { first_stage.unwrap_or(0).min(LAGRANGE_LAYERS) } else { 0 };
         Ok(Self { twiddles, lagrange_layers, fused })
     }

@@ -169,9 +169,7 @@ impl<'a> Nodes<'a> {
     pub fn uniform(&self, setup: Setup) -> Result<Layer> {
         let ops = setup.ops;
         let mut multipliers = self.twiddles()?;
-        for twiddle in &mut multipliers {
-            *twiddle = ops.multiplier(*twiddle);
-        }
+        ops.to_multipliers(&mut multipliers);
         let trivial = ops.multiplier(self.group.identity()[0]);
         self.layer(ops, Table::Uniform { multipliers, trivial })
     }

@@ -2,6 +2,7 @@
 
 use crate::kernel::arith::Arith;
 use crate::kernel::buffer::Buffer;
+use crate::kernel::isa::simd::Simd;
 use crate::kernel::pass::convert;
 use crate::support::copy::copy;
 use crate::support::error::Result;
@@ -12,11 +13,15 @@ pub(crate) trait Elements: Send + Sync {
     fn vector_bytes(&self) -> usize;
     /// Elements in a vector.
     fn vector_elements(&self) -> usize;
+    /// The bytes of a register. In a binary field, a vector has one for each byte of an element.
+    fn register_bytes(&self) -> usize;
     /// Whether symbols of `width` bytes are elements as they stand.
     fn is_direct(&self, width: usize) -> bool;
 
     /// A symbol in the form that the loops multiply by.
     fn multiplier(&self, symbol: u32) -> u32;
+    /// Puts each of `symbols` in that form.
+    fn to_multipliers(&self, symbols: &mut [u32]);
     /// A symbol in the form that buffers hold.
     fn element(&self, symbol: u32) -> u32;
     /// Writes the elements of `symbols`.
@@ -80,6 +85,10 @@ impl<A: Arith> Elements for A {
         A::BYTES / A::ELEMENT
     }
 
+    fn register_bytes(&self) -> usize {
+        A::Simd::BYTES
+    }
+
     fn is_direct(&self, width: usize) -> bool {
         !A::RECODED && width == A::ELEMENT
     }
@@ -88,11 +97,22 @@ impl<A: Arith> Elements for A {
         Arith::multiplier(self, symbol)
     }
 
+    fn to_multipliers(&self, symbols: &mut [u32]) {
+        for symbol in symbols {
+            *symbol = Arith::multiplier(self, *symbol);
+        }
+    }
+
     fn element(&self, symbol: u32) -> u32 {
         Arith::element(self, symbol)
     }
 
     fn write(&self, symbols: &[u32], elements: &mut [u8]) {
+        if const { A::RECODED } {
+            // SAFETY: integers have no padding.
+            let (_, bytes, _) = unsafe { symbols.align_to::<u8>() };
+            return self.import(bytes, size_of::<u32>(), elements);
+        }
         for (element, &symbol) in elements.chunks_exact_mut(A::ELEMENT).zip(symbols) {
             element.copy_from_slice(&Arith::element(self, symbol).to_le_bytes()[..A::ELEMENT]);
         }

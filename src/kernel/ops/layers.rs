@@ -60,7 +60,7 @@ pub(crate) trait Layers: Rows + MaybeWords {
 
     /// As `fused`, for rows a power of two apart that are not cached. Those share a cache set, and
     /// a vector shorter than a line comes back to each line.
-    fn fused_on_far_rows(&self) -> usize {
+    fn fused_on_strided_rows(&self) -> usize {
         if self.vector_bytes() < ALIGN { self.fused_narrow() } else { self.fused() }
     }
 

@@ -98,3 +98,8 @@ pub(super) struct Part {
 
 // SAFETY: the parts of one buffer have disjoint columns.
 unsafe impl Send for Part {}
+
+/// The layers in the first pass, when `layers` are cut evenly into passes of at most `fused`.
+pub(crate) fn even_pass(layers: usize, fused: usize) -> usize {
+    layers.div_ceil(layers.div_ceil(fused))
+}

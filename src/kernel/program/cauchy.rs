@@ -19,6 +19,7 @@ use std::ops::Range;
 
 use crate::kernel::arith::Arith;
 use crate::kernel::isa::simd::{Simd, unrolled};
+use crate::kernel::pass::layer::even_pass;
 use crate::kernel::pass::network::{LEFT_EDGE, Uniform, each_node, for_tile, network, twiddles};
 use crate::kernel::pass::rows::each_vector;
 use crate::support::error::Result;
@@ -69,7 +70,7 @@ impl Cauchy {
             let spans = end <= tiles.spanning;
             let left = if spans { end } else { end - tiles.spanning };
             let most = if spans { tiles.top } else { tiles.low };
-            let layers = left.div_ceil(left.div_ceil(most));
+            let layers = even_pass(left, most);
             let top = end - layers;
             let mut table = filled(0, 1 << end)?;
             for (block, nodes) in table.chunks_exact_mut(1 << layers).enumerate() {

@@ -4,7 +4,8 @@ use std::num::NonZeroU32;
 
 use super::cauchy::Cauchy;
 use super::widths::Widths;
-use crate::kernel::Shared;
+use crate::kernel::{Shared, boxed};
+use crate::support::error::Result;
 
 /// The scratch rows that come first: the zeros, and the one that nobody reads.
 pub(super) const RESERVED: usize = 2;
@@ -64,6 +65,16 @@ pub(crate) struct Program {
     pub(in crate::kernel) outputs: usize,
     pub(in crate::kernel) scratch: usize,
     pub(in crate::kernel) cauchy: Option<Shared<Cauchy>>,
-    /// A program that a handle keeps learns the width of its strips.
+    /// `None` unless it is [`kept`](Self::kept).
     pub(in crate::kernel) widths: Option<Box<Widths>>,
+}
+
+impl Program {
+    /// The program, for running many times. If it has a choice, it learns the width of its strips.
+    pub fn kept(mut self) -> Result<Self> {
+        if self.scratch > 0 && !self.cauchy.as_ref().is_some_and(|plan| plan.has_fixed_pitch()) {
+            self.widths = Some(boxed(Widths::default())?);
+        }
+        Ok(self)
+    }
 }

@@ -9,8 +9,6 @@ use super::format::{Kind, Op, Program};
 use super::hints::{mark_final, pace_prefetching};
 use super::nodes::{Half, bits, nodes_missing, nodes_without, zero_nodes};
 use super::slots::{UNUSED, allocate};
-use super::widths::Widths;
-use crate::kernel::host::boxed;
 use crate::kernel::pass::direction::Direction;
 use crate::support::error::Result;
 use crate::support::memory::{filled, push, reserve, with_capacity};
@@ -194,8 +192,7 @@ impl Builder {
     pub fn finish_to_keep(self) -> Result<Program> {
         let mut program = self.finish()?;
         mark_final(&mut program)?;
-        program.widths = Some(boxed(Widths::default())?);
-        Ok(program)
+        program.kept()
     }
 
     pub fn finish(mut self) -> Result<Program> {

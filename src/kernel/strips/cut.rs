@@ -2,14 +2,13 @@
 
 use std::ops::{Range, RangeInclusive};
 
-use super::worker::COLD;
 use crate::kernel::Threads;
 use crate::kernel::host::second_cache_bytes;
 use crate::kernel::ops::Machine;
 use crate::kernel::program::cauchy::BYTE_STRIP;
 use crate::kernel::program::format::Program;
 use crate::kernel::program::widths::NARROWEST;
-use crate::support::memory::{ALIGN, PAGE};
+use crate::support::memory::{ALIGN, COLD, PAGE};
 
 /// Outputs of this many bytes would only push the scratch out of the caches.
 const STREAMED: usize = 4 << 20;

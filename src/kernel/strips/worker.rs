@@ -7,11 +7,9 @@ use crate::kernel::program::cauchy::BYTE_PITCH;
 use crate::kernel::program::format::Program;
 use crate::kernel::program::operands::Strip;
 use crate::support::error::Result;
-use crate::support::memory::{ALIGN, PAGE, with_capacity};
+use crate::support::memory::{ALIGN, COLD, PAGE, with_capacity};
 
-/// Rows of this many bytes in all come from memory.
-pub(super) const COLD: usize = 16 << 20;
-/// Fewer than this are likely to be cached, and asking for them early only costs.
+/// Rows of fewer bytes than this in all are likely to be cached, and asking for them early only costs.
 const UNCACHED: usize = 4 << 20;
 
 /// Where the rows of the scratch lie. A spare line after each block of them keeps the rows of a

@@ -1,11 +1,11 @@
 //! The twiddles of an additive transform's head and tail, and its sizes.
 
-use crate::kernel::{Direction, Layer, Layers, Tail, TailLayer, Words};
+use crate::kernel::{Direction, Layer, Layers, Tail, TailLayer, Words, even_pass};
 use crate::support::error::Result;
 use crate::support::memory::{ALIGN, collect, push, round_up, with_capacity};
 use crate::transform::context::Setup;
 use crate::transform::group::Cosets;
-use crate::transform::parts::{CACHED, even_pass};
+use crate::transform::parts::CACHED;
 use crate::transform::tables::{Nodes, Split};
 
 pub(crate) struct Additive {
@@ -83,7 +83,7 @@ impl Additive {
                 block /= 2;
             }
         }
-        let fused = ops.fused_on_far_rows();
+        let fused = ops.fused_on_strided_rows();
         let pass_end = |layer: usize| layer + even_pass(head.len() - layer, fused);
         let pass_ends = collect((0..uncached.len()).map(pass_end))?;
         let tail = words(ops).tail(&head, &tail, len)?;

@@ -196,7 +196,12 @@ impl Convolver {
     pub fn in_every_column(&self, ops: &dyn Layers, symbols: &[u32]) -> Result<Buffer> {
         let shift = self.columns.ilog2();
         let count = symbols.len() << shift;
-        Buffer::of_elements(ops, count, (0..count).map(|i| symbols[i >> shift]))
+        if shift > 0 {
+            return Buffer::of_elements(ops, count, (0..count).map(|i| symbols[i >> shift]));
+        }
+        let mut elements = Buffer::zeroed(count * ops.element_bytes())?;
+        ops.write(symbols, &mut elements);
+        Ok(elements)
     }
 
     /// Fills `product` with the rows from `first_row` on, given the spectra of the two factors.

@@ -118,9 +118,7 @@ impl Horner {
 
         // The group's elements in order.
         let mut multipliers = if additive { collect(0..field.characteristic())? } else { roots };
-        for point in &mut multipliers {
-            *point = ops.multiplier(*point);
-        }
+        ops.to_multipliers(&mut multipliers);
         let table = Table::Uniform { trivial: multipliers[0], multipliers };
         let layer = Layer { radix, additive, table, shared: Vec::new(), points: Vec::new() };
 

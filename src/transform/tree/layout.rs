@@ -5,11 +5,10 @@
 //! elements are successive rows and have twiddles of their own.
 
 use super::cost::{Butterfly, span};
-use crate::kernel::{BINARY_TAIL_LAYERS, Elements, Layers};
+use crate::kernel::{BINARY_TAIL_LAYERS, Elements, Layers, even_pass};
 use crate::support::error::Result;
 use crate::support::memory::{ALIGN, collect, round_up};
 use crate::transform::context::Setup;
-use crate::transform::parts::even_pass;
 
 /// Bytes of panels made at a time, unless one is larger, and the most that one may be.
 const PANELS: usize = 8 << 10;
@@ -64,7 +63,7 @@ impl Outline<'_> {
             let bytes = span(&self.layers[layer..]) * self.width * ops.element_bytes();
             let binary = rest[0].binary;
             let mut fused = if binary && bytes > PANELS {
-                ops.fused_on_far_rows()
+                ops.fused_on_strided_rows()
             } else if !binary && bytes > WIDE_BLOCK {
                 ops.fused_narrow()
             } else {
