@@ -7,9 +7,9 @@
 use super::calculator::Calculator;
 use super::forney::Forney;
 use super::planes::Planes;
-use crate::kernel::{Assembler, Buffer, Cauchy, Program, Shape, Shared, Slot};
+use crate::kernel::{Assembler, Buffer, Builder, Cauchy, Program, Row, Shape, Shared, Slot};
 use crate::support::error::Result;
-use crate::support::memory::with_capacity;
+use crate::support::memory::{collect, with_capacity};
 
 /// The fewest rows of a line that go through the low levels together.
 const STRETCH: usize = 16;
@@ -29,6 +29,16 @@ pub(crate) struct Roles {
     pub of: Vec<Role>,
     pub inputs: usize,
     pub outputs: usize,
+}
+
+impl Roles {
+    /// The word that a recorded program starts from, with zeros where it reads nothing.
+    pub fn inputs_of(&self, program: &Builder) -> Result<Vec<Row>> {
+        collect(self.of.iter().map(|&role| match role {
+            Role::Read(index) => program.input(index as usize),
+            Role::Written(_) | Role::Absent => Row::ZERO,
+        }))
+    }
 }
 
 /// A matrix for each fibre, with each one's entries together, a column after another.

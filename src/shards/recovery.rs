@@ -2,7 +2,7 @@
 
 use super::codec::Codec;
 use super::cost::{self, Job, Route};
-use crate::decode::{Dense, Forney, Lagrange, Role, Roles};
+use crate::decode::{Dense, Folded, Forney, Lagrange, Role, Roles};
 use crate::kernel::{Assembler, Builder, Direction, Program, Row, Slot};
 use crate::support::error::{Error, ErrorKind, Result};
 use crate::support::memory::{collect, filled, push, with_capacity};
@@ -16,6 +16,7 @@ enum Plan {
     /// A matrix on a curve.
     Matrix(Dense),
     Syndromes(Dense, Reach),
+    Folded(Folded, Reach),
     Forney(Forney),
 }
 
@@ -70,6 +71,9 @@ impl Recovery {
             }
             Route::Matrix => Plan::Matrix(dense()?),
             Route::Syndromes(reach) => Plan::Syndromes(dense()?, reach),
+            Route::Folded(reach) => {
+                Plan::Folded(Folded::new(calc, codec.engine.frame()?, &lost)?, reach)
+            }
             Route::Forney(degrees) => {
                 let frame = codec.engine.frame()?;
                 let mut is_lost = filled(false, layout.len())?;
@@ -124,6 +128,9 @@ impl Recovery {
             Plan::Syndromes(dense, reach) => {
                 by_syndromes(codec.network(*reach)?, dense, &roles, &wanted)
             }
+            Plan::Folded(folded, reach) => {
+                folded.program(calc.field, codec.network(*reach)?, &roles)
+            }
             Plan::Forney(forney) => forney.program(calc, codec.cauchy()?, &roles),
         }
     }
@@ -136,10 +143,7 @@ fn by_syndromes(
     wanted: &Wanted,
 ) -> Result<Program> {
     let mut program = Builder::new(roles.inputs, network.rows_computed())?;
-    let mut word = collect(roles.of.iter().map(|&role| match role {
-        Role::Read(index) => program.input(index as usize),
-        Role::Written(_) | Role::Absent => Row::ZERO,
-    }))?;
+    let mut word = roles.inputs_of(&program)?;
     network.transform(&mut program, &mut word, &network.whole(), Direction::Inverse)?;
     let mut syndromes = collect(dense.checks.iter().map(|&check| word[check as usize]))?;
     let mut entries = with_capacity(roles.outputs * syndromes.len())?;
@@ -178,31 +182,54 @@ mod tests {
     use crate::options::Options;
     use crate::shards::ShardKind;
 
-    /// Too few degrees must fall back on all of them.
-    #[test]
-    fn every_route_rebuilds_the_same_shards() {
-        const DATA: usize = 700;
-        const PARITY: usize = 300;
-        let codec = &Codec::new(ShardKind::Curve, DATA, PARITY, Options::default()).unwrap();
+    /// Loses every shard whose number is a multiple of a period, and asks for all or some of them.
+    fn check_routes(codec: &Codec, periods: &[usize], routes: &[Route]) {
         let ops = &*codec.engine.ops;
         let field = &codec.engine.field;
-        let mut shards = Vec::from_iter((0..DATA).map(|shard| random(field, shard as u64, 3)));
-        shards.extend(run(ops, codec.encoder(0).unwrap(), &shards, PARITY).unwrap());
-        for period in [97, 11] {
-            let present = Vec::from_iter((0..shards.len()).map(|shard| shard % period != 0));
-            let those = |flag: bool| {
-                let marked = shards.iter().zip(&present).filter(|&(_, &present)| present == flag);
-                Vec::from_iter(marked.map(|(shard, _)| shard.clone()))
-            };
-            let mut routes = vec![Route::Matrix, Route::Syndromes(Reach::Near)];
-            routes.push(Route::Syndromes(Reach::Far));
-            routes.extend((1..=codec.layout.fibre).map(Route::Forney));
-            for route in routes {
+        let data = 0..codec.layout.data;
+        let mut shards = Vec::from_iter(data.map(|shard| random(field, shard as u64, 3)));
+        shards.extend(run(ops, codec.encoder(0).unwrap(), &shards, codec.layout.parity).unwrap());
+        let numbers = 0..shards.len();
+        let those = |keep: &dyn Fn(usize) -> bool| {
+            Vec::from_iter(numbers.clone().filter(|&at| keep(at)).map(|at| shards[at].clone()))
+        };
+        for &period in periods {
+            let present = Vec::from_iter(numbers.clone().map(|shard| shard % period != 0));
+            let survivors = those(&|shard| present[shard]);
+            for &route in routes {
                 let recovery = Recovery::by(route, codec, &present).unwrap();
-                let program = recovery.compile(codec, &present, &vec![true; shards.len()]).unwrap();
-                let lost = those(false);
-                assert_eq!(run(ops, &program, &those(true), lost.len()), Some(lost), "{route:?}");
+                for every in [period, 5 * period] {
+                    let wanted = Vec::from_iter(numbers.clone().map(|shard| shard % every == 0));
+                    let program = recovery.compile(codec, &present, &wanted).unwrap();
+                    let lost = those(&|shard| wanted[shard]);
+                    let rebuilt = run(ops, &program, &survivors, lost.len());
+                    assert_eq!(rebuilt, Some(lost), "{route:?}, {period}, {every}");
+                }
             }
+        }
+    }
+
+    const ON_EVERY_CODE: [Route; 3] =
+        [Route::Matrix, Route::Syndromes(Reach::Near), Route::Syndromes(Reach::Far)];
+
+    /// Too few degrees must fall back on all of them.
+    #[test]
+    fn every_route_rebuilds_the_same_shards_on_a_curve() {
+        let codec = Codec::new(ShardKind::Curve, 700, 300, Options::default()).unwrap();
+        let mut routes = ON_EVERY_CODE.to_vec();
+        routes.extend((1..=codec.layout.fibre).map(Route::Forney));
+        check_routes(&codec, &[97, 11], &routes);
+    }
+
+    /// Over bytes and pairs of them, whole and shortened, and with blocks longer than the parity.
+    #[test]
+    fn every_route_rebuilds_the_same_shards_on_a_line() {
+        let mut routes = ON_EVERY_CODE.to_vec();
+        routes.extend([Route::Forney(1), Route::Folded(Reach::Near), Route::Folded(Reach::Far)]);
+        for (data, parity, shortest_period) in [(1, 1, 2), (200, 56, 5), (90, 9, 11), (500, 80, 8)]
+        {
+            let codec = Codec::new(ShardKind::Mds, data, parity, Options::default()).unwrap();
+            check_routes(&codec, &[shortest_period, 37, 1000], &routes);
         }
     }
 }

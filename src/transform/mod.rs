@@ -46,4 +46,5 @@ pub(crate) use symbolic::{Network, Reach};
 pub(crate) use tree::{transform_multiplications, transform_time};
 pub(crate) use truncated::{Fit, Truncated};
 pub(crate) use vanishing::vanishing;
+pub(crate) use view::View;
 pub(crate) use walsh::Walsh;

@@ -319,6 +319,11 @@ impl Network {
         u32::from(twiddle) ^ (!position >> bit & 1)
     }
 
+    /// At `position`, the value of the polynomial that vanishes on the first 2^`bit` points.
+    pub fn level(&self, bit: usize, position: u32) -> u32 {
+        self.inverse_factor(bit, position) ^ 1
+    }
+
     /// The Cauchy sums on the domain of its top `layers`, which must have a Cantor basis.
     pub fn cauchy(&self, layers: usize, tiles: TileLayers) -> Result<Cauchy> {
         Cauchy::new(&self.twiddles[..layers], tiles)

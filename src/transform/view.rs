@@ -9,12 +9,12 @@ use crate::kernel::Row;
 pub(crate) struct View {
     pub(super) layers: Range<usize>,
     pub(super) block: usize,
-    pub(super) start: usize,
+    pub start: usize,
     pub(super) stride: usize,
 }
 
 impl View {
-    pub(super) fn rows(&self) -> impl Iterator<Item = usize> + use<> {
+    pub fn rows(&self) -> impl Iterator<Item = usize> + use<> {
         let Self { start, stride, .. } = *self;
         (0..1 << self.layers.len()).map(move |i| start + i * stride)
     }
@@ -33,7 +33,7 @@ impl View {
     }
 
     /// What the layers below those act on.
-    pub(super) fn blocks(&self, top: usize) -> impl Iterator<Item = Self> + use<> {
+    pub fn blocks(&self, top: usize) -> impl Iterator<Item = Self> + use<> {
         let Self { ref layers, block, start, stride } = *self;
         let first = layers.start + top;
         let end = layers.end;

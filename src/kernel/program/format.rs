@@ -9,6 +9,8 @@ use crate::support::error::Result;
 
 /// The scratch rows that come first: the zeros, and the one that nobody reads.
 pub(super) const RESERVED: usize = 2;
+/// The inputs of a long sum.
+pub(super) const MOST_TERMS: usize = 4;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(in crate::kernel) enum Kind {
@@ -17,7 +19,7 @@ pub(in crate::kernel) enum Kind {
     Inverse,
     /// The part of Cauchy sums that spans blocks, in place on the scratch rows from its slot down.
     Cauchy,
-    /// Of two inputs.
+    /// Of two inputs, or of [`MOST_TERMS`].
     Sum,
     /// The first input plus the multiplier times the second.
     MulAdd,

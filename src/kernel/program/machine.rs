@@ -1,7 +1,7 @@
 //! Executes a [`Program`] on one strip of columns.
 
 use super::cauchy;
-use super::format::{Kind, Op, Program};
+use super::format::{Kind, MOST_TERMS, Op, Program};
 use super::matrix;
 use super::operands::{Group, Run, Strip};
 use crate::kernel::arith::Arith;
@@ -30,11 +30,14 @@ pub(in crate::kernel) unsafe fn execute<A: Arith>(
     let scratch = (program.inputs + program.outputs) as u32;
     let mut zero = true;
     let bytes = |op: &Op| if op.bytewise && A::ELEMENT > 1 { arith.bytes() } else { None };
-    let size = |op: &Op| if op.kind.is_matrix() { 0 } else { op.outputs };
+    let size = |op: &Op| match op.kind {
+        Kind::Forward | Kind::Inverse | Kind::Sum => op.inputs,
+        _ => 0,
+    };
     let key = |op: &Op| (op.kind, size(op), op.bytewise && A::ELEMENT > 1);
     for ops in ops.chunk_by(|a, b| key(a) == key(b)) {
         let run = Run { ops, slots, multipliers, strip, scratch };
-        let Op { kind, outputs, .. } = ops[0];
+        let Op { kind, inputs, outputs, .. } = ops[0];
         // SAFETY: the caller's promise, and a program writes no input.
         unsafe {
             if let Some(bytes) = bytes(&ops[0]) {
@@ -52,7 +55,8 @@ pub(in crate::kernel) unsafe fn execute<A: Arith>(
                         cauchy::run(arith, plan, rows, strip.len);
                     }
                 }
-                Kind::Sum => sum(arith, &run),
+                Kind::Sum if inputs == 2 => sum::<A, 2>(arith, &run),
+                Kind::Sum => sum::<A, MOST_TERMS>(arith, &run),
                 Kind::MulAdd => mul_add(arith, &run),
                 Kind::Matrix | Kind::AddMatrix => product(arith, &run),
                 Kind::ExpectZero => zero &= is_zero(arith.simd(), &run),
@@ -139,18 +143,22 @@ unsafe fn butterflies<A: Arith, const R: usize, const INVERSE: bool>(arith: &A, 
     });
 }
 
-unsafe fn sum<A: Arith>(arith: &A, run: &Run) {
+unsafe fn sum<A: Arith, const TERMS: usize>(arith: &A, run: &Run) {
     each_op!(arith.simd(), run, |op| {
-        let from = run.group::<2>(op, 0);
-        let to = run.group::<1>(op, 2);
+        let from = run.group::<TERMS>(op, 0);
+        let to = run.group::<1>(op, TERMS);
         // A systematic word's message is copied by sums with zero.
         let streams = const { A::Simd::STREAMS } && op.is_final && run.strip.streams;
         each_vector!(A, 0..run.strip.len, |column| {
-            let [a, b] = from.load(arith, column);
+            let terms = from.load(arith, column);
+            let mut sum = terms[0];
+            for i in 1..TERMS {
+                sum = arith.add(sum, terms[i]);
+            }
             if streams {
-                to.write::<A, true>(arith, column, [arith.add(a, b)]);
+                to.write::<A, true>(arith, column, [sum]);
             } else {
-                to.store(arith, column, [arith.add(a, b)]);
+                to.store(arith, column, [sum]);
             }
         })
     });

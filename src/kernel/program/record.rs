@@ -5,7 +5,7 @@
 
 use std::array::from_fn;
 
-use super::format::{Kind, Op, Program};
+use super::format::{Kind, MOST_TERMS, Op, Program};
 use super::hints::{mark_final, pace_prefetching};
 use super::nodes::{Half, bits, nodes_missing, nodes_without, zero_nodes};
 use super::slots::{UNUSED, allocate};
@@ -36,6 +36,9 @@ const SLOTS_PER_ROW: usize = 3;
 const MULTIPLIERS_PER_ROW: usize = 2;
 
 impl Builder {
+    /// The most rows that one operation adds up.
+    pub const TERMS: usize = MOST_TERMS;
+
     /// With room for about as many `rows` as that. Growing to them would cost copies and page
     /// faults.
     pub fn new(inputs: usize, rows: usize) -> Result<Self> {
@@ -134,6 +137,23 @@ impl Builder {
             (only, Row::ZERO) | (Row::ZERO, only) => Ok(only),
             _ => self.emit(Kind::Sum, &[a, b], &[], 1),
         }
+    }
+
+    /// The sum of any number of rows.
+    pub fn total(&mut self, rows: impl Iterator<Item = Row>) -> Result<Row> {
+        let mut terms = [Row::ZERO; MOST_TERMS];
+        let mut count = 0;
+        for row in rows.filter(|&row| row != Row::ZERO) {
+            if count == MOST_TERMS {
+                let sum = self.emit(Kind::Sum, &terms, &[], 1)?;
+                terms = [Row::ZERO; MOST_TERMS];
+                terms[0] = sum;
+                count = 1;
+            }
+            terms[count] = row;
+            count += 1;
+        }
+        if count <= 2 { self.sum(terms[0], terms[1]) } else { self.emit(Kind::Sum, &terms, &[], 1) }
     }
 
     /// a + factor × b.
