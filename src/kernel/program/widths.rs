@@ -12,7 +12,7 @@ use crate::support::memory::PAGE;
 pub(in crate::kernel) const NARROWEST: usize = 256;
 const MOST_CHOICES: usize = (PAGE / NARROWEST).ilog2() as usize + 1;
 
-/// The turns that each width has in a trial. Its quickest counts, as the first finds a cold scratch.
+/// The turns of each width in a trial. The quickest counts, as the first finds a cold scratch.
 const RUNS: usize = 2;
 /// What a trial weighs, against the one after it.
 const MEMORY: f32 = 0.75;

@@ -9,7 +9,7 @@ use crate::kernel::program::operands::Strip;
 use crate::support::error::Result;
 use crate::support::memory::{ALIGN, COLD, PAGE, with_capacity};
 
-/// Rows of fewer bytes than this in all are likely to be cached, and asking for them early only costs.
+/// Rows of fewer bytes than this in all are likely to be cached, and fetching them only costs.
 const UNCACHED: usize = 4 << 20;
 
 /// Where the rows of the scratch lie. A spare line after each block of them keeps the rows of a
@@ -101,12 +101,14 @@ impl Worker {
             *row = row.wrapping_add(step);
         }
         let bytes = (program.inputs + program.outputs) * self.len;
+        // The hardware keeps up with whole pages, unless they come from memory.
+        let least_to_prefetch = if columns.len() > PAGE / 2 { COLD } else { UNCACHED };
         let strip = Strip {
             rows: &self.rows,
             len: columns.len(),
             streams,
             is_cold: bytes >= COLD,
-            prefetches: bytes >= UNCACHED,
+            prefetches: bytes >= least_to_prefetch,
         };
         // SAFETY: the caller's promise, and `new` cleared the row of zeros.
         unsafe { ops.execute(program, strip) }
