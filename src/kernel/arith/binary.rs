@@ -302,6 +302,11 @@ impl<S: Bytewise, const P: usize, const N: usize> Arith for Binary<S, P, N> {
     }
 
     #[inline(always)]
+    fn scale_shared(&self, a: Self::Vector, by: &Self::Constant) -> Self::Vector {
+        if P == 1 { self.apply(by, a) } else { self.scale(a, by) }
+    }
+
+    #[inline(always)]
     fn lift(&self, a: Self::Vector) -> Self::Vector {
         if N == 1 { [self.apply(&self.maps(&self.evaluate), a)[0]; P] } else { a }
     }

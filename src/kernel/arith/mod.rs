@@ -104,6 +104,11 @@ pub(super) trait Arith: Send + Sync + 'static {
 
     fn constant(&self, multiplier: u32) -> Self::Constant;
     fn scale(&self, a: Self::Vector, by: &Self::Constant) -> Self::Vector;
+    /// As `scale`, for one of several products of `a`. They share the work that is on it alone.
+    #[inline(always)]
+    fn scale_shared(&self, a: Self::Vector, by: &Self::Constant) -> Self::Vector {
+        self.scale(a, by)
+    }
     /// `sum` plus that product.
     #[inline(always)]
     fn scale_add(&self, sum: Self::Vector, a: Self::Vector, by: &Self::Constant) -> Self::Vector {

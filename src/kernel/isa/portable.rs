@@ -161,26 +161,27 @@ fn bits(a: u64, bit: usize) -> u64 {
 
 /// The carrier is the AES field.
 impl Bytewise for Portable64 {
-    /// The images of the bits, a byte each.
-    type Table = u64;
-    type Map = u64;
+    /// The images of the bits. As bytes, they would be loaded together and then taken apart.
+    type Table = [u16; 8];
+    type Map = [u16; 8];
     type Factor = u64;
     const PRODUCT_COST: usize = 3;
 
-    fn tabulate(images: [u8; 8]) -> u64 {
-        u64::from_le_bytes(images)
+    fn tabulate(images: [u8; 8]) -> Self::Table {
+        images.map(u16::from)
     }
 
-    fn map(self, table: &u64) -> u64 {
+    fn map(self, table: &Self::Table) -> Self::Map {
         *table
     }
 
-    fn add_maps(self, a: u64, b: u64) -> u64 {
-        a ^ b
+    fn add_maps(self, a: Self::Map, b: Self::Map) -> Self::Map {
+        std::array::from_fn(|bit| a[bit] ^ b[bit])
     }
 
-    fn apply(self, map: u64, a: u64) -> u64 {
-        (0..8).fold(0, |sum, bit| sum ^ (bits(a, bit) * (map >> (8 * bit) & 0xff)))
+    #[inline(always)]
+    fn apply(self, map: Self::Map, a: u64) -> u64 {
+        (0..8).fold(0, |sum, bit| sum ^ (bits(a, bit) * u64::from(map[bit])))
     }
 
     fn carrier_product(a: u8, b: u8) -> u8 {

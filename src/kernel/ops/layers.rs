@@ -116,8 +116,8 @@ impl<A: Arith + MaybeWords> Layers for A {
         if !A::BINARY {
             2 * registers + REDUCTION_COST
         } else if A::Simd::BYTES < GRANULE {
-            // With no vector unit, that is so for each bit of a byte.
-            2 * registers * u8::BITS as usize
+            // With no vector unit, that is so for each image of a bit, four to a register.
+            2 * registers * (A::Simd::BYTES / size_of::<u16>())
         } else {
             2 * registers
         }

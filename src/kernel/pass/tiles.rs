@@ -50,13 +50,17 @@ unsafe fn tiles_by<A: Arith, T: Source<A>, const R: usize, const INVERSE: bool>(
     }
     let start = part.columns.start;
     let end = part.columns.end;
+    // A block that is copied must be the last to change, so then the blocks go backwards.
+    let step: isize = if copies { -1 } else { 1 };
+    let to_step = step * (R * row) as isize;
+    let from_step = if copies { 0 } else { to_step };
     arith.simd().enter(
         #[inline(always)]
         move || {
-            for step in 0..blocks {
-                // A block that is copied must be the last to change.
-                let block = if copies { blocks - 1 - step } else { step };
-                let source = if copies { 0 } else { block };
+            let mut block = if copies { blocks.saturating_sub(1) } else { 0 };
+            let mut to = data.wrapping_add(block * R * row);
+            let mut from = data;
+            for _ in 0..blocks {
                 // SAFETY: the sources have twiddles for these blocks, and the rows are in the part.
                 unsafe {
                     let mut twiddles = [sources[0].fetch(arith, first + block); R];
@@ -68,8 +72,8 @@ unsafe fn tiles_by<A: Arith, T: Source<A>, const R: usize, const INVERSE: bool>(
                     macro_rules! columns {
                         ($trivial:expr) => {
                             each_vector!(A, start..end, |column| {
-                                let to = data.add(block * R * row + column);
-                                let from = data.add(source * R * row + column);
+                                let to = to.add(column);
+                                let from = from.add(column);
                                 let rows = Rows { from, to, pitch: row, plain };
                                 tile::<A, T, R, INVERSE>(arith, rows, &twiddles, $trivial);
                             })
@@ -84,6 +88,9 @@ unsafe fn tiles_by<A: Arith, T: Source<A>, const R: usize, const INVERSE: bool>(
                         columns!(0);
                     }
                 }
+                block = block.wrapping_add_signed(step);
+                to = to.wrapping_offset(to_step);
+                from = from.wrapping_offset(from_step);
             }
         },
     );

@@ -103,7 +103,7 @@ impl Stretch<'_> {
             for i in 0..H {
                 let entry = self.entry(arith, top + i, input);
                 for k in 0..width::<A>() {
-                    sums[i][k] = arith.add(sums[i][k], arith.scale(v[k], &entry));
+                    sums[i][k] = arith.add(sums[i][k], arith.scale_shared(v[k], &entry));
                 }
             }
         }
