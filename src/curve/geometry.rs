@@ -141,6 +141,11 @@ impl Curve {
         self.steps.last().map_or(self.domain.size(), Step::len)
     }
 
+    /// Those of the grid of coefficients: as many as the points, if every fibre is full.
+    pub fn cells(&self) -> usize {
+        self.domain.size().saturating_mul(self.width(0))
+    }
+
     /// The base points that have a full fibre over them. Not for a curve that ramifies twice.
     pub fn full_fibres(&self) -> usize {
         self.steps.first().map_or(self.domain.size(), |step| step.offsets.len())
@@ -173,13 +178,19 @@ impl Curve {
         self.steps.len() > 1 && !self.steps[1].group.is_additive()
     }
 
-    /// The stages, if they make one radix-2 additive transform that leaves no point out.
+    fn stages(&self) -> impl Iterator<Item = Cosets<'_>> {
+        std::iter::once(self.domain.cosets()).chain(self.steps.iter().map(Step::cosets))
+    }
+
+    /// Whether each stage is a radix-2 additive transform. Then no point ramifies.
+    pub fn is_binary_additive(&self, field: &Field) -> bool {
+        field.characteristic() == 2 && self.stages().all(|stage| stage.group.is_additive())
+    }
+
+    /// The stages, if they make one such transform, that leaves no point out.
     pub fn binary_stages(&self, field: &Field) -> Option<impl Iterator<Item = Cosets<'_>>> {
-        let stages =
-            || std::iter::once(self.domain.cosets()).chain(self.steps.iter().map(Step::cosets));
         let whole = self.steps.iter().all(|step| step.selection.is_none());
-        let is_additive = stages().all(|stage| stage.group.is_additive());
-        (field.characteristic() == 2 && whole && is_additive).then(stages)
+        (whole && self.is_binary_additive(field)).then(|| self.stages())
     }
 
     /// Writes the coordinates of the first points, as many as fill `out`.

@@ -13,7 +13,7 @@ use super::completion::Completion;
 use super::direct::{Direct, Parity, Route, Word};
 use super::job::{Direction, Job, Task};
 use super::plan::Plan;
-use super::programs::Recorder;
+use super::programs::{Recorder, encode_by_stages};
 use super::scattered::Scattered;
 use super::systematic::Systematic;
 use super::tower::decoding_frame;
@@ -26,8 +26,10 @@ use crate::support::error::Result;
 use crate::support::memory::{collect, filled, with_capacity};
 use crate::transform::{Network, Reach, Setup, weight};
 
-/// The longest word that gets a program.
-const PROGRAM_LENGTH: usize = 1 << 16;
+/// The most cells in the grid of a code that gets a program.
+const PROGRAM_CELLS: usize = 1 << 16;
+/// A program that goes by stages has many small operations, which need rows of so many vectors.
+const STAGED_VECTORS: usize = 4;
 /// At these lengths a strip of a vector or two outgrows the second cache, and separate words win.
 /// Past them, so many words are transposed through memory, which costs as much as they save.
 const LONG_WORDS: Range<usize> = 1 << 14..1 << 18;
@@ -270,19 +272,28 @@ impl Engine {
         Some(Network::new(self.setup(true), stages, reach))
     }
 
-    fn has_programs(&self) -> bool {
+    fn has_program(&self, direction: Direction, lanes: usize) -> bool {
+        let Self { curve, field, .. } = self;
         let fits = (self.basis == Basis::Fft || self.layout == Layout::Systematic)
-            && self.curve.len() <= PROGRAM_LENGTH
+            && curve.cells() <= PROGRAM_CELLS
             && self.ops.element_bytes() <= 2;
-        fits && self.curve.binary_stages(&self.field).is_some()
+        let only_evaluates = direction == Direction::Encode && self.layout == Layout::Plain;
+        let goes_by_stages = only_evaluates
+            && lanes >= STAGED_VECTORS * self.ops.vector_elements()
+            && !curve.dense
+            && curve.is_binary_additive(field);
+        fits && (goes_by_stages || curve.binary_stages(field).is_some())
     }
 
     fn compile(&self, direction: Direction, reach: Reach) -> Result<Program> {
+        let Some(network) = self.network(reach) else {
+            return encode_by_stages(self.setup(true), &self.curve, &self.staircase, self.length);
+        };
         let recorder = Recorder {
             field: &self.field,
             curve: &self.curve,
             staircase: &self.staircase,
-            network: &self.network(reach).expect("the code has programs")?,
+            network: &network?,
             positions: &self.positions()?,
             layout: self.layout,
         };
@@ -373,7 +384,7 @@ impl Engine {
             let threads = if is_large { Threads::ONE } else { worthwhile(lanes) };
             return Batch { lanes, width, from, to }.run_words(&single, ops, threads, &self.pool);
         }
-        if self.has_programs() {
+        if self.has_program(direction, lanes) {
             let row = lanes * width;
             // A plain encoding reads few of the caller's rows at once, as its top layers see zeros.
             let reads_few = direction == Direction::Encode && self.layout == Layout::Plain;

@@ -1,6 +1,7 @@
 //! Encoding and unencoding on a binary additive code, recorded as programs on the caller's rows.
 //!
-//! Every fibre of such a code is full, so its message positions are the cells of its staircase.
+//! Where every fibre is full, the message positions are the cells of the staircase. A curve that
+//! leaves points out has a program only for its plain encoding.
 
 use super::coefficients::scales;
 use super::job::Direction;
@@ -10,9 +11,53 @@ use crate::kernel::Direction::{Forward, Inverse};
 use crate::kernel::{Builder, Program, Row};
 use crate::support::error::Result;
 use crate::support::memory::{collect, filled};
-use crate::transform::Network;
+use crate::transform::{Network, Reach, Setup};
 
-/// A code, and the transform to record it with.
+/// A program whose inputs are a message, and the grid of coefficients that those stand for.
+fn start_on_grid(
+    field: &Field,
+    curve: &Curve,
+    staircase: &Staircase,
+) -> Result<(Builder, Vec<Row>)> {
+    let scales = scales(field, curve, staircase.extent)?;
+    let mut program = Builder::new(staircase.dimension, 0)?;
+    let mut rows = filled(Row::ZERO, curve.cells())?;
+    for (i, cell) in staircase.cells().enumerate() {
+        let scale = scales.as_ref().map_or(1, |scales| scales[cell]);
+        rows[cell] = program.mul_add(Row::ZERO, scale as u16, program.input(i))?;
+    }
+    Ok((program, rows))
+}
+
+/// The plain encoding to the first `length` points, a stage at a time. Picking the points that have
+/// a fibre over them only renames rows.
+pub(super) fn encode_by_stages(
+    setup: Setup,
+    curve: &Curve,
+    staircase: &Staircase,
+    length: usize,
+) -> Result<Program> {
+    let network = |stage| Network::new(setup, [stage].into_iter(), Reach::Near);
+    let (mut program, mut rows) = start_on_grid(setup.field, curve, staircase)?;
+    network(curve.domain.cosets())?.evaluate_cosets(&mut program, &mut rows, curve.width(0))?;
+    for (i, step) in curve.steps.iter().enumerate() {
+        if let Some(selection) = &step.selection {
+            let width = curve.width(i);
+            for (to, &from) in selection.split.iter().enumerate() {
+                let from = from as usize * width;
+                rows.copy_within(from..from + width, to * width);
+            }
+            rows.truncate(selection.split.len() * width);
+        }
+        network(step.cosets())?.evaluate_cosets(&mut program, &mut rows, curve.width(i + 1))?;
+    }
+    for &row in &rows[..length] {
+        program.output(row)?;
+    }
+    program.finish_to_keep()
+}
+
+/// A code that leaves no point out, and the transform to record it with.
 pub(super) struct Recorder<'a> {
     pub field: &'a Field,
     pub curve: &'a Curve,
@@ -48,13 +93,7 @@ impl Recorder<'_> {
     }
 
     fn encode(&self) -> Result<Builder> {
-        let scales = scales(self.field, self.curve, self.staircase.extent)?;
-        let mut program = Builder::new(self.staircase.dimension, 0)?;
-        let mut rows = filled(Row::ZERO, self.curve.len())?;
-        for (i, cell) in self.staircase.cells().enumerate() {
-            let scale = scales.as_ref().map_or(1, |scales| scales[cell]);
-            rows[cell] = program.mul_add(Row::ZERO, scale as u16, program.input(i))?;
-        }
+        let (mut program, mut rows) = start_on_grid(self.field, self.curve, self.staircase)?;
         self.network.transform_each(
             &mut program,
             &mut rows,

@@ -146,6 +146,22 @@ impl Network {
         Ok(())
     }
 
+    /// The forward transform of one stage: each coset's `width` columns, for all its cosets.
+    pub fn evaluate_cosets(
+        &self,
+        program: &mut Builder,
+        rows: &mut [Row],
+        width: usize,
+    ) -> Result<()> {
+        for (block, first) in (0..rows.len()).step_by(width << self.layers()).enumerate() {
+            for start in first..first + width {
+                let view = View { block, start, stride: width, ..self.whole() };
+                self.transform(program, rows, &view, Direction::Forward)?;
+            }
+        }
+        Ok(())
+    }
+
     /// The whole transform, calling `finished` with each index as soon as its row is final. What
     /// that records then finds the row still in the cache.
     pub fn transform_each(

@@ -208,6 +208,31 @@ fn wide_batches() {
     }
 }
 
+/// From a few vectors of lanes on, these are encoded by a program that goes stage by stage.
+#[test]
+fn wide_batches_on_binary_curves_that_leave_points_out() {
+    for spec in [
+        "plane q=32 a=y^2+y u=x^5+x+3 k=9",
+        "plane q=64 a=y^4+52y^2+53y u=x^3 k=60",
+        "plane q=256 a=y^2+y u=x^3 k=112",
+        "plane q=256 a=y^2+y u=x^3 k=40 n=101",
+        "plane q=256 a=y^4+y u=x^3+x k=1",
+        "plane q=1024 a=y^2+y u=x^3 k=70 domain=128",
+    ] {
+        compare_batches(spec, 1, [256, 301, 1100].into_iter());
+    }
+}
+
+/// A handle tries each width of strip in turn, within a call and from one call to the next.
+#[test]
+fn every_width_of_strip_gives_the_same_words() {
+    const TRIALS: usize = 12;
+    for threads in [1, 2] {
+        let widths = std::iter::repeat_n(3001, TRIALS).chain([50_001, 70_000]);
+        compare_batches("hermitian q=16 k=40", threads, widths);
+    }
+}
+
 #[test]
 fn batches_of_megabytes_on_two_threads() {
     for spec in SHORT_CODES {
