@@ -22,6 +22,11 @@ static struct {
 static bool is_squeezed;
 static bool is_failing;
 
+// An output shard. An allocation after it has been written could fail too late.
+static const uint8_t *watched;
+static bool was_late;
+enum { WATCHED_BYTES = 64 };
+
 static bool is_new_chain(void) {
     void *callers[DEPTH];
     int depth = backtrace(callers, DEPTH);
@@ -37,6 +42,9 @@ static bool is_new_chain(void) {
 }
 
 static bool fails(void) {
+    if (watched != NULL && !untouched(watched, WATCHED_BYTES)) {
+        was_late = true;
+    }
     if (!is_squeezed) {
         return false;
     }
@@ -88,11 +96,29 @@ static void sweep(const char *subject, bool (*attempt)(job), job what) {
     }
 }
 
+// Long shards go in several stretches by one chain of calls, so a sweep would stop only the first.
+static void long_shards_allocate_before_they_write(void) {
+    CONTEXT("long shards");
+    const layout l = {AGC_SHARDS_CURVE, 700, 324};
+    agc_shards *used = open_shards(l, AGC_KERNEL_AUTO, 0);
+    stripe s = new_stripe(used, 20000);
+    agc_shards_free(used);
+    agc_shards *fresh = open_shards(l, AGC_KERNEL_AUTO, 0);
+    lose_parity(s);
+    watched = s.all[s.data];
+    OK(encode_stripe(fresh, s));
+    watched = NULL;
+    CHECK(intact(s) && !was_late);
+    free_stripe(s);
+    agc_shards_free(fresh);
+}
+
 int main(void) {
     failed = mmap(NULL, sizeof *failed, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
     CHECK(failed != MAP_FAILED);
     // The first backtrace loads the unwinder, which allocates.
     CHECK(is_new_chain());
+    long_shards_allocate_before_they_write();
     sweep_every_route();
     sweep_with_threads();
     // Fewer would mean that the library's allocations had not come this way.

@@ -56,7 +56,7 @@ pub(super) fn widest(program: &Program, vector: usize) -> usize {
 /// How some columns are cut into strips: even ones, and a like number for each thread. The last
 /// takes any part vector too.
 pub(super) struct Cut<'a> {
-    columns: Range<usize>,
+    pub columns: Range<usize>,
     pub width: usize,
     count: usize,
     pub threads: Threads<'a>,

@@ -61,9 +61,9 @@ impl Program {
                 self,
                 copies.chunks_exact_mut(vector).map(<[u8]>::as_mut_ptr),
                 scratch,
-                spacing,
                 vector,
             )?;
+            worker.lay_out(self, spacing);
             // SAFETY: the caller's promise, and each copy has a vector's bytes.
             unsafe {
                 for (&row, &copy) in rows[..self.inputs].iter().zip(&worker.rows) {

@@ -50,44 +50,49 @@ pub(super) fn skew(row: *const u8, space: &[u8]) -> usize {
 }
 
 /// One thread's address for each slot, the caller's rows being at `column`.
-pub(super) struct Worker {
+pub(super) struct Worker<'a> {
     pub rows: Vec<*mut u8>,
+    scratch: &'a mut [u8],
     column: usize,
     /// The bytes of each of the caller's rows.
     len: usize,
 }
 
 // SAFETY: threads write disjoint columns of the output rows, and only read the input rows.
-unsafe impl Send for Worker {}
+unsafe impl Send for Worker<'_> {}
 
-impl Worker {
+impl<'a> Worker<'a> {
     pub fn new(
         program: &Program,
         callers: impl Iterator<Item = *mut u8>,
-        scratch: &mut [u8],
-        spacing: Spacing,
+        scratch: &'a mut [u8],
         len: usize,
     ) -> Result<Self> {
-        // Slots fall as the program runs, and the hardware prefetches best where addresses rise.
-        let scratch = &mut scratch[..spacing.offset(program.scratch)];
-        scratch[spacing.offset(program.scratch.saturating_sub(1))..].fill(0);
-        let first = scratch.as_mut_ptr();
         let mut rows = with_capacity(program.inputs + program.outputs + program.scratch)?;
         rows.extend(callers);
+        Ok(Self { rows, scratch, column: 0, len })
+    }
+
+    /// Places the rows of the scratch, in place of any that it had. It allocates nothing.
+    pub fn lay_out(&mut self, program: &Program, spacing: Spacing) {
+        // Slots fall as the program runs, and the hardware prefetches best where addresses rise.
+        let scratch = &mut self.scratch[..spacing.offset(program.scratch)];
+        scratch[spacing.offset(program.scratch.saturating_sub(1))..].fill(0);
+        let first = scratch.as_mut_ptr();
+        self.rows.truncate(program.inputs + program.outputs);
         // Within a block the rows are evenly spaced.
         let block = 1 << spacing.blocks.trailing_zeros();
         for start in (0..program.scratch).step_by(block).rev() {
             let first = first.wrapping_add(spacing.offset(start));
             let count = block.min(program.scratch - start);
-            rows.extend((0..count).rev().map(|i| first.wrapping_add(i * spacing.pitch)));
+            self.rows.extend((0..count).rev().map(|i| first.wrapping_add(i * spacing.pitch)));
         }
-        Ok(Self { rows, column: 0, len })
     }
 
     /// # Safety
     /// The caller's rows have `columns`, whole vectors, and those of the outputs are this thread's.
-    /// The scratch rows are as long. If it `streams`, the columns start on a cache line in each
-    /// output.
+    /// The scratch rows are laid out, and as long. If it `streams`, the columns start on a cache
+    /// line in each output.
     pub unsafe fn execute(
         &mut self,
         ops: &dyn Machine,
@@ -110,7 +115,7 @@ impl Worker {
             is_cold: bytes >= COLD,
             prefetches: bytes >= least_to_prefetch,
         };
-        // SAFETY: the caller's promise, and `new` cleared the row of zeros.
+        // SAFETY: the caller's promise, and `lay_out` cleared the row of zeros.
         unsafe { ops.execute(program, strip) }
     }
 }
