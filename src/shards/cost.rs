@@ -148,7 +148,10 @@ impl Sizes {
         let wanted_in_block = job.wanted as f64 * block / self.total;
         let evaluated = (wanted_in_block.log2() + UNPRUNED_LAYERS).clamp(0.0, block.log2());
         let first = self.layers(block, block.log2()) + block * FIRST_BLOCK_PASSES;
-        let each = self.syndromes(block) + first + self.layers(self.rows(), evaluated);
+        // The rows that the last block lacks still cost about half as much as the others.
+        let lacking = (self.total / block).ceil() * block - self.total;
+        let padded = Self { total: self.total + lacking / 2.0, ..*self };
+        let each = padded.syndromes(block) + first + self.layers(padded.rows(), evaluated);
         let time = vectors * each + FORNEY_START + self.n * FOLDED_POSITION;
         if self.is_short { time } else { time * LONG_FOLDING }
     }
