@@ -6,8 +6,6 @@
 //! | many, on a binary additive code | a program that works straight on the caller's rows |
 //! | many, otherwise | strips of whole vectors of lanes, copied in and out |
 
-use std::ops::Range;
-
 use super::bands::{Batch, Worker};
 use super::completion::Completion;
 use super::direct::{Direct, Parity, Route, Word};
@@ -30,9 +28,11 @@ use crate::transform::{Network, Reach, Setup, weight};
 const PROGRAM_CELLS: usize = 1 << 16;
 /// A program that goes by stages has many small operations, which need rows of so many vectors.
 const STAGED_VECTORS: usize = 4;
-/// At these lengths a strip of a vector or two outgrows the second cache, and separate words win.
-/// Past them, so many words are transposed through memory, which costs as much as they save.
-const LONG_WORDS: Range<usize> = 1 << 14..1 << 18;
+/// Where a register for each point takes so many bytes, a strip of a vector or two outgrows the
+/// second cache, and separate words win.
+const UNCACHED_STRIP: usize = 1 << 20;
+/// From this length, so many words are transposed through memory, which costs as much as they save.
+const UNCACHED_WORD: usize = 1 << 18;
 /// Nor do they win if their last layers, where each element has its own twiddle, cost more.
 const CHEAP_PER_ELEMENT: usize = 9;
 /// The bytes that a strip's buffer aims at, and those past which words go one at a time.
@@ -373,7 +373,8 @@ impl Engine {
         }
         let narrowest = single.buffer_bytes().saturating_mul(ops.vector_elements());
         let is_long = matches!(single, Worker::Word(_))
-            && LONG_WORDS.contains(&self.curve.len())
+            && self.curve.len() < UNCACHED_WORD
+            && self.curve.len() * ops.register_bytes() >= UNCACHED_STRIP
             && ops.per_element_cost() <= CHEAP_PER_ELEMENT;
         let few = if is_long { 2 * ops.vector_elements() } else { ops.vector_elements() / 2 };
         let work = ops.work(single.multiplications() * ops.element_bytes() as u64);
