@@ -106,7 +106,9 @@ impl Ring {
 
     /// The least generator of the units. The ring must be a field.
     pub fn generator(self) -> u32 {
-        (1..).find(|&x| self.generates(x)).expect("a finite field has a generator")
+        // The symbols below p are the prime subfield.
+        let first = if self.e > 1 { self.p } else { 1 };
+        (first..).find(|&x| self.generates(x)).expect("a finite field has a generator")
     }
 
     /// Whether the modulus has no monic factor of degree 1 to e / 2.

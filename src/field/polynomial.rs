@@ -55,9 +55,9 @@ impl Polynomial {
 
     pub fn evaluate(&self, field: &Field, x: u32) -> u32 {
         // Horner's rule, with a power of x for each gap between terms.
-        let mut value = 0;
-        let mut above = self.degree();
-        for (degree, c) in self.terms() {
+        let mut terms = self.terms();
+        let Some((mut above, mut value)) = terms.next() else { return 0 };
+        for (degree, c) in terms {
             let shifted = field.mul(value, field.pow(x, (above - degree) as u64));
             value = field.add(shifted, c);
             above = degree;
