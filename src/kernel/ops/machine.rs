@@ -41,6 +41,6 @@ impl<A: Arith> Machine for A {
 
     unsafe fn execute(&self, program: &Program, strip: Strip) -> bool {
         // SAFETY: the caller's promise.
-        short_binary!(unsafe { machine::execute(self, program, &program.ops, strip) })
+        short_binary!(unsafe { machine::execute(self, program, strip) })
     }
 }

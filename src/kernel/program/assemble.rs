@@ -8,6 +8,7 @@ use std::ops::Range;
 
 use super::cauchy::{Cauchy, Level};
 use super::format::{Kind, Op, Program, RESERVED};
+use super::hints::count_runs;
 use super::nodes::{nodes_without, zero_nodes};
 use crate::kernel::Shared;
 use crate::support::error::Result;
@@ -74,6 +75,7 @@ impl Assembler {
             kind,
             bytewise: false,
             is_final: false,
+            run: 1,
             trivial: 0,
             inputs: from.len() as u32,
             outputs: to.len() as u32,
@@ -224,6 +226,7 @@ impl Assembler {
     }
 
     pub fn finish(mut self) -> Program {
+        count_runs(&mut self.0.ops);
         // Without scratch the strips are wide, and the hardware prefetches them.
         if self.0.scratch == RESERVED {
             // Nor do matrices need the reserved rows.

@@ -1,4 +1,5 @@
-//! What a finished program tells the caches: which rows to fetch early, and which not to keep.
+//! What a finished program tells its machine: which rows to fetch early, which not to keep in the
+//! caches, and which operations can share a loop.
 
 use std::num::NonZeroU32;
 
@@ -72,4 +73,18 @@ pub(super) fn mark_final(program: &mut Program) -> Result<()> {
         }
     }
     Ok(())
+}
+
+/// Lengthens each operation's run as far as it goes. On short rows, looking for the end of a run at
+/// every strip would take a sixth of the time.
+pub(super) fn count_runs(ops: &mut [Op]) {
+    let class = |op: &Op| match op.kind {
+        Kind::Forward | Kind::Inverse | Kind::Sum => (op.kind, op.inputs, op.bytewise),
+        _ => (op.kind, 0, op.bytewise),
+    };
+    for index in (1..ops.len()).rev() {
+        let later = ops[index];
+        let op = &mut ops[index - 1];
+        op.run = if class(op) == class(&later) { later.run.saturating_add(1) } else { 1 };
+    }
 }

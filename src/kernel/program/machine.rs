@@ -13,7 +13,7 @@ use crate::support::memory::ALIGN;
 /// A large program on a strip this thin waits for its scratch as much as for the caller's rows.
 const THIN: usize = 2 * ALIGN;
 
-/// Runs `ops`, which are among the program's. Returns whether all that they expect to be zero is.
+/// Returns whether all that the program expects to be zero is.
 ///
 /// # Safety
 /// The strip has a row for each slot of `program`, of `len` bytes: one or more vectors. The
@@ -22,51 +22,59 @@ const THIN: usize = 2 * ALIGN;
 pub(in crate::kernel) unsafe fn execute<A: Arith>(
     arith: &A,
     program: &Program,
-    ops: &[Op],
     strip: Strip,
 ) -> bool {
-    let slots = &program.slots[..];
-    let multipliers = program.multipliers.as_ptr();
-    let scratch = (program.inputs + program.outputs) as u32;
-    let mut zero = true;
-    let bytes = |op: &Op| if op.bytewise && A::ELEMENT > 1 { arith.bytes() } else { None };
-    let size = |op: &Op| match op.kind {
-        Kind::Forward | Kind::Inverse | Kind::Sum => op.inputs,
-        _ => 0,
+    let mut run = Run {
+        ops: &[],
+        slots: &program.slots,
+        multipliers: program.multipliers.as_ptr(),
+        strip,
+        scratch: (program.inputs + program.outputs) as u32,
     };
-    let key = |op: &Op| (op.kind, size(op), op.bytewise && A::ELEMENT > 1);
-    for ops in ops.chunk_by(|a, b| key(a) == key(b)) {
-        let run = Run { ops, slots, multipliers, strip, scratch };
-        let Op { kind, inputs, outputs, .. } = ops[0];
-        // SAFETY: the caller's promise, and a program writes no input.
-        unsafe {
-            if let Some(bytes) = bytes(&ops[0]) {
-                zero &= execute(bytes, program, ops, strip);
-                continue;
+    let mut rest = &program.ops[..];
+    let mut zero = true;
+    while let Some(first) = rest.first() {
+        (run.ops, rest) = rest.split_at(first.run.into());
+        let bytes = if A::ELEMENT > 1 && first.bytewise { arith.bytes() } else { None };
+        // SAFETY: the caller's promise.
+        zero &= unsafe {
+            match bytes {
+                Some(bytes) => execute_run(bytes, program, &run),
+                None => execute_run(arith, program, &run),
             }
-            match kind {
-                Kind::Forward | Kind::Inverse => {
-                    for_tile!(A, outputs.ilog2(), kind == Kind::Inverse, butterflies(arith, &run))
-                }
-                Kind::Cauchy => {
-                    let plan = program.cauchy.as_deref().expect("the program has Cauchy sums");
-                    for op in ops {
-                        let rows = &strip.rows[..=run.slot(op, 0) as usize];
-                        cauchy::run(arith, plan, rows, strip.len);
-                    }
-                }
-                Kind::Sum if inputs == 2 => sum::<A, 2>(arith, &run),
-                Kind::Sum => sum::<A, MOST_TERMS>(arith, &run),
-                Kind::MulAdd => mul_add(arith, &run),
-                Kind::Matrix | Kind::AddMatrix => product(arith, &run),
-                Kind::ExpectZero => zero &= is_zero(arith.simd(), &run),
-            }
-        }
+        };
     }
     if strip.streams {
         arith.simd().fence();
     }
     zero
+}
+
+/// As [`execute`], for one run of the program.
+#[inline(always)]
+unsafe fn execute_run<A: Arith>(arith: &A, program: &Program, run: &Run) -> bool {
+    let Op { kind, inputs, outputs, .. } = run.ops[0];
+    // SAFETY: the caller's promise, and a program writes no input.
+    unsafe {
+        match kind {
+            Kind::Forward | Kind::Inverse => {
+                for_tile!(A, outputs.ilog2(), kind == Kind::Inverse, butterflies(arith, run))
+            }
+            Kind::Cauchy => {
+                let plan = program.cauchy.as_deref().expect("the program has Cauchy sums");
+                for op in run.ops {
+                    let rows = &run.strip.rows[..=run.slot(op, 0) as usize];
+                    cauchy::run(arith, plan, rows, run.strip.len);
+                }
+            }
+            Kind::Sum if inputs == 2 => sum::<A, 2>(arith, run),
+            Kind::Sum => sum::<A, MOST_TERMS>(arith, run),
+            Kind::MulAdd => mul_add(arith, run),
+            Kind::Matrix | Kind::AddMatrix => product(arith, run),
+            Kind::ExpectZero => return is_zero(arith.simd(), run),
+        }
+    }
+    true
 }
 
 /// Runs `$body` on each operation, with the instructions enabled and `$run` in registers.

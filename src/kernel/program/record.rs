@@ -6,7 +6,7 @@
 use std::array::from_fn;
 
 use super::format::{Kind, MOST_TERMS, Op, Program};
-use super::hints::{mark_final, pace_prefetching};
+use super::hints::{count_runs, mark_final, pace_prefetching};
 use super::nodes::{Half, bits, nodes_missing, nodes_without, zero_nodes};
 use super::slots::{UNUSED, allocate};
 use crate::kernel::pass::direction::Direction;
@@ -90,6 +90,7 @@ impl Builder {
             kind,
             bytewise: multipliers.iter().fold(0, |any, each| any | each) <= 0xff,
             is_final: false,
+            run: 1,
             trivial: 0,
             inputs: inputs.len() as u32,
             outputs,
@@ -236,6 +237,7 @@ impl Builder {
         self.program.outputs = outputs.len();
         allocate(&mut self.program, &mut slot_of)?;
         pace_prefetching(&mut self.program)?;
+        count_runs(&mut self.program.ops);
         Ok(self.program)
     }
 }
