@@ -44,7 +44,7 @@ static void check_and_clear(fences f, size_t i, uint8_t *buffer) {
 }
 
 static void words(const char *spec, int32_t kernel) {
-    static const size_t lane_counts[] = {1, 3, 17, 33, 67, 129};
+    static const size_t lane_counts[] = {1, 3, 17, 33, 64, 67, 129};
     agc_curve *portable = open_curve(spec, AGC_KERNEL_PORTABLE, 0);
     agc_curve *curve = open_curve(spec, kernel, 0);
     CHECK(agc_curve_kernel(curve) == kernel);

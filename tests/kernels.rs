@@ -94,7 +94,10 @@ fn two_threads_match_the_digests() {
         let rng = &mut Rng::new(4);
         let code = codes::build(&spec.parse().unwrap(), options);
         let (messages, words) = pinned_words(&code, digest);
-        codes::check_batch(&code, &messages, &words, 1100, rng);
+        // Threads share the passes over a thin batch, and the columns of a wide one.
+        for lanes in [128, 1100] {
+            codes::check_batch(&code, &messages, &words, lanes, rng);
+        }
         let coder = shards::build(kind, data, parity, options);
         let set =
             shards::check_encode(&coder, &pinned_shard_words(&coder, shards_digest), 4200, rng);

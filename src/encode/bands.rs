@@ -1,4 +1,5 @@
-//! A batch in bands of lanes, which are copied out of the caller's rows and back.
+//! A batch in bands of lanes. Unless one is the whole batch, they are copied out of the caller's
+//! rows and back.
 
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
@@ -83,6 +84,9 @@ impl Batch<'_> {
     /// Runs `worker` on each band of its many lanes. Returns false if a word is outside the code.
     pub fn run_bands(self, worker: &Worker, threads: Threads, pool: &Pool) -> Result<bool> {
         let Self { lanes, width, from, to } = self;
+        if worker.lanes() == lanes {
+            return pool.lend(worker.scratch_bytes(), |space| Ok(worker.run(from, to, space)));
+        }
         let pitch = lanes * width;
         let band = worker.lanes() * width;
         let rows_in = from.len() / pitch;

@@ -43,7 +43,7 @@ pub(crate) use newton::Newton;
 pub(crate) use polynomials::Polynomials;
 pub(crate) use subset::Subset;
 pub(crate) use symbolic::{Network, Reach};
-pub(crate) use tree::{transform_multiplications, transform_time};
+pub(crate) use tree::{convolved_multiplications, transform_multiplications, transform_time};
 pub(crate) use truncated::{Fit, Truncated};
 pub(crate) use vanishing::vanishing;
 pub(crate) use view::View;

@@ -208,6 +208,15 @@ fn wide_batches() {
     }
 }
 
+/// A long code takes up to 192 of these lanes as one band, whose passes the threads share.
+#[test]
+fn thin_batches_of_a_long_code() {
+    for threads in [1, 2] {
+        let widths = [40, 64, 191, 192, 193].into_iter();
+        compare_batches("reed-solomon q=65536 domain=16384 k=300", threads, widths);
+    }
+}
+
 /// From a few vectors of lanes on, these are encoded by a program that goes stage by stage.
 #[test]
 fn wide_batches_on_binary_curves_that_leave_points_out() {

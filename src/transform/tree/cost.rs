@@ -5,6 +5,7 @@
 use super::residues::{Dimensions, PRIMES};
 use crate::field::{Field, prime_factors};
 use crate::kernel::Layers;
+use crate::transform::group::Group;
 use crate::transform::tables::Split;
 
 /// No smaller radix gains by a convolution, even with one element to a vector.
@@ -93,6 +94,30 @@ impl Butterfly {
         let time = self.direct(self.radix).saturating_mul((vectors * ops.product_cost()) as u64);
         time > self.convolved_time(ops, blocks * columns)
     }
+}
+
+/// The multiplications in a forward transform of `len` coefficients, of which only the first `live`
+/// count. The top layer has blocks of `block`.
+pub(super) fn forward_multiplications(
+    layers: impl Iterator<Item = Butterfly>,
+    len: usize,
+    mut block: usize,
+    live: usize,
+) -> u64 {
+    let mut total = 0;
+    for layer in layers {
+        block /= layer.radix;
+        total += (len / layer.radix) as u64 * layer.multiplications(live.div_ceil(block));
+    }
+    total
+}
+
+/// Those of one column on `group`, if it is multiplicative and may go by convolutions.
+pub(crate) fn convolved_multiplications(field: &Field, group: &Group, live: usize) -> Option<u64> {
+    let layers = group.levels.iter().map(|level| Butterfly::new(field, level.radix));
+    let convolves = layers.clone().any(|layer| layer.dimensions.is_some());
+    let order = group.order();
+    (convolves && !group.is_additive()).then(|| forward_multiplications(layers, order, order, live))
 }
 
 /// The sum over the layers of a transform of what `cost` gives for a butterfly and their number.

@@ -15,6 +15,8 @@ const PANELS: usize = 8 << 10;
 const LARGEST_PANEL: usize = 1 << 20;
 /// The largest block of an odd field whose widest tiles stay in the first cache.
 const WIDE_BLOCK: usize = 32 << 10;
+/// The vectors of lanes that the passes of a batch are chosen for.
+const USUAL_VECTORS: usize = 4;
 /// The most vectors in a tile of several odd layers.
 const ODD_TILE: usize = 27;
 
@@ -54,13 +56,15 @@ pub(super) fn half_products(layers: &[Butterfly]) -> usize {
 
 impl Outline<'_> {
     /// The pass that starts at `layer`. Each run of radix 2 is cut into even passes.
-    fn pass(&self, ops: &dyn Layers, head: usize, layer: usize) -> Start {
+    fn pass(&self, setup: Setup, head: usize, layer: usize) -> Start {
+        let ops = setup.ops;
         let in_head = layer < head;
         let rest = &self.layers[layer..if in_head { head } else { self.layers.len() }];
         let twos = rest.iter().take_while(|below| below.radix == 2).count();
         let mut count = rest.len().min(1);
         if twos > 0 {
-            let bytes = span(&self.layers[layer..]) * self.width * ops.element_bytes();
+            let lanes = if setup.wide { USUAL_VECTORS * ops.vector_elements() } else { 1 };
+            let bytes = span(&self.layers[layer..]) * self.width * lanes * ops.element_bytes();
             let binary = rest[0].binary;
             let mut fused = if binary && bytes > PANELS {
                 ops.fused_on_strided_rows()
@@ -123,7 +127,7 @@ impl Layout {
         let count = outline.layers.len();
         let choices = if setup.wide { count..=count } else { 0..=count };
         let head = choices.min_by_key(|&head| outline.time(ops, head)).unwrap_or(count);
-        let passes = collect((0..=count).map(|layer| outline.pass(ops, head, layer)))?;
+        let passes = collect((0..=count).map(|layer| outline.pass(setup, head, layer)))?;
         let columns = outline.width * span(&outline.layers[head..]);
         let panel = columns * ops.vector_bytes();
         let panels = if head == count { 0 } else { (PANELS / panel).max(1) };

@@ -17,7 +17,7 @@ mod tests;
 
 use std::ops::Range;
 
-pub(crate) use cost::{transform_multiplications, transform_time};
+pub(crate) use cost::{convolved_multiplications, transform_multiplications, transform_time};
 pub(super) use roots::with_roots;
 
 use super::context::{Context, Setup};
@@ -26,7 +26,7 @@ use super::tables::Split;
 use crate::kernel::Elements;
 use crate::support::error::Result;
 use crate::support::memory::{ALIGN, collect, push};
-use cost::{Butterfly, span};
+use cost::{Butterfly, forward_multiplications, span};
 use large::Large;
 use smooth::Smooth;
 
@@ -120,14 +120,7 @@ impl Tree {
 
     /// Multiplications in a forward transform of one word that is zero past `live` coefficients.
     pub fn multiplications(&self, live: usize) -> u64 {
-        let mut total = 0;
-        let mut blocks = self.roots;
-        for layer in &self.layers {
-            blocks *= layer.radix;
-            let inputs = live.div_ceil(self.len / blocks);
-            total += (self.len / layer.radix) as u64 * layer.multiplications(inputs);
-        }
-        total
+        forward_multiplications(self.layers.iter().copied(), self.len, self.len / self.roots, live)
     }
 
     /// Evaluates the coefficients in `work`, which it destroys. Only the first `live` bytes are

@@ -1,17 +1,12 @@
-//! Runs a code on one word or many, by the route that suits the number of lanes.
-//!
-//! | Lanes | Route |
-//! | --- | --- |
-//! | few, or very long words | word by word, vectorised within each |
-//! | many, on a binary additive code | a program that works straight on the caller's rows |
-//! | many, otherwise | strips of whole vectors of lanes, copied in and out |
+//! A code with its tables, each built at the first call that needs it, and the routes for one word.
+
+mod batch;
 
 use super::bands::{Batch, Worker};
 use super::completion::Completion;
 use super::direct::{Direct, Parity, Route, Word};
 use super::job::{Direction, Job, Task};
 use super::plan::Plan;
-use super::programs::{Recorder, encode_by_stages};
 use super::scattered::Scattered;
 use super::systematic::Systematic;
 use super::tower::decoding_frame;
@@ -22,26 +17,7 @@ use crate::kernel::{Kernel, Lazy, Ops, Pool, Program, Team, Threads, lazily};
 use crate::options::Options;
 use crate::support::error::Result;
 use crate::support::memory::{collect, filled, with_capacity};
-use crate::transform::{Network, Reach, Setup, weight};
-
-/// The most cells in the grid of a code that gets a program.
-const PROGRAM_CELLS: usize = 1 << 16;
-/// A program that goes by stages has many small operations, which need rows of so many vectors.
-const STAGED_VECTORS: usize = 4;
-/// Where a register for each point takes so many bytes, a strip of a vector or two outgrows the
-/// second cache, and separate words win.
-const UNCACHED_STRIP: usize = 1 << 20;
-/// From this length, so many words are transposed through memory, which costs as much as they save.
-const UNCACHED_WORD: usize = 1 << 18;
-/// Nor do they win if their last layers, where each element has its own twiddle, cost more.
-const CHEAP_PER_ELEMENT: usize = 9;
-/// The bytes that a strip's buffer aims at, and those past which words go one at a time.
-const STRIP: usize = 256 << 10;
-const LARGEST_STRIP: usize = 32 << 20;
-/// In an odd field a single word is about as quick as a lane, unless its domain is heavier than
-/// this. There a strip must leave room in the second cache to be the better.
-const SMOOTH_WEIGHT: u64 = 64;
-const CACHED_STRIP: usize = 288 << 10;
+use crate::transform::{Network, Reach, Setup, convolved_multiplications};
 
 pub(crate) struct Engine {
     pub field: Field,
@@ -253,8 +229,17 @@ impl Engine {
         }
     }
 
-    /// Field multiplications in one encoding. This builds the tables for single words.
+    /// Field multiplications in one encoding. This builds the tables for single words, unless they
+    /// are a convolution's on the line. Those take as long as an encoding, and wait for the first.
     pub fn multiplications(&self) -> Result<u64> {
+        let Self { field, curve, staircase, .. } = self;
+        if self.layout == Layout::Plain
+            && curve.steps.is_empty()
+            && let Some(count) =
+                convolved_multiplications(field, &curve.domain.group, staircase.extent)
+        {
+            return Ok(count);
+        }
         if let Some(scattered) = self.scattered(Direction::Encode)? {
             return Ok(scattered.multiplications());
         }
@@ -270,34 +255,6 @@ impl Engine {
     pub fn network(&self, reach: Reach) -> Option<Result<Network>> {
         let stages = self.curve.binary_stages(&self.field)?;
         Some(Network::new(self.setup(true), stages, reach))
-    }
-
-    fn has_program(&self, direction: Direction, lanes: usize) -> bool {
-        let Self { curve, field, .. } = self;
-        let fits = (self.basis == Basis::Fft || self.layout == Layout::Systematic)
-            && curve.cells() <= PROGRAM_CELLS
-            && self.ops.element_bytes() <= 2;
-        let only_evaluates = direction == Direction::Encode && self.layout == Layout::Plain;
-        let goes_by_stages = only_evaluates
-            && lanes >= STAGED_VECTORS * self.ops.vector_elements()
-            && !curve.dense
-            && curve.is_binary_additive(field);
-        fits && (goes_by_stages || curve.binary_stages(field).is_some())
-    }
-
-    fn compile(&self, direction: Direction, reach: Reach) -> Result<Program> {
-        let Some(network) = self.network(reach) else {
-            return encode_by_stages(self.setup(true), &self.curve, &self.staircase, self.length);
-        };
-        let recorder = Recorder {
-            field: &self.field,
-            curve: &self.curve,
-            staircase: &self.staircase,
-            network: &network?,
-            positions: &self.positions()?,
-            layout: self.layout,
-        };
-        recorder.record(direction)
     }
 
     /// `task` on one word.
@@ -333,18 +290,6 @@ impl Engine {
         self.run_by_job(direction, lanes, from, to)
     }
 
-    /// The bytes of a strip's buffer past which words go one at a time.
-    fn largest_strip(&self) -> usize {
-        let is_odd = self.field.characteristic() > 2;
-        let is_smooth = weight(self.curve.domain.group.order() as u32) <= SMOOTH_WEIGHT;
-        // Threads share strips, but not a word of middling length.
-        if is_odd && is_smooth && self.threads().count() == 1 {
-            CACHED_STRIP
-        } else {
-            LARGEST_STRIP
-        }
-    }
-
     #[inline(never)]
     fn run_by_job(
         &self,
@@ -353,8 +298,6 @@ impl Engine {
         from: &[u8],
         to: &mut [u8],
     ) -> Result<bool> {
-        let ops = &*self.ops;
-        let width = self.field.symbol_bytes();
         if let Some(scattered) = self.scattered(direction)? {
             let unencode = |word: &[u8], message: &mut [u8]| {
                 let task = Task::Unencode(self.plan(false)?);
@@ -371,46 +314,28 @@ impl Engine {
         if lanes == 1 {
             return self.pool.lend(single.scratch_bytes(), |space| Ok(single.run(from, to, space)));
         }
-        let narrowest = single.buffer_bytes().saturating_mul(ops.vector_elements());
-        let is_long = matches!(single, Worker::Word(_))
-            && self.curve.len() < UNCACHED_WORD
-            && self.curve.len() * ops.register_bytes() >= UNCACHED_STRIP
-            && ops.per_element_cost() <= CHEAP_PER_ELEMENT;
-        let few = if is_long { 2 * ops.vector_elements() } else { ops.vector_elements() / 2 };
-        let work = ops.work(single.multiplications() * ops.element_bytes() as u64);
-        let worthwhile = |words| self.threads().worthwhile(work.saturating_mul(words as u64));
-        if lanes <= few || narrowest > self.largest_strip() {
-            // A word that is worth all the threads shares them out itself.
-            let is_large = worthwhile(1).count() == self.threads().count();
-            let threads = if is_large { Threads::ONE } else { worthwhile(lanes) };
-            return Batch { lanes, width, from, to }.run_words(&single, ops, threads, &self.pool);
+        let width = self.field.symbol_bytes();
+        self.run_batch(direction, &single, Batch { lanes, width, from, to })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn convolutions_on_the_line_are_counted_as_their_tables_would_be() {
+        for spec in [
+            "reed-solomon q=10007 k=5000",
+            "reed-solomon q=10007 k=10007 basis=monomial",
+            "reed-solomon q=10007 domain=5003 k=3",
+            "reed-solomon q=2^11 domain=2047 k=900 n=1500",
+        ] {
+            let engine = Engine::new(&mut spec.parse().unwrap(), Options::default()).unwrap();
+            let count = engine.multiplications().unwrap();
+            assert!(engine.plans[0].get().is_none(), "{spec}");
+            let task = engine.task(Direction::Encode, false).unwrap();
+            assert_eq!(count, task.multiplications(), "{spec}");
         }
-        if self.has_program(direction, lanes) {
-            let row = lanes * width;
-            // A plain encoding reads few of the caller's rows at once, as its top layers see zeros.
-            let reads_few = direction == Direction::Encode && self.layout == Layout::Plain;
-            let reach = if reads_few { Reach::Near } else { Reach::of(ops, self.curve.len(), row) };
-            let cell = &self.programs[direction as usize][reach as usize];
-            let program = lazily(cell, || self.compile(direction, reach))?;
-            return program.run(
-                ops,
-                from.chunks_exact(row),
-                to.chunks_exact_mut(row),
-                row,
-                self.threads(),
-                &self.pool,
-            );
-        }
-        let threads = worthwhile(lanes);
-        let vectors = (STRIP / narrowest).clamp(2, 32);
-        // Even strips, and a like number for each thread.
-        let strips =
-            lanes.div_ceil(vectors * ops.vector_elements()).next_multiple_of(threads.count());
-        let strip = Job {
-            lanes: lanes.div_ceil(strips).next_multiple_of(ops.vector_elements()),
-            threads: Threads::ONE,
-            ..self.single(self.task(direction, true)?)
-        };
-        Batch { lanes, width, from, to }.run_bands(&Worker::of(strip), threads, &self.pool)
     }
 }
