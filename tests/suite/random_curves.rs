@@ -208,11 +208,11 @@ fn wide_batches() {
     }
 }
 
-/// A long code takes up to 192 of these lanes as one band, whose passes the threads share.
+/// A long code takes up to 192 of these lanes for each thread as one band, whose passes they share.
 #[test]
 fn thin_batches_of_a_long_code() {
     for threads in [1, 2] {
-        let widths = [40, 64, 191, 192, 193].into_iter();
+        let widths = [40, 64, 192, 193, 385].into_iter();
         compare_batches("reed-solomon q=65536 domain=16384 k=300", threads, widths);
     }
 }

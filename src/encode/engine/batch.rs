@@ -25,6 +25,8 @@ const THIN_ROW: usize = 2 * ALIGN;
 /// From so many points the program itself outgrows the second cache, and wider rows count as thin.
 const UNCACHED_PROGRAM: usize = 1 << 14;
 const THIN_ROW_UNCACHED: usize = 6 * ALIGN;
+/// One thread copies the message into a band, so more than this gain less there than in a program.
+const BAND_THREADS: usize = 2;
 /// Where a register for each point takes so many bytes, a program on a vector or two of lanes
 /// outgrows the second cache, and separate words win.
 const UNCACHED_STRIP: usize = 1 << 20;
@@ -107,11 +109,14 @@ impl Engine {
         if lanes <= elements / 2 || narrowest > self.largest_band() {
             return Route::Words;
         }
+        let threads = self.threads_for(single, lanes).count();
         let is_direct = matches!(single, Worker::Word(_));
         let has_program = self.has_program(direction, lanes);
         if is_direct && has_program && self.only_transforms(direction) {
             let thin = if points < UNCACHED_PROGRAM { THIN_ROW } else { THIN_ROW_UNCACHED };
-            let is_thin = lanes * ops.element_bytes() <= thin;
+            // Threads would cut a program's rows thinner still.
+            let parts = threads.min(BAND_THREADS);
+            let is_thin = lanes * ops.element_bytes() <= parts * thin;
             return if is_thin { Route::Bands(1) } else { Route::Program };
         }
         let is_long = is_direct
@@ -126,7 +131,6 @@ impl Engine {
         }
         let vectors = (BAND / narrowest).clamp(FEWEST_VECTORS, MOST_VECTORS);
         // A like number for each thread.
-        let threads = self.threads_for(single, lanes).count();
         Route::Bands(lanes.div_ceil(vectors * elements).next_multiple_of(threads))
     }
 

@@ -71,7 +71,7 @@ pub(crate) trait Layers: Rows + MaybeWords {
 
     /// What a multiplication on each of `bytes` weighs, when threads are counted.
     fn work(&self, bytes: u64) -> u64 {
-        bytes.saturating_mul((self.product_cost() / HIDDEN_COST).max(1) as u64)
+        bytes.saturating_mul(self.product_cost().div_ceil(HIDDEN_COST) as u64)
     }
 
     /// As `fused`, with eight rows at most.

@@ -154,7 +154,7 @@ impl<const INVERSE: bool> Walk<'_, INVERSE> {
 impl Additive {
     /// The threads that are worth having for this many bytes of the word.
     fn threads<'a>(&self, cx: &Context<'a>, bytes: usize) -> Threads<'a> {
-        cx.threads.worthwhile((self.layers * bytes / 2) as u64)
+        cx.threads.worthwhile(cx.ops.work((self.layers * bytes / 2) as u64))
     }
 
     /// The bytes that count, if only `live` are not zero. A layer that sees zeros in the upper half
