@@ -208,7 +208,7 @@ fn wide_batches() {
     }
 }
 
-/// A long code takes up to 192 of these lanes for each thread as one band, whose passes they share.
+/// A long code takes up to 192 of these lanes for each thread as one band, on the widest kernels.
 #[test]
 fn thin_batches_of_a_long_code() {
     for threads in [1, 2] {

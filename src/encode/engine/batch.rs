@@ -20,11 +20,13 @@ use crate::transform::{Reach, weight};
 const PROGRAM_CELLS: usize = 1 << 16;
 /// A program that goes by stages has many small operations, which need rows of so many vectors.
 const STAGED_VECTORS: usize = 4;
-/// On rows of so few bytes, a program takes about as long to find its operands as to compute.
-const THIN_ROW: usize = 2 * ALIGN;
+/// On rows of so few registers, a program takes about as long to find its operands as to compute.
+const THIN_ROW: usize = 4;
 /// From so many points the program itself outgrows the second cache, and wider rows count as thin.
 const UNCACHED_PROGRAM: usize = 1 << 14;
-const THIN_ROW_UNCACHED: usize = 6 * ALIGN;
+const THIN_ROW_UNCACHED: usize = 12;
+/// A wider register counts as several of this size, as a band's copies then weigh more.
+const COUNTED_REGISTER: usize = ALIGN / 2;
 /// One thread copies the message into a band, so more than this gain less there than in a program.
 const BAND_THREADS: usize = 2;
 /// Where a register for each point takes so many bytes, a program on a vector or two of lanes
@@ -116,7 +118,8 @@ impl Engine {
             let thin = if points < UNCACHED_PROGRAM { THIN_ROW } else { THIN_ROW_UNCACHED };
             // Threads would cut a program's rows thinner still.
             let parts = threads.min(BAND_THREADS);
-            let is_thin = lanes * ops.element_bytes() <= parts * thin;
+            let register = ops.register_bytes().min(COUNTED_REGISTER);
+            let is_thin = lanes * ops.element_bytes() <= parts * thin * register;
             return if is_thin { Route::Bands(1) } else { Route::Program };
         }
         let is_long = is_direct

@@ -79,7 +79,7 @@ unsafe fn tiles_by<A: Arith, T: Source<A>, const R: usize, const INVERSE: bool>(
                             })
                         };
                     }
-                    if const { T::MAY_BE_TRIVIAL && R > 2 }
+                    if const { T::MAY_BE_TRIVIAL && (R > 2 || A::FUSED == 1) }
                         && block == 0
                         && trivial == LEFT_EDGE & ((1 << R) - 1)
                     {
