@@ -85,8 +85,7 @@ impl Network {
         for stage in stages {
             first_stage.get_or_insert(stage.group.levels.len());
             for index in 0..stage.group.levels.len() {
-                let nodes =
-                    Nodes::new(setup.field, Split { cosets: stage, index }, Direction::Forward)?;
+                let nodes = Nodes::new(setup.field, Split { cosets: stage, index })?;
                 push(&mut twiddles, nodes.list(|node| node as u16)?)?;
             }
         }

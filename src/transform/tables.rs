@@ -6,7 +6,7 @@
 use super::context::Setup;
 use super::group::{Cosets, Group};
 use crate::field::Field;
-use crate::kernel::{Buffer, Direction, Layer, Layers, Shape, Table};
+use crate::kernel::{Buffer, Layer, Layers, Shape, Table};
 use crate::support::error::Result;
 use crate::support::memory::{collect, push, with_capacity};
 
@@ -56,18 +56,11 @@ pub(super) struct Nodes<'a> {
 }
 
 impl<'a> Nodes<'a> {
-    /// Those of one layer. An inverse takes their inverses in the group.
-    pub fn new(field: &'a Field, split: Split<'a>, direction: Direction) -> Result<Self> {
+    /// Those of one layer.
+    pub fn new(field: &'a Field, split: Split<'a>) -> Result<Self> {
         let Split { cosets: Cosets { group, offsets }, index } = split;
         let level = &group.levels[index];
-        let project = |z: u32| {
-            let value = level.value(field, z);
-            match direction {
-                Direction::Forward => value,
-                Direction::Inverse if group.additive => field.neg(value),
-                Direction::Inverse => field.inv(value),
-            }
-        };
+        let project = |z: u32| level.value(field, z);
         let mut generators = with_capacity(index)?;
         let mut step = project(group.levels[0].generator);
         for (above, below) in group.levels[..index].iter().zip(&group.levels[1..]) {
@@ -80,6 +73,23 @@ impl<'a> Nodes<'a> {
         }
         let coarse = collect(offsets.iter().map(|&z| project(z)))?;
         Ok(Self { field, group, radix: level.radix, step, coarse, generators })
+    }
+
+    /// Their inverses in the group, which an inverse transform takes.
+    pub fn inverted(mut self) -> Self {
+        let Self { field, group, .. } = self;
+        let invert = |z: u32| if group.additive { field.neg(z) } else { field.inv(z) };
+        for z in &mut self.coarse {
+            *z = invert(*z);
+        }
+        // In a multiplicative group each is a power of the one before, which saves a division.
+        let mut power = None;
+        for (radix, generator) in &mut self.generators {
+            *generator = power.unwrap_or_else(|| invert(*generator));
+            power = (!group.additive).then(|| field.pow(*generator, *radix as u64));
+        }
+        self.step = power.unwrap_or_else(|| invert(self.step));
+        self
     }
 
     fn fine(&self) -> Result<Vec<u32>> {

@@ -1,6 +1,6 @@
 //! The twiddles of an additive transform's head and tail, and its sizes.
 
-use crate::kernel::{Direction, Layer, Layers, Tail, TailLayer, Words, even_pass};
+use crate::kernel::{Layer, Layers, Tail, TailLayer, Words, even_pass};
 use crate::support::error::Result;
 use crate::support::memory::{ALIGN, collect, push, round_up, with_capacity};
 use crate::transform::context::Setup;
@@ -71,7 +71,7 @@ impl Additive {
             for index in 0..stage.group.levels.len() {
                 let split = Split { cosets: stage, index };
                 if block > ops.vector_elements() {
-                    let nodes = Nodes::new(setup.field, split, Direction::Forward)?;
+                    let nodes = Nodes::new(setup.field, split)?;
                     push(&mut head, nodes.list(|node| ops.multiplier(node))?)?;
                     // A pass that starts on an uncached block may reach this far.
                     if (block * element) << ops.fused() > 2 * CACHED && root * element > CACHED {

@@ -156,7 +156,7 @@ impl Large {
         let all_columns = columns * setup.least_lanes();
         let dimensions = butterfly.dimensions.expect("the radix is large");
         let convolver = Convolver::new(setup, dimensions, split.blocks() * all_columns)?;
-        let nodes = Nodes::new(field, split, Direction::Forward)?;
+        let nodes = Nodes::new(field, split)?;
         let mut units = Vec::new();
         let roots = if additive {
             units = prime_units(field)?;

@@ -5,7 +5,7 @@ use super::layout::{Layout, Outline, half_products};
 use super::run::{Part, Run};
 use crate::kernel::{Direction, Elements, Layer, Pass, Threads};
 use crate::support::error::Result;
-use crate::support::memory::{collect, push};
+use crate::support::memory::{collect, with_capacity};
 use crate::transform::context::{Context, Setup};
 use crate::transform::parts::Values;
 use crate::transform::tables::{Nodes, Split};
@@ -28,22 +28,23 @@ impl Smooth {
         let Setup { field, ops, .. } = setup;
         let layers = collect(splits.iter().map(|&split| Butterfly::of(field, split)))?;
         let layout = Layout::new(setup, &Outline { layers: &layers, roots, width })?;
-        let tabulate = |direction: Direction| -> Result<Vec<Layer>> {
-            let mut tables = Vec::new();
-            for (number, &split) in splits.iter().enumerate() {
-                let nodes = Nodes::new(field, split, direction)?;
-                let layer = if number < layout.head {
-                    nodes.uniform(setup)?
-                } else {
-                    nodes.per_element(setup, layout.rows)?
-                };
-                push(&mut tables, layer)?;
-            }
-            Ok(tables)
-        };
-        let forward = tabulate(Direction::Forward)?;
         let is_own_inverse = layers.iter().all(|layer| layer.additive && layer.radix == 2);
-        let inverse = if is_own_inverse { Vec::new() } else { tabulate(Direction::Inverse)? };
+        let mut forward = with_capacity(splits.len())?;
+        let mut inverse = with_capacity(if is_own_inverse { 0 } else { splits.len() })?;
+        for (number, &split) in splits.iter().enumerate() {
+            let tabulate = |nodes: &Nodes| {
+                if number < layout.head {
+                    nodes.uniform(setup)
+                } else {
+                    nodes.per_element(setup, layout.rows)
+                }
+            };
+            let nodes = Nodes::new(field, split)?;
+            forward.push(tabulate(&nodes)?);
+            if !is_own_inverse {
+                inverse.push(tabulate(&nodes.inverted())?);
+            }
+        }
 
         let mut factor = 1;
         for layer in layers.iter().filter(|layer| !layer.additive) {
