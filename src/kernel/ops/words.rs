@@ -14,6 +14,7 @@ use crate::kernel::pass::head::{self, Head};
 use crate::kernel::pass::masks::{self, Marks};
 use crate::kernel::pass::moves::{self, Moves};
 use crate::kernel::pass::short::{LONGEST, Short};
+use crate::kernel::pass::tail::masked;
 use crate::kernel::pass::tail::run::{Pairs, run_pairs};
 use crate::kernel::pass::tail::tables::{Form, Tail, TailLayer, takes_tiles};
 use crate::support::error::Result;
@@ -87,7 +88,8 @@ impl<S: Bytewise, const P: usize, const N: usize> Words for Binary<S, P, N> {
 
     fn tail(&self, head: &[Vec<u32>], layers: &[TailLayer], len: usize) -> Result<Tail> {
         let head = if takes_tiles::<S, P>() { head } else { &[] };
-        Tail::new(Form::of::<S, N>(), self.images_at_points(), head, layers, len)
+        let constants = |multipliers: &[u32]| masked::constants(self, multipliers);
+        Tail::new(Form::of::<S, P, N>(), self.images_at_points(), &constants, head, layers, len)
     }
 
     fn run_tail(&self, tail: &Tail, run: TailRun, from: Option<&[u8]>, to: &mut [u8]) {

@@ -5,5 +5,6 @@
 //! Partners then face each other. Each element has a twiddle of its own, stored in the order that
 //! the zips leave. A last round restores the order of the word.
 
+pub(in crate::kernel) mod masked;
 pub(in crate::kernel) mod run;
 pub(in crate::kernel) mod tables;

@@ -1,5 +1,6 @@
 //! Takes pairs of vectors through all the layers of a tail, in registers.
 
+use super::masked::Masked;
 use super::tables::{Form, GRANULE_BITS, Split, TILE, TILE_PAIRS, Tail, Twiddles, takes_tiles};
 use crate::kernel::arith::Arith;
 use crate::kernel::arith::binary::{Binary, planes_in_use};
@@ -33,7 +34,7 @@ pub(in crate::kernel) unsafe fn run_pairs<
     tail: &Tail,
     pairs: &Pairs,
 ) {
-    assert!(tail.form == Form::of::<S, N>() && pairs.first + pairs.count <= tail.pairs);
+    assert!(tail.form == Form::of::<S, P, N>() && pairs.first + pairs.count <= tail.pairs);
     assert!(!pairs.with_tiles || (pairs.first | pairs.count).is_multiple_of(TILE_PAIRS));
     // The two kinds of table: one for all the layers, or one for each.
     const FLAT: bool = true;
@@ -52,7 +53,7 @@ pub(in crate::kernel) unsafe fn run_pairs<
         #[inline(always)]
         move || {
             let mut done = 0;
-            if const { Form::of::<S, N>().is_quick } && tail.flat.is_some() {
+            if const { Form::of::<S, P, N>().is_quick } && tail.flat.is_some() {
                 in_groups!(TILE_PAIRS, FLAT, done);
                 in_groups!(1, FLAT, done);
                 return;
@@ -123,17 +124,17 @@ unsafe fn group<
         ($step:ident) => {{
             let bit = if INVERSE { $step } else { bits - 1 - $step };
             // SAFETY: the caller's promise.
-            let twiddles = unsafe {
-                if const { FLAT } {
-                    Some(fetch_flat::<S, N, G>(simd, flat, bit, first))
+            unsafe {
+                let factors = if const { FLAT } {
+                    Factors::AtPoints(fetch_flat::<S, N, G>(simd, flat, bit, first))
                 } else {
-                    fetch::<S, N, G>(simd, &layers[bit], first)
-                }
-            };
-            layer::<S, P, N, G, INVERSE>(arith, &mut v, bit, twiddles);
+                    fetch::<S, P, N, G>(simd, &layers[bit], first)
+                };
+                layer::<S, P, N, G, INVERSE>(arith, &mut v, bit, factors);
+            }
         }};
     }
-    if const { Form::of::<S, N>().is_quick && (FLAT || G > 1) } {
+    if const { Form::of::<S, P, N>().is_quick && (FLAT || G > 1) } {
         unrolled!(0..S::BYTES.ilog2() as usize, |step| step!(step));
     } else {
         for step in 0..bits {
@@ -164,13 +165,30 @@ fn run_tile<A: Arith, const INVERSE: bool>(arith: &A, v: &mut [A::Vector], tile:
     network::<A, _, TILE, INVERSE>(arith, v.try_into().expect("a whole tile"), &twiddles, 0);
 }
 
+/// The twiddles of `G` pairs in one layer.
+enum Factors<'a, S: Bytewise, const N: usize, const G: usize> {
+    Absent,
+    AtPoints([[S::Reg; N]; G]),
+    /// With the number of the first pair.
+    Masked(&'a Masked, usize),
+}
+
 /// The layer of `bit`, if there is one, and its round of zips.
+///
+/// # Safety
+/// Masked factors were made for this arithmetic.
 #[inline(always)]
-fn layer<S: Bytewise, const P: usize, const N: usize, const G: usize, const INVERSE: bool>(
+unsafe fn layer<
+    S: Bytewise,
+    const P: usize,
+    const N: usize,
+    const G: usize,
+    const INVERSE: bool,
+>(
     arith: &Binary<S, P, N>,
     v: &mut [[[S::Reg; P]; 2]; G],
     bit: usize,
-    twiddles: Option<[[S::Reg; N]; G]>,
+    factors: Factors<S, N, G>,
 ) {
     let simd = arith.simd();
     let is_across = S::BYTES > GRANULE && bit >= GRANULE_BITS;
@@ -179,13 +197,27 @@ fn layer<S: Bytewise, const P: usize, const N: usize, const G: usize, const INVE
     } else if !INVERSE {
         unrolled!(0..G, |i| shuffle!(v[i], simd.zip::<1>));
     }
-    if let Some(twiddles) = twiddles {
-        unrolled!(0..G, |i| {
-            let [a, b] = v[i];
-            let b = if INVERSE { arith.add(a, b) } else { b };
-            let a = arith.add(a, arith.mul_at_points(b, twiddles[i]));
-            v[i] = [a, if INVERSE { b } else { arith.add(a, b) }];
-        });
+    macro_rules! butterflies {
+        (|$i:ident, $b:ident| $product:expr) => {
+            unrolled!(0..G, |$i| {
+                let [a, b] = v[$i];
+                let $b = if INVERSE { arith.add(a, b) } else { b };
+                let a = arith.add(a, $product);
+                v[$i] = [a, if INVERSE { $b } else { arith.add(a, b) }];
+            })
+        };
+    }
+    match factors {
+        Factors::Absent => {}
+        Factors::AtPoints(twiddles) => {
+            butterflies!(|i, b| arith.mul_at_points(b, twiddles[i]));
+        }
+        Factors::Masked(table, first) => {
+            if const { Form::of::<S, P, N>().takes_masks } {
+                // SAFETY: the caller's promise.
+                butterflies!(|i, b| unsafe { table.product(arith, first + i, b) });
+            }
+        }
     }
     if INVERSE && is_across {
         unrolled!(0..G, |i| shuffle!(v[i], simd.unzip_granules));
@@ -218,19 +250,24 @@ unsafe fn fetch_flat<S: Bytewise, const N: usize, const G: usize>(
 /// The twiddles of `G` pairs from number `first`.
 ///
 /// # Safety
-/// The table has them, in the form of `S` and `N`.
+/// The table has them, in the form of `S`, `P` and `N`.
 #[inline(always)]
-unsafe fn fetch<S: Bytewise, const N: usize, const G: usize>(
+unsafe fn fetch<S: Bytewise, const P: usize, const N: usize, const G: usize>(
     simd: S,
     table: &Twiddles,
     first: usize,
-) -> Option<[[S::Reg; N]; G]> {
+) -> Factors<'_, S, N, G> {
     let mut twiddles = [[simd.splat32(0); N]; G];
     // SAFETY: the caller's promise. A split table's rows are padded for `pick`, and its choices are
     // below `each`, which is at most `CHOICES`.
     unsafe {
         match table {
-            Twiddles::Absent => return None,
+            Twiddles::Absent => return Factors::Absent,
+            Twiddles::Masked(masked) => {
+                // No other form has such a table, and so none needs this branch.
+                std::hint::assert_unchecked(Form::of::<S, P, N>().takes_masks);
+                return Factors::Masked(masked, first);
+            }
             Twiddles::Whole(whole) => {
                 let start = whole.start().add(first * N * S::BYTES);
                 for i in 0..G * N {
@@ -249,5 +286,5 @@ unsafe fn fetch<S: Bytewise, const N: usize, const G: usize>(
             }
         }
     }
-    Some(twiddles)
+    Factors::AtPoints(twiddles)
 }

@@ -1,5 +1,6 @@
 //! The twiddles of a tail, in the order that the zips leave and the form that a back end wants.
 
+use super::masked::{Constants, Masked};
 use crate::kernel::buffer::Buffer;
 use crate::kernel::isa::bytewise::Bytewise;
 use crate::kernel::isa::simd::GRANULE;
@@ -50,12 +51,14 @@ pub(crate) struct Tail {
 #[derive(Clone, Copy, PartialEq)]
 pub(in crate::kernel) struct Form {
     /// Bytes in a register, and so elements in a vector.
-    register: usize,
+    pub(super) register: usize,
     points: usize,
     /// `Shuffle::CHOICES`.
     choices: usize,
     /// Whether a product is one instruction, beside which a loop or a branch is dear.
     pub(super) is_quick: bool,
+    /// Whether a product is so long that [`Masked`] twiddles may be quicker.
+    pub(super) takes_masks: bool,
 }
 
 #[repr(u8)]
@@ -65,6 +68,7 @@ pub(super) enum Twiddles {
     /// For each pair of vectors, a register for each point.
     Whole(Buffer),
     Split(Split),
+    Masked(Masked),
 }
 
 pub(super) struct Split {
@@ -77,17 +81,18 @@ pub(super) struct Split {
 }
 
 impl Form {
-    pub const fn of<S: Bytewise, const N: usize>() -> Self {
+    pub const fn of<S: Bytewise, const P: usize, const N: usize>() -> Self {
         Self {
             register: S::BYTES,
             points: N,
             choices: S::CHOICES,
             is_quick: N == 1 && S::PRODUCT_COST == 1,
+            takes_masks: N > 1 && P <= 2 && S::PRODUCT_COST > 1,
         }
     }
 
     /// The position within the pair of each element of the first vector, at the layer of `bit`.
-    fn positions(self, bit: usize) -> Result<Vec<usize>> {
+    pub(super) fn positions(self, bit: usize) -> Result<Vec<usize>> {
         let bits = self.register.ilog2() as usize;
         // The bit of the position that each bit of an element's place stands for. A round of zips
         // shifts them up, within the granule or above it, and puts the vector's number at the foot.
@@ -177,6 +182,7 @@ impl Tail {
     pub(in crate::kernel) fn new(
         form: Form,
         images: &[u64],
+        constants: Constants,
         head: &[Vec<u32>],
         layers: &[TailLayer],
         len: usize,
@@ -187,6 +193,10 @@ impl Tail {
         let mut tables = collect((0..form.register.ilog2()).map(|_| Twiddles::Absent))?;
         for layer in layers {
             assert!(layer.fine.len().is_power_of_two() && layer.fine.len() <= 2 * form.register);
+            if let Some(masked) = Masked::new(form, constants, layer, pairs)? {
+                tables[layer.bit] = Twiddles::Masked(masked);
+                continue;
+            }
             let split = Split::new(form, layer, pairs, &at_points)?;
             tables[layer.bit] = if is_short || split.each > form.choices {
                 Twiddles::Whole(split.add_up(form, pairs)?)
