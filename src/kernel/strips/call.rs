@@ -10,7 +10,7 @@ use crate::kernel::Threads;
 use crate::kernel::buffer::Pool;
 use crate::kernel::ops::Machine;
 use crate::kernel::program::format::Program;
-use crate::kernel::program::widths::{Stretch, Widths};
+use crate::kernel::program::widths::{Choices, Stretch, Widths};
 use crate::support::error::Result;
 use crate::support::memory::{ALIGN, PAGE, carve, with_capacity};
 
@@ -69,22 +69,23 @@ impl<'a> Call<'a> {
         threads: Threads,
     ) -> Result<bool> {
         let (narrowest, widest) = tried.into_inner();
-        let choices = (widest / narrowest).ilog2() as usize + 1;
+        let choices = Choices { narrowest, count: (widest / narrowest).ilog2() as usize + 1 };
         let threads = self.cut(self.body.clone(), widest, threads).threads;
-        let turn = PAGE * threads.count();
         self.with_workers(threads, widest, &|workers| {
             let mut start = self.body.start;
             while start < self.body.end {
-                let Stretch { choice, turns } = widths.next(self.len, choices);
-                // The last turn takes what is left over too.
-                let turns_left = ((self.body.end - start + turn / 2) / turn).max(1);
-                let end = if turns < turns_left { start + turns * turn } else { self.body.end };
+                let Stretch { width, columns } = widths.next(self.len, choices);
+                let mut end = start + columns * threads.count();
+                // What would be left takes less than half a strip of each thread, so it comes along.
+                if end + width * threads.count() / 2 >= self.body.end {
+                    end = self.body.end;
+                }
                 let clock = Instant::now();
-                if !self.run_cut(workers, &self.cut(start..end, narrowest << choice, threads)) {
+                if !self.run_cut(workers, &self.cut(start..end, width, threads)) {
                     return false;
                 }
                 let time = clock.elapsed().as_secs_f32() / (end - start) as f32;
-                let done = Stretch { choice, turns: turns.min(turns_left) };
+                let done = Stretch { width, columns: (end - start).div_ceil(threads.count()) };
                 widths.record(self.len, choices, done, time);
                 start = end;
             }
