@@ -213,7 +213,7 @@ fn wide_batches() {
 fn thin_batches_of_a_long_code() {
     for threads in [1, 2] {
         let widths = [40, 64, 192, 193, 385].into_iter();
-        compare_batches("reed-solomon q=65536 domain=16384 k=300", threads, widths);
+        compare_batches("reed-solomon q=65536 domain=32768 k=256", threads, widths);
     }
 }
 

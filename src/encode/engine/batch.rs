@@ -7,7 +7,7 @@
 //! | otherwise | bands of whole vectors of lanes, each by a transform on neighbouring rows |
 
 use super::Engine;
-use crate::curve::{Basis, Layout};
+use crate::curve::{Basis, Layout, Staircase};
 use crate::encode::bands::{Batch, Worker};
 use crate::encode::job::{Direction, Job};
 use crate::encode::programs::{Recorder, encode_by_stages};
@@ -22,9 +22,14 @@ const PROGRAM_CELLS: usize = 1 << 16;
 const STAGED_VECTORS: usize = 4;
 /// On rows of so few registers, a program takes about as long to find its operands as to compute.
 const THIN_ROW: usize = 4;
-/// From so many points the program itself outgrows the second cache, and wider rows count as thin.
-const UNCACHED_PROGRAM: usize = 1 << 14;
-const THIN_ROW_UNCACHED: usize = 12;
+/// The program for a word of so many bytes outgrows the second cache, and wider rows count as thin.
+const LONG_WORD: usize = 64 << 10;
+const THIN_ROW_IF_LONG: usize = 12;
+/// With more points than this for each symbol of a message, an encoding's program gains by leaving
+/// out the work on zeros. That of a long word does not, if the message has so many symbols and
+/// fills half of the cells that it reaches.
+const LOW_RATE: usize = 4;
+const AMPLE_SYMBOLS: usize = 256;
 /// A wider register counts as several of this size, as a band's copies then weigh more.
 const COUNTED_REGISTER: usize = ALIGN / 2;
 /// One thread copies the message into a band, so more than this gain less there than in a program.
@@ -103,6 +108,23 @@ impl Engine {
         self.threads().worthwhile(work.saturating_mul(words as u64))
     }
 
+    /// Whether one band is quicker than a program, for a single transform.
+    fn is_thin(&self, direction: Direction, lanes: usize, threads: usize) -> bool {
+        let points = self.curve.len();
+        let is_long = points * self.ops.element_bytes() >= LONG_WORD;
+        let Staircase { dimension, extent, .. } = self.staircase;
+        let is_solid = dimension >= AMPLE_SYMBOLS && 2 * dimension >= extent;
+        let is_sparse = points > LOW_RATE * dimension && !(is_long && is_solid);
+        if direction == Direction::Encode && is_sparse {
+            return false;
+        }
+        let thin = if is_long { THIN_ROW_IF_LONG } else { THIN_ROW };
+        // Threads would cut a program's rows thinner still.
+        let registers = thin * threads.min(BAND_THREADS);
+        let register = self.ops.register_bytes().min(COUNTED_REGISTER);
+        lanes * self.ops.element_bytes() <= registers * register
+    }
+
     fn route(&self, direction: Direction, single: &Worker, lanes: usize) -> Route {
         let ops = &*self.ops;
         let elements = ops.vector_elements();
@@ -115,18 +137,14 @@ impl Engine {
         let is_direct = matches!(single, Worker::Word(_));
         let has_program = self.has_program(direction, lanes);
         if is_direct && has_program && self.only_transforms(direction) {
-            let thin = if points < UNCACHED_PROGRAM { THIN_ROW } else { THIN_ROW_UNCACHED };
-            // Threads would cut a program's rows thinner still.
-            let parts = threads.min(BAND_THREADS);
-            let register = ops.register_bytes().min(COUNTED_REGISTER);
-            let is_thin = lanes * ops.element_bytes() <= parts * thin * register;
+            let is_thin = self.is_thin(direction, lanes, threads);
             return if is_thin { Route::Bands(1) } else { Route::Program };
         }
-        let is_long = is_direct
+        let suits_words = is_direct
             && points < UNCACHED_WORD
             && points * ops.register_bytes() >= UNCACHED_STRIP
             && ops.per_element_cost() <= CHEAP_PER_ELEMENT;
-        if is_long && !self.only_transforms(direction) && lanes <= FEWEST_VECTORS * elements {
+        if suits_words && !self.only_transforms(direction) && lanes <= FEWEST_VECTORS * elements {
             return Route::Words;
         }
         if has_program {

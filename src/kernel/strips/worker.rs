@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use crate::kernel::host::second_cache_bytes;
 use crate::kernel::ops::Machine;
 use crate::kernel::program::cauchy::BYTE_PITCH;
 use crate::kernel::program::format::Program;
@@ -10,7 +11,11 @@ use crate::support::error::Result;
 use crate::support::memory::{ALIGN, COLD, PAGE, with_capacity};
 
 /// Rows of fewer bytes than this in all are likely to be cached, and fetching them only costs.
-const UNCACHED: usize = 4 << 20;
+fn uncached_bytes() -> usize {
+    const MOST: usize = 4 << 20;
+    const SECOND_CACHES: usize = 4;
+    MOST.min(SECOND_CACHES * second_cache_bytes())
+}
 
 /// Where the rows of the scratch lie. A spare line after each block of them keeps the rows of a
 /// tile, which are often a power of two apart, out of each other's cache sets.
@@ -107,7 +112,7 @@ impl<'a> Worker<'a> {
         }
         let bytes = (program.inputs + program.outputs) * self.len;
         // The hardware keeps up with whole pages, unless they come from memory.
-        let least_to_prefetch = if columns.len() > PAGE / 2 { COLD } else { UNCACHED };
+        let least_to_prefetch = if columns.len() > PAGE / 2 { COLD } else { uncached_bytes() };
         let strip = Strip {
             rows: &self.rows,
             len: columns.len(),
