@@ -208,11 +208,11 @@ fn wide_batches() {
     }
 }
 
-/// A long code takes up to 192 of these lanes for each thread as one band, on the widest kernels.
+/// A long code takes some hundreds of lanes as one band, whose passes the threads share.
 #[test]
 fn thin_batches_of_a_long_code() {
     for threads in [1, 2] {
-        let widths = [40, 64, 192, 193, 385].into_iter();
+        let widths = [40, 64, 129, 321].into_iter();
         compare_batches("reed-solomon q=65536 domain=32768 k=256", threads, widths);
     }
 }

@@ -20,18 +20,19 @@ use crate::transform::{Reach, weight};
 const PROGRAM_CELLS: usize = 1 << 16;
 /// A program that goes by stages has many small operations, which need rows of so many vectors.
 const STAGED_VECTORS: usize = 4;
-/// On rows of so few registers, a program takes about as long to find its operands as to compute.
+/// On rows of so few vectors, a program takes about as long to find its operands as to compute.
 const THIN_ROW: usize = 4;
 /// The program for a word of so many bytes outgrows the second cache, and wider rows count as thin.
 const LONG_WORD: usize = 64 << 10;
-const THIN_ROW_IF_LONG: usize = 12;
-/// With more points than this for each symbol of a message, an encoding's program gains by leaving
-/// out the work on zeros. That of a long word does not, if the message has so many symbols and
-/// fills half of the cells that it reaches.
+const THIN_ROW_IF_LONG: usize = 10;
+/// An encoding's program leaves out the work on zeros. That counts where there are more points
+/// than this for each symbol of the message.
 const LOW_RATE: usize = 4;
+/// For a long word it does not, if so many symbols fill half of the cells that they reach.
 const AMPLE_SYMBOLS: usize = 256;
-/// A wider register counts as several of this size, as a band's copies then weigh more.
-const COUNTED_REGISTER: usize = ALIGN / 2;
+/// Where a register is a whole cache line, a band's copies weigh more against its products. A
+/// vector then counts as so many.
+const WIDE_VECTOR: usize = 4;
 /// One thread copies the message into a band, so more than this gain less there than in a program.
 const BAND_THREADS: usize = 2;
 /// Where a register for each point takes so many bytes, a program on a vector or two of lanes
@@ -110,19 +111,21 @@ impl Engine {
 
     /// Whether one band is quicker than a program, for a single transform.
     fn is_thin(&self, direction: Direction, lanes: usize, threads: usize) -> bool {
+        let ops = &*self.ops;
         let points = self.curve.len();
-        let is_long = points * self.ops.element_bytes() >= LONG_WORD;
         let Staircase { dimension, extent, .. } = self.staircase;
-        let is_solid = dimension >= AMPLE_SYMBOLS && 2 * dimension >= extent;
-        let is_sparse = points > LOW_RATE * dimension && !(is_long && is_solid);
-        if direction == Direction::Encode && is_sparse {
+        let meets_no_zeros = direction == Direction::Unencode;
+        let is_solid = meets_no_zeros || dimension >= AMPLE_SYMBOLS && 2 * dimension >= extent;
+        let thin = if is_solid && points * ops.element_bytes() >= LONG_WORD {
+            THIN_ROW_IF_LONG
+        } else if meets_no_zeros || points <= LOW_RATE * dimension {
+            THIN_ROW
+        } else {
             return false;
-        }
-        let thin = if is_long { THIN_ROW_IF_LONG } else { THIN_ROW };
+        };
+        let weight = if ops.register_bytes() < ALIGN { 1 } else { WIDE_VECTOR };
         // Threads would cut a program's rows thinner still.
-        let registers = thin * threads.min(BAND_THREADS);
-        let register = self.ops.register_bytes().min(COUNTED_REGISTER);
-        lanes * self.ops.element_bytes() <= registers * register
+        weight * lanes.div_ceil(ops.vector_elements()) <= thin * threads.min(BAND_THREADS)
     }
 
     fn route(&self, direction: Direction, single: &Worker, lanes: usize) -> Route {

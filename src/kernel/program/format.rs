@@ -44,7 +44,7 @@ pub(in crate::kernel) struct Op {
     pub bytewise: bool,
     /// Whether what it writes to the caller's rows may go past the caches.
     pub is_final: bool,
-    /// How many operations from this one on make a run: they are alike in kind, size and `bytewise`.
+    /// How many operations from this one on are alike in kind, size and `bytewise`.
     pub run: u8,
     /// The nodes of a tile that need no multiplication.
     pub trivial: u16,

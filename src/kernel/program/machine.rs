@@ -11,6 +11,7 @@ use crate::kernel::pass::rows::each_vector;
 use crate::support::memory::ALIGN;
 
 /// A large program on a strip this thin waits for its scratch as much as for the caller's rows.
+/// Where a register is shorter than a line, asking for either costs more than the wait.
 const THIN: usize = 2 * ALIGN;
 
 /// Returns whether all that the program expects to be zero is.
@@ -130,7 +131,9 @@ unsafe fn butterflies<A: Arith, const R: usize, const INVERSE: bool>(arith: &A, 
         let ahead = if const { R <= 2 } {
             None
         } else if run.strip.prefetches && run.strip.len <= THIN {
-            run.prefetch_following::<_, R>(arith.simd(), op);
+            if const { A::Simd::BYTES >= ALIGN } {
+                run.prefetch_following::<_, R>(arith.simd(), op);
+            }
             None
         } else {
             run.ahead::<R>(op)

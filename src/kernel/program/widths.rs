@@ -63,8 +63,8 @@ impl Search {
         if self.resting > 0 {
             return Stretch { width: choices.narrowest << self.best, columns: self.resting };
         }
-        // A single strip keeps a trial cheap. The narrowest has two, so that each later strip starts
-        // at a multiple of its width.
+        // A single strip keeps a trial cheap. The narrowest has two, so that each later strip
+        // starts at a multiple of its width.
         let width = choices.narrowest << (self.runs / RUNS);
         Stretch { width, columns: width.max(2 * choices.narrowest) }
     }

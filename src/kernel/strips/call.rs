@@ -76,7 +76,7 @@ impl<'a> Call<'a> {
             while start < self.body.end {
                 let Stretch { width, columns } = widths.next(self.len, choices);
                 let mut end = start + columns * threads.count();
-                // What would be left takes less than half a strip of each thread, so it comes along.
+                // Half a strip for each thread is too little to leave over.
                 if end + width * threads.count() / 2 >= self.body.end {
                     end = self.body.end;
                 }
