@@ -70,6 +70,12 @@ impl<'a> Worker<'a> {
             Self::Job(job, sizes) => job.run(*sizes, from, to, space),
         }
     }
+
+    /// As `run`, with scratch from `pool`.
+    #[inline]
+    pub fn run_in(&self, pool: &Pool, from: &[u8], to: &mut [u8]) -> Result<bool> {
+        pool.lend(self.scratch_bytes(), |space| Ok(self.run(from, to, space)))
+    }
 }
 
 /// The caller's rows, of `lanes` symbols of `width` bytes.
@@ -85,7 +91,7 @@ impl Batch<'_> {
     pub fn run_bands(self, worker: &Worker, threads: Threads, pool: &Pool) -> Result<bool> {
         let Self { lanes, width, from, to } = self;
         if worker.lanes() == lanes {
-            return pool.lend(worker.scratch_bytes(), |space| Ok(worker.run(from, to, space)));
+            return worker.run_in(pool, from, to);
         }
         let pitch = lanes * width;
         let band = worker.lanes() * width;

@@ -67,13 +67,17 @@ impl Engine {
         self.layout == Layout::Plain && is_whole
     }
 
+    /// Whether `direction` is a plain encoding.
+    fn only_evaluates(&self, direction: Direction) -> bool {
+        direction == Direction::Encode && self.layout == Layout::Plain
+    }
+
     fn has_program(&self, direction: Direction, lanes: usize) -> bool {
         let Self { curve, field, .. } = self;
         let fits = (self.basis == Basis::Fft || self.layout == Layout::Systematic)
             && curve.cells() <= PROGRAM_CELLS
             && self.ops.element_bytes() <= 2;
-        let only_evaluates = direction == Direction::Encode && self.layout == Layout::Plain;
-        let goes_by_stages = only_evaluates
+        let goes_by_stages = self.only_evaluates(direction)
             && lanes >= STAGED_VECTORS * self.ops.vector_elements()
             && !curve.dense
             && curve.is_binary_additive(field);
@@ -123,12 +127,12 @@ impl Engine {
         } else {
             return false;
         };
-        let weight = if ops.register_bytes() < ALIGN { 1 } else { WIDE_VECTOR };
+        let each = if ops.register_bytes() < ALIGN { 1 } else { WIDE_VECTOR };
         // Threads would cut a program's rows thinner still.
-        weight * lanes.div_ceil(ops.vector_elements()) <= thin * threads.min(BAND_THREADS)
+        each * lanes.div_ceil(ops.vector_elements()) <= thin * threads.min(BAND_THREADS)
     }
 
-    fn route(&self, direction: Direction, single: &Worker, lanes: usize) -> Route {
+    fn route(&self, direction: Direction, single: &Worker, lanes: usize, threads: usize) -> Route {
         let ops = &*self.ops;
         let elements = ops.vector_elements();
         let points = self.curve.len();
@@ -136,7 +140,6 @@ impl Engine {
         if lanes <= elements / 2 || narrowest > self.largest_band() {
             return Route::Words;
         }
-        let threads = self.threads_for(single, lanes).count();
         let is_direct = matches!(single, Worker::Word(_));
         let has_program = self.has_program(direction, lanes);
         if is_direct && has_program && self.only_transforms(direction) {
@@ -167,7 +170,7 @@ impl Engine {
     ) -> Result<bool> {
         let ops = &*self.ops;
         let threads = self.threads_for(single, batch.lanes);
-        match self.route(direction, single, batch.lanes) {
+        match self.route(direction, single, batch.lanes, threads.count()) {
             Route::Words => {
                 // A word that is worth all the threads shares them out itself.
                 let is_large = self.threads_for(single, 1).count() == self.threads().count();
@@ -192,7 +195,7 @@ impl Engine {
         let ops = &*self.ops;
         let row = lanes * width;
         // A plain encoding reads few of the caller's rows at once, as its top layers see zeros.
-        let reads_few = direction == Direction::Encode && self.layout == Layout::Plain;
+        let reads_few = self.only_evaluates(direction);
         let reach = if reads_few { Reach::Near } else { Reach::of(ops, self.curve.len(), row) };
         let cell = &self.programs[direction as usize][reach as usize];
         let program = lazily(cell, || self.compile(direction, reach))?;

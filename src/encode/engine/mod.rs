@@ -302,8 +302,7 @@ impl Engine {
             let unencode = |word: &[u8], message: &mut [u8]| {
                 let task = Task::Unencode(self.plan(false)?);
                 let job = Job { length: self.curve.len(), ..self.single(task) };
-                let sizes = job.sizes();
-                self.pool.lend(sizes.total(), |space| Ok(job.run(sizes, word, message, space)))
+                Worker::of(job).run_in(&self.pool, word, message)
             };
             return scattered.run(self.calculator(), direction, lanes, from, to, &unencode);
         }
@@ -312,7 +311,7 @@ impl Engine {
             None => Worker::of(self.single(self.task(direction, false)?)),
         };
         if lanes == 1 {
-            return self.pool.lend(single.scratch_bytes(), |space| Ok(single.run(from, to, space)));
+            return single.run_in(&self.pool, from, to);
         }
         let width = self.field.symbol_bytes();
         self.run_batch(direction, &single, Batch { lanes, width, from, to })

@@ -125,12 +125,6 @@ impl<S: Bytewise, const P: usize, const N: usize> Binary<S, P, N> {
         &self.images[..8 * planes_in_use(P, P)]
     }
 
-    /// [`Arith::scale`], never by a call.
-    #[inline(always)]
-    pub fn scale_in_place(&self, a: [S::Reg; P], by: &[[S::Map; P]; P]) -> [S::Reg; P] {
-        self.apply(by, a)
-    }
-
     /// [`Arith::mul`], never by a call.
     #[inline(always)]
     fn mul_in_place(&self, a: [S::Reg; P], by: &[S::Factor; N]) -> [S::Reg; P] {

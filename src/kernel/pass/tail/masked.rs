@@ -89,12 +89,12 @@ impl Masked {
     ) -> [S::Reg; P] {
         let simd = arith.simd();
         let coarse = &self.coarse[pair * self.cosets..][..self.cosets];
-        let mut sum = arith.scale_in_place(b, &arith.constant(coarse[0]));
+        let mut sum = arith.scale_shared(b, &arith.constant(coarse[0]));
         let mut masks = self.masks.start();
         let mut add_term = {
             #[inline(always)]
             |constant: &[[S::Map; P]; P]| {
-                let term = arith.scale_in_place(b, constant);
+                let term = arith.scale_shared(b, constant);
                 // SAFETY: there is a mask for each of these terms, of the size of a register.
                 let mask = unsafe { simd.load(masks) };
                 masks = masks.wrapping_add(S::BYTES);
