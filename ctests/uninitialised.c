@@ -90,7 +90,7 @@ int main(void) {
     };
     for (size_t i = 0; i < COUNT(specs); i++) {
         agc_curve *curve = open_curve(specs[i], AGC_KERNEL_AUTO, 0);
-        for (size_t lanes = 1; lanes < 140; lanes += 43) {
+        for (size_t lanes = 1; lanes < 140; lanes += 33) {
             CONTEXT("%s, %zu lanes", specs[i], lanes);
             encode_and_unencode(curve, lanes);
             fill_erasures(curve, lanes);
